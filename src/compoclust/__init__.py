@@ -1,0 +1,48 @@
+"""Fast, repeatable clustering of RNA-seq profiles and other compositional data.
+
+The names in ``__all__`` are the public interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from compoclust.errors import InputError
+    from compoclust.methods.estimator import SweepKMeans
+    from compoclust.methods.kmeans.sweep import kmeans_sweep
+    from compoclust.methods.normalize import size_factors
+    from compoclust.methods.slope import ddse, djump
+    from compoclust.methods.transforms import transform
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "SweepKMeans",
+    "ddse",
+    "djump",
+    "kmeans_sweep",
+    "size_factors",
+    "transform",
+]
+
+# Imported on first use: every workflow job imports this package, and most need only numpy.
+_HOMES = {
+    "InputError": "errors",
+    "SweepKMeans": "methods.estimator",
+    "ddse": "methods.slope",
+    "djump": "methods.slope",
+    "kmeans_sweep": "methods.kmeans.sweep",
+    "size_factors": "methods.normalize",
+    "transform": "methods.transforms",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

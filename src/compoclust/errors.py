@@ -1,0 +1,29 @@
+"""The one exception that users can cause, and the wording that its messages share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """The input or the settings cannot be used. The message names the place and the fix."""
+
+
+def quoted(text: object, width: int = 80) -> str:
+    """A user's text, safe to print and short enough to read."""
+    text = str(text)
+    return repr(text if len(text) <= width else text[: width - 1] + "…")
+
+
+def listing(names: Iterable[object], most: int = 6) -> str:
+    names = list(names)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + more or "none"
+
+
+def suggestion(wrong: object, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or else all of them."""
+    by_lowercase = {choice.lower(): choice for choice in choices}
+    nearest = get_close_matches(str(wrong).lower(), by_lowercase, n=1)
+    if nearest:
+        return f"Did you mean {quoted(by_lowercase[nearest[0]])}?"
+    return f"Choose from {listing(by_lowercase.values(), 50)}."

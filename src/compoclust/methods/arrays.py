@@ -1,0 +1,55 @@
+"""Array types, the one input check, and sums that do not depend on the order of their terms."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from compoclust.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.signedinteger[Any]]
+Bools = NDArray[np.bool_]
+
+
+def as_matrix(values: ArrayLike, name: str, *, nonnegative: bool = False) -> Floats:
+    """A finite, contiguous float64 matrix, or an error that says where it is not."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("it is complex")
+        matrix = np.ascontiguousarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a dense table of real numbers: {error}.") from None
+    if matrix.ndim != 2 or matrix.size == 0:
+        raise InputError(f"{name} must have rows and columns, but its shape is {matrix.shape}.")
+    refuse(~np.isfinite(matrix), matrix, name, "NaN and infinite values are not allowed")
+    if nonnegative:
+        refuse(matrix < 0, matrix, name, "negative values are not allowed")
+    return matrix
+
+
+def refuse(bad: Bools, matrix: Floats, name: str, reason: str) -> None:
+    if bad.any():
+        row, column = np.unravel_index(bad.argmax(), bad.shape)
+        raise InputError(f"{name}[{row}, {column}] is {matrix[row, column]:g}: {reason}.")
+
+
+def as_whole(value: object, name: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return int(value)
+
+
+def ordered_sum(values: Floats) -> Floats:
+    """Sum along the last axis in sorted order, so that reordering changes no bit of the result."""
+    total: Floats = np.sort(np.ascontiguousarray(values), axis=-1).sum(axis=-1)
+    return total
+
+
+def ordered_mean(values: Floats) -> Floats:
+    return ordered_sum(values) / int(values.shape[-1])
+
+
+def close(parts: Floats) -> Floats:
+    """Scale each row to sum to 1."""
+    return parts / ordered_sum(parts)[:, None]

@@ -1,0 +1,100 @@
+"""Run kernel trials on several threads, and stop them promptly on Ctrl-C."""
+
+import math
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from compoclust import _kernel
+from compoclust.errors import InputError, listing, quoted
+from compoclust.methods.arrays import Floats, Ints
+from compoclust.methods.kmeans.points import Points, Singles
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+class Solution(NamedTuple):
+    k: int
+    labels: Ints
+    sse: float  # in the kernel's units: good for comparing, not for reporting
+
+
+@dataclass(frozen=True)
+class Move:
+    """Go to `k` clusters and descend. `Trial` in kernel/kernel.h explains the rest."""
+
+    k: int
+    tolerance: float
+    seed: int = 0
+    rival: float = math.inf
+    centers: Singles | None = None
+
+
+def kernel_path() -> str:
+    """The build of the kernel to run: the fastest, unless COMPOCLUST_KERNEL names another."""
+    available = _kernel.paths()
+    path = os.environ.get("COMPOCLUST_KERNEL") or available[0]
+    if path not in available:
+        raise InputError(
+            f"COMPOCLUST_KERNEL is {quoted(path)}, but this processor can run {listing(available)}."
+        )
+    return path
+
+
+def summarize(X: Floats, labels: Ints, k: int) -> tuple[Floats, Floats]:
+    """Each cluster's mean, and each row's squared distance from its cluster's mean."""
+    means, errors = np.empty((k, X.shape[1])), np.empty(len(X))
+    values = np.ascontiguousarray(X, dtype=np.float64)
+    _kernel.summarize(values, np.ascontiguousarray(labels, dtype=np.int32), means, errors)
+    return means, errors
+
+
+class Engine:
+    def __init__(self, threads: int) -> None:
+        self.path = kernel_path()
+        self._threads = threads
+        self._pool = ThreadPoolExecutor(threads)
+        self._stop = bytearray(1)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._stop[0] = 1
+        self._pool.shutdown()
+
+    def trial(self, points: Points, start: Solution, move: Move) -> Solution:
+        labels = start.labels.astype(np.int32)
+        add, drop = max(move.k - start.k, 0), max(start.k - move.k, 0)
+        sse = _kernel.trial(
+            self.path,
+            (points.rows, points.blocks, points.weights, points.d),
+            labels,
+            (start.k, add, drop, move.seed, move.rival, move.tolerance),
+            move.centers,
+            self._stop,
+        )
+        return Solution(move.k, labels, sse)
+
+    def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+        """Results in the tasks' order. The calling thread only waits, so it hears signals."""
+        results: dict[int, Result] = {}
+        queue = list(enumerate(tasks))[::-1]
+
+        # A trial takes under a millisecond, too little to pay for a future of its own.
+        def drain() -> None:
+            while not self._stop[0]:
+                try:
+                    index, task = queue.pop()
+                except IndexError:
+                    return
+                results[index] = work(task)
+
+        for worker in [self._pool.submit(drain) for _ in range(min(self._threads, len(tasks)))]:
+            worker.result()
+        return [results[index] for index in range(len(tasks))]

@@ -1,0 +1,78 @@
+"""The validating front of the k-means search."""
+
+import math
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from compoclust.errors import InputError
+from compoclust.methods.arrays import Floats, Ints, as_matrix, as_whole, refuse
+from compoclust.methods.kmeans.engine import Engine, summarize
+from compoclust.methods.kmeans.points import canonical_points
+from compoclust.methods.kmeans.search import best_partitions
+from compoclust.methods.progress import progress_bar
+
+MOST_CLUSTERS = 1000
+
+
+@dataclass(frozen=True)
+class Sweep:
+    ks: Ints
+    sse: Floats
+    labels: Ints  # [len(ks), n], from 0
+    kernel: str  # the instruction set that ran
+
+
+def kmeans_sweep(
+    X: ArrayLike,
+    ks: Iterable[int] = range(2, 41),
+    *,
+    seed: int = 1,
+    threads: int = 1,
+    effort: float = 1.0,
+    progress: bool = False,
+) -> Sweep:
+    """Cluster the rows of X for every K in `ks`, minimising the sum of squared errors.
+
+    The result depends on the values, `ks`, `seed` and `effort`, but not on `threads` or on the
+    order of the rows or columns. Time grows roughly in proportion to `effort`. With `progress`,
+    a bar is drawn if standard error is a terminal. Equal rows always share a cluster, so a K above
+    the number of distinct rows gives a warning and fewer clusters.
+
+    >>> fit = kmeans_sweep([[0.0], [1.0], [10.0], [11.0]], ks=[1, 2])
+    >>> fit.sse
+    array([101.,   1.])
+    """
+    matrix = as_matrix(X, "X")
+    refuse(np.abs(matrix) > 1e150, matrix, "X", "its square would overflow; rescale the values")
+    wanted = [as_whole(k, "Each K", 1) for k in ks]
+    seed, threads = as_whole(seed, "seed", 0), as_whole(threads, "threads", 1)
+    if not wanted:
+        raise InputError("ks is empty. Give at least one K.")
+    if max(wanted) > min(len(matrix), MOST_CLUSTERS):
+        raise InputError(
+            f"K = {max(wanted)} is too large: X has {len(matrix):,} rows, "
+            f"and the limit for any table is {MOST_CLUSTERS:,} clusters."
+        )
+    if not (isinstance(effort, int | float | np.number) and 0 < effort < math.inf):
+        raise InputError(f"effort must be a number above 0, not {effort!r}.")
+
+    points, point_of_row = canonical_points(matrix)
+    if points.n < max(wanted):
+        message = f"X has only {points.n} distinct rows, so no K gives more clusters than that."
+        warnings.warn(message, stacklevel=2)
+    possible = sorted({min(k, points.n) for k in wanted})
+    labels = np.empty((len(wanted), len(matrix)), dtype=np.int32)
+    with Engine(threads) as engine, progress_bar("k-means", progress) as advance:
+        found = {s.k: s for s in best_partitions(engine, points, possible, seed, effort, advance)}
+
+        def expand(index: int) -> float:
+            solution = found[min(wanted[index], points.n)]
+            np.take(solution.labels, point_of_row, out=labels[index])
+            return float(summarize(matrix, labels[index], solution.k)[1].sum())
+
+        sse = engine.map(expand, range(len(wanted)))
+    return Sweep(np.array(wanted), np.array(sse), labels, engine.path)

@@ -1,0 +1,51 @@
+"""The coordinates that a model clusters: a transform, and the scaling that goes with it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from compoclust.methods.arrays import Floats, ordered_mean, ordered_sum
+from compoclust.methods.transforms import TRANSFORMS
+
+
+@dataclass(frozen=True)
+class Space:
+    """Holds all that was learnt from the data, so that new rows can be placed the same way."""
+
+    transform: str
+    parameter: float
+    columns: int  # how many of the transform's results are kept
+    center: Floats
+    scale: Floats
+    unit_length: bool
+
+    def points(self, profiles: Floats) -> Floats:
+        values = TRANSFORMS[self.transform].formula(profiles, self.parameter)
+        values = (values[:, : self.columns] - self.center) / self.scale
+        if self.unit_length:
+            length = np.sqrt(ordered_sum(values**2))[:, None]
+            values /= np.where(length > 0, length, 1)
+        return np.ascontiguousarray(values)
+
+    def log_jacobian(self, profiles: Floats) -> float:
+        """What turns a log-likelihood of the points into one of the profiles. May be infinite."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            rows = TRANSFORMS[self.transform].log_jacobian(profiles, self.parameter)
+            return float(ordered_sum(rows) - len(rows) * np.log(self.scale).sum())
+
+
+def fit_space(profiles: Floats, name: str, parameter: float, model: str, closed: bool) -> Space:
+    chosen = TRANSFORMS[name]
+    columns = chosen.formula(profiles[:1], parameter).shape[1]
+    if model == "gaussian" and closed:
+        # p parts have p - 1 degrees of freedom; a Gaussian in p dimensions has no density on them.
+        columns = profiles.shape[1] - 1
+    scale = chosen.column_scale(profiles)[:columns] if chosen.column_scale else np.ones(columns)
+    space = Space(name, parameter, columns, np.zeros(columns), scale, model == "spherical")
+    if name == "alpha" and model == "kmeans":
+        # Unit variance makes the validity indices comparable from one α to another.
+        values = space.points(profiles).T
+        center = ordered_mean(values)
+        spread = np.sqrt(ordered_sum((values - center[:, None]) ** 2) / (len(profiles) - 1))
+        return replace(space, center=center, scale=np.where(spread > 1e-12, spread, 1))
+    return space
