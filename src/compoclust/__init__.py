@@ -13,6 +13,11 @@ if TYPE_CHECKING:
     from compoclust.methods.normalize import size_factors
     from compoclust.methods.slope import ddse, djump
     from compoclust.methods.transforms import transform
+    from compoclust.methods.forest import bicluster
+    from compoclust.enrichment.table import enrich
+    from compoclust.methods.models.gaussian import gaussian_mixture
+    from compoclust.results import load
+    from compoclust.methods.indices import validity_indices
 
 __version__ = "0.1.0"
 
@@ -24,6 +29,11 @@ __all__ = [
     "kmeans_sweep",
     "size_factors",
     "transform",
+    "bicluster",
+    "enrich",
+    "gaussian_mixture",
+    "load",
+    "validity_indices",
 ]
 
 # Imported on first use: every workflow job imports this package, and most need only numpy.
@@ -35,6 +45,11 @@ _HOMES = {
     "kmeans_sweep": "methods.kmeans.sweep",
     "size_factors": "methods.normalize",
     "transform": "methods.transforms",
+    "bicluster": "methods.forest",
+    "enrich": "enrichment.table",
+    "gaussian_mixture": "methods.models.gaussian",
+    "load": "results",
+    "validity_indices": "methods.indices",
 }
 
 

@@ -15,3 +15,12 @@ def trial(
 def summarize(
     x: NDArray[Any], labels: NDArray[Any], means: NDArray[Any], errors: NDArray[Any], /
 ) -> None: ...
+def pairs(
+    path: str,
+    x: NDArray[Any],
+    ends: NDArray[Any],
+    members: NDArray[Any],
+    block: NDArray[Any],
+    out: NDArray[Any],
+    /,
+) -> None: ...

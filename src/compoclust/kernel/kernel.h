@@ -48,4 +48,19 @@ typedef struct {
 /* False if out of memory. */
 bool summarize(const Summary *summary);
 
+enum { PAIR_ROWS = 32 };
+
+/* Rows sorted by atom: the rows of an atom share a cluster in every partition. */
+typedef struct {
+    size_t d, atoms, partitions, clusters; /* clusters are numbered across all partitions */
+    const double *x;                       /* [n][d] */
+    const int32_t *ends;                   /* [atoms]: where each atom's rows end */
+    const int32_t *members;                /* [atoms][partitions]: its cluster in each */
+} Pairs;
+
+/* From block[d][PAIR_ROWS] to out[clusters][total, least, most][PAIR_ROWS] of the distances. */
+typedef void PairsFunction(const Pairs *pairs, const double *block, double *out);
+
+PairsFunction pairs_portable, pairs_avx2, pairs_avx512;
+
 #endif

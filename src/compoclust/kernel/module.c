@@ -8,6 +8,7 @@
 typedef struct {
     const char *name;
     TrialFunction *trial;
+    PairsFunction *pairs;
 } Path;
 
 static Path paths[3]; /* those that this processor can run, fastest first */
@@ -17,10 +18,11 @@ static void find_paths(void) {
     path_count = 0;
 #ifdef WITH_X86_PATHS
     bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-    if (avx2 && __builtin_cpu_supports("avx512f")) paths[path_count++] = (Path){"avx512", trial_avx512};
-    if (avx2) paths[path_count++] = (Path){"avx2", trial_avx2};
+    if (avx2 && __builtin_cpu_supports("avx512f"))
+        paths[path_count++] = (Path){"avx512", trial_avx512, pairs_avx512};
+    if (avx2) paths[path_count++] = (Path){"avx2", trial_avx2, pairs_avx2};
 #endif
-    paths[path_count++] = (Path){"portable", trial_portable};
+    paths[path_count++] = (Path){"portable", trial_portable, pairs_portable};
 }
 
 static PyObject *list_paths(PyObject *Py_UNUSED(self), PyObject *Py_UNUSED(args)) {
@@ -28,9 +30,23 @@ static PyObject *list_paths(PyObject *Py_UNUSED(self), PyObject *Py_UNUSED(args)
     return Py_BuildValue(formats[path_count - 1], paths[0].name, paths[1].name, paths[2].name);
 }
 
+static const Path *path_named(const char *name) {
+    for (int i = 0; i < path_count; i++)
+        if (!strcmp(name, paths[i].name)) return paths + i;
+    return NULL;
+}
+
+/* Releases a NULL-terminated list of buffers, and raises unless they were valid. */
+static bool release(Py_buffer **held, bool valid) {
+    while (*held) PyBuffer_Release(*held++);
+    if (!valid) PyErr_SetString(PyExc_ValueError, "the kernel's arguments do not fit together");
+    return valid;
+}
+
 static bool labels_in_range(const int32_t *labels, size_t n, size_t k) {
     uint32_t largest = 0;
-    for (size_t i = 0; i < n; i++) largest = (uint32_t)labels[i] > largest ? (uint32_t)labels[i] : largest;
+    for (size_t i = 0; i < n; i++)
+        largest = (uint32_t)labels[i] > largest ? (uint32_t)labels[i] : largest;
     return largest < k;
 }
 
@@ -49,11 +65,9 @@ static PyObject *run_trial(PyObject *Py_UNUSED(self), PyObject *args) {
     trial.centers = centers.buf;
     trial.stop = stop.buf;
 
-    TrialFunction *function = NULL;
-    for (int i = 0; i < path_count; i++)
-        if (!strcmp(name, paths[i].name)) function = paths[i].trial;
+    const Path *path = path_named(name);
     size_t n = round_up(points.n, BLOCK), width = round_up(points.d, CHUNK);
-    bool valid = function && n > 0 && d > 0 && stop.len > 0 && trial.k > 0 && trial.add >= 0 &&
+    bool valid = path && n > 0 && d > 0 && stop.len > 0 && trial.k > 0 && trial.add >= 0 &&
                  trial.drop >= 0 && trial.drop < trial.k + trial.add &&
                  (size_t)rows.len == 4 * n * width && (size_t)blocks.len == 4 * n * points.d &&
                  (size_t)weights.len == 4 * n &&
@@ -62,12 +76,11 @@ static PyObject *run_trial(PyObject *Py_UNUSED(self), PyObject *args) {
     double sse = 0;
     if (valid) {
         Py_BEGIN_ALLOW_THREADS;
-        sse = function(&points, &trial, labels.buf);
+        sse = path->trial(&points, &trial, labels.buf);
         Py_END_ALLOW_THREADS;
     }
-    Py_buffer *held[] = {&rows, &blocks, &weights, &labels, &centers, &stop};
-    for (size_t i = 0; i < sizeof held / sizeof *held; i++) PyBuffer_Release(held[i]);
-    if (!valid) return PyErr_Format(PyExc_ValueError, "the kernel's arguments do not fit together");
+    Py_buffer *held[] = {&rows, &blocks, &weights, &labels, &centers, &stop, NULL};
+    if (!release(held, valid)) return NULL;
     return sse < 0 ? PyErr_NoMemory() : PyFloat_FromDouble(sse);
 }
 
@@ -83,16 +96,38 @@ static PyObject *run_summary(PyObject *Py_UNUSED(self), PyObject *args) {
         done = summarize(&(Summary){n, d, k, x.buf, labels.buf, means.buf, errors.buf});
         Py_END_ALLOW_THREADS;
     }
-    Py_buffer *held[] = {&x, &labels, &means, &errors};
-    for (size_t i = 0; i < sizeof held / sizeof *held; i++) PyBuffer_Release(held[i]);
-    if (!valid) return PyErr_Format(PyExc_ValueError, "the kernel's arguments do not fit together");
+    Py_buffer *held[] = {&x, &labels, &means, &errors, NULL};
+    if (!release(held, valid)) return NULL;
     return done ? Py_NewRef(Py_None) : PyErr_NoMemory();
+}
+
+static PyObject *run_pairs(PyObject *Py_UNUSED(self), PyObject *args) {
+    const char *name;
+    Py_buffer x, ends, members, block, out;
+    if (!PyArg_ParseTuple(args, "sy*y*y*y*w*", &name, &x, &ends, &members, &block, &out))
+        return NULL;
+    const Path *path = path_named(name);
+    Pairs pairs = {.d = (size_t)block.len / 8 / PAIR_ROWS, .atoms = (size_t)ends.len / 4,
+                   .clusters = (size_t)out.len / 8 / 3 / PAIR_ROWS,
+                   .x = x.buf, .ends = ends.buf, .members = members.buf};
+    bool valid = path && pairs.d && pairs.atoms &&
+                 labels_in_range(ends.buf, pairs.atoms, (size_t)x.len / 8 / pairs.d + 1) &&
+                 labels_in_range(members.buf, (size_t)members.len / 4, pairs.clusters);
+    if (valid) {
+        pairs.partitions = (size_t)members.len / 4 / pairs.atoms;
+        Py_BEGIN_ALLOW_THREADS;
+        path->pairs(&pairs, block.buf, out.buf);
+        Py_END_ALLOW_THREADS;
+    }
+    Py_buffer *held[] = {&x, &ends, &members, &block, &out, NULL};
+    return release(held, valid) ? Py_NewRef(Py_None) : NULL;
 }
 
 static PyMethodDef methods[] = {
     {"paths", list_paths, METH_NOARGS, "The builds that this processor can run, fastest first."},
     {"trial", run_trial, METH_VARARGS, "Perturb and improve a partition; see kernel.h."},
     {"summarize", run_summary, METH_VARARGS, "Cluster means and squared errors in float64."},
+    {"pairs", run_pairs, METH_VARARGS, "Distances from rows to clusters; see kernel.h."},
     {NULL, NULL, 0, NULL},
 };
 

@@ -1,10 +1,10 @@
 """Number clusters so that neighbours have similar mean profiles."""
 
 import numpy as np
-from scipy.cluster.hierarchy import leaves_list, linkage
 
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.models.base import Fit, cluster_means
+from compoclust.methods.models.kmeans import squared_distances
 
 
 def numbered_by_profile(fit: Fit, profiles: Floats) -> Fit:
@@ -15,12 +15,30 @@ def numbered_by_profile(fit: Fit, profiles: Floats) -> Fit:
 
 
 def cluster_order(means: Floats, sizes: Ints) -> Ints:
-    """The optimal leaf order of an average-linkage tree, starting at the end with more rows."""
+    """A short path through the means, starting at the end with more rows.
+
+    scipy's optimal leaf ordering does much the same, but importing it takes as long as the sweep.
+    """
     # Largest first, so that the order in which the search found the clusters plays no part.
     # Only a mixture can have clusters that no row prefers; they go last.
-    by_size = np.lexsort((np.sort(means, axis=1)[:, -1].round(10), -sizes))
+    by_size = np.lexsort((means.max(axis=1).round(10), -sizes))
     used, empty = by_size[sizes[by_size] > 0], by_size[sizes[by_size] == 0]
-    if len(used) < 3:
-        return by_size
-    leaves = leaves_list(linkage(means[used], "average", optimal_ordering=True))
-    return np.concatenate([used[leaves if leaves[0] < leaves[-1] else leaves[::-1]], empty])
+    distances = np.sqrt(squared_distances(means[used], means[used]))
+    # Whole numbers: rounding noise cannot break a tie, and the loop below must end.
+    path = _short_path(np.rint(distances * (2**30 / (distances.max() or 1))))
+    return np.concatenate([used[path if path[0] < path[-1] else path[::-1]], empty])
+
+
+def _short_path(distances: Floats) -> Ints:
+    """Reverse whichever stretch shortens the path most, until none does (2-opt)."""
+    k = len(distances)
+    padded = np.pad(distances, (0, 1))  # a stop at no distance from any other closes the path
+    tour = np.array([k, *range(k), k])
+    while True:
+        steps = padded[tour[:-1], tour[1:]]
+        rejoined = padded[np.ix_(tour[:-1], tour[:-1])] + padded[np.ix_(tour[1:], tour[1:])]
+        saving = np.triu(np.add.outer(steps, steps) - rejoined, 2)
+        if saving.max() <= 0:
+            return tour[1:-1]
+        first, last = np.unravel_index(saving.argmax(), saving.shape)
+        tour[first + 1 : last + 1] = tour[last:first:-1].copy()

@@ -1,5 +1,6 @@
 """The coordinates that a model clusters: a transform, and the scaling that goes with it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,6 +27,11 @@ class Space:
             length = np.sqrt(ordered_sum(values**2))[:, None]
             values /= np.where(length > 0, length, 1)
         return np.ascontiguousarray(values)
+
+    def coordinate_names(self, parts: Sequence[str]) -> list[str]:
+        if self.transform in ("alpha", "ilr"):  # each Helmert axis sets a part against those before
+            return [f"earlier vs {part}" for part in parts[1:]]
+        return list(parts[: self.columns])
 
     def log_jacobian(self, profiles: Floats) -> float:
         """What turns a log-likelihood of the points into one of the profiles. May be infinite."""

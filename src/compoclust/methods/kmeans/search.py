@@ -41,7 +41,7 @@ def best_partitions(
             return engine.trial(points, best[k], Move(k, tolerance=0))
         # On this many rows, the last few moves would take most of the time and gain nothing.
         move = Move(k, tolerance=1e-5 / effort, centers=sample.means(best[k].labels, k))
-        return engine.trial(points, _one_cluster(points)._replace(k=k), move)
+        return engine.trial(points, one_cluster(points)._replace(k=k), move)
 
     return engine.map(finish, ks[::-1])[::-1]
 
@@ -56,7 +56,7 @@ def _search(
 ) -> dict[int, Solution]:
     near = {k + step for k in wanted for step in range(-_MARGIN, _MARGIN + 1)}
     ks = sorted((k for k in near if 2 <= k <= points.n), reverse=True)  # slowest trials first
-    best = {1: _one_cluster(points)} | {k: Solution(k, np.empty(0, np.int32), math.inf) for k in ks}
+    best = {1: one_cluster(points)} | {k: Solution(k, np.empty(0, np.int32), math.inf) for k in ks}
     # Small K get more tries: theirs are cheap, and one wrong centre costs them more.
     budget = {k: math.ceil(effort * max(2, 20 * (10 / max(k, 10)) ** 1.5)) for k in ks}
     left = {(source, k): budget[k] for k in ks for source in (k + 1, k - 1) if source in best}
@@ -91,14 +91,14 @@ def _next_round(left: dict[tuple[int, int], int]) -> list[tuple[int, int]]:
     return links
 
 
-def _one_cluster(points: Points) -> Solution:
+def one_cluster(points: Points) -> Solution:
     return Solution(1, np.zeros(points.n, dtype=np.int32), math.inf)
 
 
 def _sample(engine: Engine, points: Points, k: int, size: int, random: Random) -> Points:
     """About `size` points, reweighted. Outliers and small clusters are the most likely to stay."""
     move = Move(k, tolerance=0.02, seed=random.getrandbits(64))
-    (rough,) = engine.map(lambda start: engine.trial(points, start, move), [_one_cluster(points)])
+    (rough,) = engine.map(lambda start: engine.trial(points, start, move), [one_cluster(points)])
     weights = points.weights[: points.n].astype(np.float64)
     _, errors = summarize(points.rows[: points.n, : points.d].astype(np.float64), rough.labels, k)
     by_error = weights * errors / (weights * errors).sum()

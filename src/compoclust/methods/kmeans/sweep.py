@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from compoclust.errors import InputError
 from compoclust.methods.arrays import Floats, Ints, as_matrix, as_whole, refuse
-from compoclust.methods.kmeans.engine import Engine, summarize
+from compoclust.methods.kmeans.engine import Engine, Move, summarize
 from compoclust.methods.kmeans.points import canonical_points
-from compoclust.methods.kmeans.search import best_partitions
+from compoclust.methods.kmeans.search import best_partitions, one_cluster
 from compoclust.methods.progress import progress_bar
 
 MOST_CLUSTERS = 1000
@@ -76,3 +76,15 @@ def kmeans_sweep(
 
         sse = engine.map(expand, range(len(wanted)))
     return Sweep(np.array(wanted), np.array(sse), labels, engine.path)
+
+
+def summarizing_partition(X: Floats, weights: Floats, k: int, seed: int = 1) -> Ints:
+    """Up to `k` small clusters to stand in for the rows. One descent: their optimum matters little."""
+    points, point_of_row = canonical_points(X)
+    points = points.reweighted(np.bincount(point_of_row, weights / weights.min()))
+    move = Move(min(k, points.n), tolerance=1e-3, seed=seed)
+    with Engine(threads=1) as engine:
+        (found,) = engine.map(
+            lambda start: engine.trial(points, start, move), [one_cluster(points)]
+        )
+    return np.unique(found.labels[point_of_row], return_inverse=True)[1]

@@ -45,6 +45,8 @@ def log_joint(parameters: Parameters, distances: Floats, d: int) -> Floats:
 
 
 def squared_distances(points: Floats, centers: Floats) -> Floats:
-    from scipy.spatial.distance import cdist
-
-    return np.asarray(cdist(points, centers, "sqeuclidean"))
+    distances = np.empty((len(centers), len(points)))
+    for out, center in zip(distances, centers, strict=True):
+        step = points - center
+        np.einsum("ij,ij->i", step, step, out=out)
+    return distances.T

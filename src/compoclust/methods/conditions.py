@@ -1,14 +1,10 @@
-"""Profiles: each row's share of its total in every sample (Godichon-Baggioni et al. 2019, §2)."""
+"""Merge the columns that share a condition."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from compoclust.methods.arrays import Floats, close, ordered_sum
-
-
-def expression_profiles(normalized: Floats, pseudocount: float) -> Floats:
-    return close(normalized + pseudocount)
+from compoclust.methods.arrays import Floats, ordered_sum
 
 
 def by_condition(

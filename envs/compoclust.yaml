@@ -1,0 +1,22 @@
+# The libraries that the steps need, as in pyproject.toml.
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - anndata>=0.11
+  - h5py>=3.10
+  - jinja2>=3.1
+  - jsonschema>=4.18
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - pyarrow>=16
+  - pyyaml>=6
+  - scikit-learn>=1.6
+  - scipy>=1.13
+  - snakemake>=9.10
+  - tqdm>=4.66
+  - vl-convert-python>=1.8,<2
+  - xlsxwriter>=3.2

@@ -1,0 +1,1 @@
+"""Settings: `schema` checks them, `sources` gathers them, `plan` turns them into analyses."""

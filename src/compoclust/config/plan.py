@@ -1,0 +1,180 @@
+"""From settings to analyses: what a study expands to, and which stages the analyses share."""
+
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+from typing import Any
+
+from compoclust.config.schema import Config, checked, load_schema
+from compoclust.errors import InputError, quoted, suggestion
+from compoclust.limits import MOST_ANALYSES
+from compoclust.methods.models import MIXTURES
+from compoclust.methods.slope import FEWEST_MODELS
+from compoclust.methods.transforms import DEFAULTS, TRANSFORMS
+
+STAGES = ("read", "normalize", "profiles", "transform", "cluster", "select", "assign")
+SLOPE_METHODS = ("slope", "ddse", "djump")
+
+
+@dataclass(frozen=True)
+class Analysis:
+    name: str
+    varied: Config  # its study parameters
+    settings: Config  # those of every stage after `read`; null where one has no effect
+
+    def upto(self, stage: str) -> Config:
+        """The settings that decide this stage's output."""
+        return {key: self.settings[key] for key in ("input_type", *_keys_upto(stage))}
+
+    def key(self, stage: str) -> str:
+        """Names the stage's output. Analyses that agree this far share it."""
+        label = self.settings["transform" if "transform" in _keys_upto(stage) else "normalization"]
+        return f"{label}-{_digest(self.upto(stage))}"
+
+
+def resolve(given: Mapping[str, Any]) -> Config:
+    """Checked settings with every default filled in."""
+    config: Config = checked(given, load_schema())
+    if config["input_type"] == "values" and "transforms" not in given:
+        config["transforms"] = ["identity"]
+    config["study"] = _checked_study(config["study"])
+    _check_sections(config)
+    return config
+
+
+def has_table(config: Mapping[str, Any]) -> bool:
+    return bool(config.get("counts") or config.get("samples"))
+
+
+def read_settings(config: Config) -> Config:
+    return {key: config[key] for key in stage_keys("read")}
+
+
+def analyses(config: Config) -> list[Analysis]:
+    study = dict(sorted(config["study"].items()))
+    transforms = study.pop("transforms", config["transforms"])
+    count = len(transforms) * math.prod(map(len, study.values()))
+    if count > MOST_ANALYSES:
+        raise InputError(
+            f"The study has {count:,} analyses, and the limit is {MOST_ANALYSES:,}. "
+            "Give fewer values, or split it."
+        )
+    planned = []
+    for transform, values in product(transforms, product(*study.values())):
+        varied = dict(zip(study, values, strict=True))
+        settings = _effective(config | varied | {"transform": transform})
+        # A Poisson mixture sees only the counts, so every transform would give the same clusters.
+        if settings["model"] == "poisson" and transform != transforms[0]:
+            continue
+        name = "__".join([transform, *(f"{key}-{_slug(value)}" for key, value in varied.items())])
+        if len(name) > 200:
+            name = f"{name[:180]}-{_digest(varied)}"
+        if problem := _conflict(settings):
+            raise InputError(f"Analysis {name}: {problem}" if study else problem)
+        planned.append(Analysis(name, varied, settings))
+    return planned
+
+
+def enrichment_wanted(config: Config) -> bool:
+    return bool(config["enrichment"]["annotation"] or config["enrichment"]["orgdb"])
+
+
+@cache
+def stage_keys(stage: str) -> tuple[str, ...]:
+    rules = load_schema()["properties"]
+    return tuple(key for key, rule in rules.items() if rule.get("stage") == stage)
+
+
+@cache
+def _keys_upto(stage: str) -> tuple[str, ...]:
+    keys = [key for each in STAGES[1 : STAGES.index(stage) + 1] for key in stage_keys(each)]
+    return tuple("transform" if key == "transforms" else key for key in keys)
+
+
+def _effective(config: Config) -> Config:
+    settings = {key: config[key] for key in ("input_type", *_keys_upto(STAGES[-1]))}
+    for parameter in DEFAULTS.keys() - {TRANSFORMS[settings["transform"]].parameter}:
+        settings[parameter] = None
+    if settings["model"] != "gaussian":
+        settings["covariances"] = None
+    if settings["input_type"] != "counts":
+        settings |= {"normalization": "none", "min_mean": None, "pseudocount": 0}
+    elif config["size_factors"]:
+        settings["normalization"] = "given"
+    return settings
+
+
+def _conflict(settings: Config) -> str | None:
+    model, selection = settings["model"], settings["selection"]
+    k_min, k_max = settings["k_min"], settings["k_max"]
+    one_curve = model not in MIXTURES and (
+        settings["transform"] != "alpha" or len(settings["alpha"] or ()) == 1
+    )
+    if k_min > k_max:
+        return f"k_min ({k_min}) is above k_max ({k_max}). Lower k_min or raise k_max."
+    if isinstance(selection, int) and not k_min <= selection <= k_max:
+        return (
+            f"selection is {selection}, outside k_min..k_max ({k_min}..{k_max}). Widen the range."
+        )
+    if selection in SLOPE_METHODS and one_curve and k_max - k_min + 1 < FEWEST_MODELS:
+        return (
+            f"Slope heuristics need at least {FEWEST_MODELS} values of K, but k_min..k_max is "
+            f"{k_min}..{k_max}. Set k_max to {k_min + FEWEST_MODELS - 1} or more, "
+            "or set selection to a whole number."
+        )
+    if selection in ("ddse", "djump", "gap") and not one_curve:
+        better = "bic or icl" if model in MIXTURES else "an index such as DBI, or give one alpha"
+        return f"selection: {selection} needs a single k-means curve. Set selection to {better}."
+    if settings["trim"] and model != "kmeans":
+        return f"trim works with model: kmeans, not {model}. Set trim to 0."
+    if settings["input_type"] == "values" and settings["transform"] != "identity":
+        return "input_type: values cannot be transformed. Set transforms to [identity]."
+    if model == "poisson" and (
+        settings["input_type"] != "counts" or settings["transform"] == "alpha"
+    ):
+        return "model: poisson needs input_type: counts, and a transform other than alpha."
+    if model == "poisson" and settings["replicates"] == "average":
+        return "model: poisson pools replicates itself. Set replicates to keep."
+    return None
+
+
+def _checked_study(study: Mapping[str, Any]) -> Config:
+    rules = load_schema()["properties"]
+    allowed = [key for stage in STAGES[1:] for key in stage_keys(stage)]
+    result = {}
+    for written, values in study.items():
+        key = "transforms" if written == "transform" else written
+        if key not in allowed:
+            raise InputError(f"A study cannot vary {quoted(key)}. {suggestion(key, allowed)}")
+        if not isinstance(values, list) or not values:
+            raise InputError(f"study.{key} must be a list of values, such as [a, b].")
+        if key == "transforms":
+            flat = [name for value in values for name in checked(value, rules[key], f"study.{key}")]
+            result[key] = flat
+        else:
+            result[key] = [checked(value, rules[key], f"study.{key}") for value in values]
+        if len({_slug(value) for value in result[key]}) < len(result[key]):
+            raise InputError(f"study.{key} has a value twice. Remove the repeat.")
+    return result
+
+
+def _check_sections(config: Config) -> None:
+    if config["enrichment"]["annotation"] and config["enrichment"]["orgdb"]:
+        raise InputError("Set enrichment.annotation or enrichment.orgdb, not both.")
+    cut = {key for key, value in config["forestogram"].items() if value is not None}
+    if ("height" in cut) + ("blocks" in cut) + bool(cut & {"row_groups", "column_groups"}) > 1:
+        raise InputError("Cut the forestogram one way: by height, by blocks, or by groups.")
+
+
+def _slug(value: Any) -> str:
+    if isinstance(value, list):
+        return "_".join(map(_slug, value))
+    return "null" if value is None else str(value)
+
+
+def _digest(settings: Config) -> str:
+    return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()[:10]

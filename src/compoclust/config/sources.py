@@ -1,0 +1,126 @@
+"""Gather settings from files and the command line, and make their paths absolute."""
+
+import copy
+import glob
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from compoclust.config.schema import Config, Schema, checked, leaves
+from compoclust.errors import InputError, quoted
+from compoclust.readers.text import open_text
+
+
+class _Loader(yaml.SafeLoader):
+    """Refuses a repeated key, of which YAML would silently keep the last."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                problem = f"{quoted(key.value)} is set twice; remove one"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+# YAML 1.1 reads 010 as 8, 4:00 as 240 and 2024-01-02 as a date. Left as text, the schema decides.
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda loader, node: node.value)
+_Loader.add_constructor(
+    "tag:yaml.org,2002:int",
+    lambda loader, node: (
+        node.value
+        if ":" in node.value or (node.value.startswith("0") and node.value != "0")
+        else loader.construct_yaml_int(node)
+    ),
+)
+
+
+def parse_yaml(text: str, source: str) -> Any:
+    try:
+        return yaml.load(text, _Loader)
+    except yaml.YAMLError as error:
+        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", error)
+        place = f", line {mark.line + 1}" if mark else ""
+        hint = " Indent with spaces, not tabs." if "\\t" in str(problem) else ""
+        raise InputError(f"{source}{place}: this is not valid YAML: {problem}.{hint}") from None
+
+
+def read_config(path: Path, schema: Schema) -> Config:
+    """A file's own settings, without defaults, its paths taken from its folder."""
+    with open_text(path, fix="Save it as UTF-8.") as stream:
+        given = parse_yaml(stream.read(), str(path)) or {}
+    try:
+        checked(given, schema)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return anchored(given, schema, path.absolute().parent)
+
+
+def parse_assignment(assignment: str) -> Config:
+    """`a.b=VALUE` as {a: {b: VALUE}}."""
+    key, equals, text = assignment.partition("=")
+    if not (equals and key.strip()):
+        raise InputError(f"--set takes KEY=VALUE, such as k_max=30, not {quoted(assignment)}.")
+    value = text if text in (",", ".") else parse_yaml(text, f"--set {key}")
+    for part in reversed(key.strip().split(".")):
+        value = {part: value}
+    return dict(value)
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Config:
+    result = dict(base)
+    for key, value in changes.items():
+        both_sections = isinstance(value, Mapping) and value and isinstance(base.get(key), Mapping)
+        result[key] = merged(base[key], value) if both_sections else value
+    return result
+
+
+def anchored(given: Config, schema: Schema, folder: Path) -> Config:
+    result = copy.deepcopy(given)
+    for _, section, key in _paths(result, schema):
+        section[key] = _absolute(section[key], folder)
+    return result
+
+
+def anchored_for_snakemake(given: Config, schema: Schema, files: Sequence[Path]) -> Config:
+    """Snakemake merges config files and forgets which path came from which. Work that out.
+
+    A path is taken from its file's folder if something is there. Otherwise it stays relative to
+    the working directory, where Snakemake's users expect it, and where another rule may make it.
+    """
+    result = copy.deepcopy(given)
+    for file in reversed(files):
+        with open_text(file) as stream:
+            own = parse_yaml(stream.read(), str(file)) or {}
+        written = {dotted: section[key] for dotted, section, key in _paths(own, schema)}
+        for dotted, section, key in _paths(result, schema):
+            beside = _absolute(section[key], file.absolute().parent)
+            found = Path(beside).exists() or glob.glob(beside)  # noqa: PTH207 (a whole pattern)
+            if written.get(dotted) == section[key] and found:
+                section[key] = beside
+    return result
+
+
+def _absolute(path: str, folder: Path) -> str:
+    # Not resolved: a link's own name and folder may be what identifies its sample.
+    full = folder / os.path.expanduser(path)  # noqa: PTH111 (Path's raises for an unknown ~name)
+    return str(full.parent.resolve() / full.name if ".." in full.parts[:-1] else full)
+
+
+def _paths(given: Any, schema: Schema) -> Iterator[tuple[str, dict[Any, Any], Any]]:
+    """Each path that is set: its dotted key, and the section and key that hold it."""
+    for dotted, rule in leaves(schema):
+        *parents, key = dotted.split(".")
+        section = given
+        for parent in parents:
+            section = section.get(parent) if isinstance(section, dict) else None
+        if rule.get("format") != "path" or not isinstance(section, dict):
+            continue
+        if isinstance(section.get(key), str):
+            yield dotted, section, key
+        elif isinstance(section.get(key), dict):  # several paths, by name
+            yield from ((f"{dotted}.{name}", section[key], name) for name in section[key])

@@ -1,0 +1,1 @@
+"""Gene-set enrichment: `genesets` joins the files with our rows, `table` tests the clusters."""

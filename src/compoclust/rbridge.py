@@ -1,0 +1,24 @@
+"""Call R through rpy2, the optional extra `r`. Users' text is passed as values, never as code."""
+
+import logging
+from typing import Any
+
+from compoclust.errors import InputError
+
+
+def call_r(source: str, *arguments: Any, purpose: str) -> Any:
+    """Apply the R function in `source`. An R error becomes an InputError."""
+    try:
+        from rpy2 import robjects
+        from rpy2.rinterface_lib import callbacks, embedded
+    except Exception as error:  # without R, importing rpy2 fails in several ways
+        raise InputError(
+            f"{purpose} needs R and rpy2 ({error}). Install R, then compoclust's extra `r`: "
+            "pip install '.[r]' in its checkout."
+        ) from None
+    callbacks.logger.setLevel(logging.ERROR)  # it would print each error a second time
+    try:
+        return robjects.r(source)(*(robjects.NULL if x is None else x for x in arguments))
+    except embedded.RRuntimeError as error:
+        reason = " ".join(str(error).split()).rpartition(" : ")[2].removeprefix("Error: ")
+        raise InputError(f"{purpose}: {reason}") from None

@@ -1,0 +1,1 @@
+"""The report. A figure is one Vega-Lite specification, drawn in the page and exported alike."""

@@ -1,0 +1,70 @@
+"""What a page is made of."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from compoclust.files import Columns, rows_of
+
+Spec = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str  # of its files; ours, never a user's text
+    title: str
+    caption: str
+    spec: Spec
+    view: str = ""  # neighbouring figures with views share a place, and a button picks one
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    columns: Columns
+    caption: str = ""
+
+    def rows(self) -> list[list[tuple[str, bool]]]:
+        """Each cell's text, and whether it is a number."""
+        return [
+            [(_shown(cell), not isinstance(cell, str)) for cell in row]
+            for row in rows_of(self.columns)
+        ]
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    kind: str = ""  # warning, hint, paste, or fine (print)
+
+
+@dataclass(frozen=True)
+class Finder:
+    """The searchable table of rows."""
+
+    noun: str
+
+
+Block = Figure | Listing | Text | Finder
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: list[Block]
+    analysis: str = ""  # shown only while that analysis is chosen
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    sections: list[Section]
+    data: dict[str, Any] = field(default_factory=dict)  # for the Finder
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if value is None or math.isnan(value):
+        return "–"
+    return f"{value:,.0f}" if isinstance(value, int) or abs(value) >= 1000 else f"{value:.3g}"

@@ -1,0 +1,245 @@
+"""Figures and tables that describe an analysis's clusters."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from compoclust.files import columns_of, rows_of
+from compoclust.methods.arrays import Floats
+from compoclust.methods.conditions import by_condition
+from compoclust.methods.models.base import cluster_means
+from compoclust.outcome import Enriched, Outcome
+from compoclust.report import vega
+from compoclust.report.blocks import Block, Figure, Listing, Text
+from compoclust.report.profiles import small_multiples
+from compoclust.report.vega import category, data, layer, number, tips
+
+_MOST_LINES, _MOST_MAPPED, _TOP_TERMS = 30, 20_000, 4
+_CLUSTER = category("cluster", "Cluster", axis={"labelAngle": 0, "labelOverlap": "parity"})
+
+
+def value_title(outcome: Outcome) -> str:
+    return "Value" if outcome.settings["input_type"] == "values" else "Share of the total"
+
+
+def cluster_blocks(outcome: Outcome, noun: str, points: int) -> list[Block]:
+    """`points` is how many may be spent on the profiles' lines."""
+    profiles, fit, centers = outcome.profiles, outcome.fit, outcome.centers_table()
+    titles = [
+        f"{j}  ·  {size:,} {noun if size != 1 else noun.removesuffix('s')}"
+        for j, size in zip(centers["cluster"], centers["size"], strict=True)
+    ]
+    views = [("sample", profiles.values, profiles.columns)]
+    if 1 < len(set(profiles.conditions)) < len(profiles.columns):
+        mean = outcome.settings["input_type"] == "values"
+        merged, conditions = by_condition(profiles.values, profiles.conditions, mean=mean)
+        views.insert(0, ("condition", merged, conditions))
+    blocks: list[Block] = []
+    for view, values, columns in views:
+        lines = max(1, min(_MOST_LINES, points // (fit.k * len(columns))))
+        caption = (
+            f"The black line is the mean, and the band holds 80% of the {noun}. Thin lines are a random "
+            f"sample of up to {lines}. Similar clusters are adjacent, and each has its own scale."
+        )
+        spec = small_multiples(values, fit.labels, columns, titles, value_title(outcome), lines)
+        blocks.append(
+            Figure(
+                f"profiles_by_{view}",
+                f"Profiles by {view}",
+                caption,
+                spec,
+                f"By {view}" if len(views) > 1 else "",
+            )
+        )
+    return [*blocks, _heatmap(outcome), *_quality(outcome, noun)]
+
+
+def _heatmap(outcome: Outcome) -> Figure:
+    means, _, sizes = cluster_means(outcome.profiles.values, outcome.fit.labels, outcome.fit.k)
+    columns, title, caption = (
+        outcome.profiles.columns,
+        "Mean",
+        "Each cluster's mean in each sample.",
+    )
+    if outcome.settings["input_type"] != "values":
+        overall = np.maximum(outcome.profiles.values.mean(axis=0), 1e-12)
+        means, title = np.log2(np.maximum(means, 1e-12) / overall), "log2 ratio"
+        caption = "Each cluster's mean share of a sample, relative to that of all clusters: red is more, blue is less."
+    limit = float(np.quantile(np.abs(means[sizes > 0]), 0.97)) or 1
+    cluster, column = np.indices(means.shape).reshape(2, -1)
+    cells = layer(
+        "rect",
+        x=category("sample", order=columns),
+        y=category("cluster", "Cluster"),
+        color=number("value", title, scale=vega.DIVERGING | {"domain": [-limit, limit]}),
+        tooltip=tips(cluster="Cluster", sample="Sample", value=title),
+    )
+    values = np.where(sizes[:, None] > 0, means, np.nan).ravel().round(3)
+    size = {
+        "width": min(900, max(330, 22 * len(columns))),
+        "height": min(560, max(160, 14 * len(means))),
+    }
+    return Figure(
+        "heatmap",
+        "Mean profiles",
+        caption,
+        {
+            **data(cluster=cluster + 1, sample=[columns[at] for at in column], value=values),
+            **cells,
+            **size,
+        },
+    )
+
+
+def _quality(outcome: Outcome, noun: str) -> list[Figure]:
+    centers, fit = outcome.centers_table(), outcome.fit
+
+    def bars(name: str, title: str, **more: Any) -> vega.Spec:
+        encoding = layer(
+            "bar",
+            x=_CLUSTER,
+            y=number("value", title, **more),
+            tooltip=tips(cluster="Cluster", value=title),
+        )
+        return {**data(cluster=centers["cluster"], value=centers[name]), **encoding}
+
+    size = {"width": 400, "height": 170}
+    quantiles = np.array(
+        [
+            np.quantile(x, [0.05, 0.25, 0.5, 0.75, 0.95])
+            if len(x := outcome.probability[fit.labels == j])
+            else [np.nan] * 5
+            for j in range(fit.k)
+        ]
+    )
+    unit = {"scale": {"domain": [0, 1]}}
+    boxes = [
+        layer(
+            {"type": "rule", "color": vega.INK},
+            x=_CLUSTER,
+            y=number("a", "Probability", **unit),
+            y2={"field": "e"},
+        ),
+        layer(
+            {"type": "bar", "color": "#92b8dc"},
+            x=_CLUSTER,
+            y=number("b", "Probability", **unit),
+            y2={"field": "d"},
+        ),
+        layer(
+            {"type": "tick", "color": vega.INK, "thickness": 2},
+            x=_CLUSTER,
+            y=number("c", "Probability", **unit),
+            tooltip=tips(cluster="Cluster", c="Median"),
+        ),
+    ]
+    figures = [
+        Figure(
+            "sizes",
+            "Size",
+            f"The number of {noun} in each cluster.",
+            bars("size", noun.capitalize()) | size,
+        ),
+        Figure(
+            "probabilities",
+            "Membership probability",
+            f"How surely {noun} belong to their cluster: median, quartiles, and 5% to 95%.",
+            {
+                **data(cluster=centers["cluster"], **dict(zip("abcde", quantiles.T, strict=True))),
+                "layer": boxes,
+                **size,
+            },
+        ),
+        Figure(
+            "squared_errors",
+            "Squared error",
+            "Summed over the untransformed profiles, so analyses can be compared. Tall bars are large or diffuse clusters.",
+            bars("profile_error", "Squared error") | size,
+        ),
+    ]
+    if outcome.settings["stability"]:
+        caption = (
+            f"The overlap (Jaccard) with the best match in {outcome.settings['stability']} fresh clusterings of resampled "
+            f"{noun}. Above 0.75 (dashed) a cluster is stable; below 0.5 it tends to dissolve."
+        )
+        figures.insert(
+            1,
+            Figure(
+                "stability",
+                "Stability",
+                caption,
+                {"layer": [bars("stability", "Stability", **unit), vega.marked("y", 0.75)], **size},
+            ),
+        )
+    return figures
+
+
+def enrichment_blocks(enriched: Enriched, noun: str) -> list[Block]:
+    by_cluster: dict[int, list[dict[str, Any]]] = {}
+    for cells in rows_of(enriched.notable):
+        row = dict(zip(enriched.notable, cells, strict=True))
+        if row["p_value"] < 0.01 and row["q_value"] < 0.05 and not row["redundant_with"]:
+            by_cluster.setdefault(row["cluster"], []).append(row)
+    rows = [
+        {
+            "Cluster": row["cluster"],
+            "Function": row["name"],
+            "Term": "" if row["term"] == row["name"] else row["term"],
+            "Kind": row["namespace"].replace("_", " "),
+            noun.capitalize(): row["in_cluster"],
+            "Expected": row["expected"],
+            "p": row["p_value"],
+            "q": row["q_value"],
+        }
+        for own in by_cluster.values()
+        for row in own[:_TOP_TERMS]
+    ]
+    caption = (
+        f"Up to {_TOP_TERMS} terms a cluster with p < 0.01 ({enriched.algorithm}) and q < 0.05, leaving out those much like "
+        "a better one. enrichment.tsv has every term."
+    )
+    top: Block = (
+        Listing("Top terms", columns_of(rows), caption)
+        if rows
+        else Text("No term is enriched in any cluster at p < 0.01 and q < 0.05.")
+    )
+    return [top, Text(" ".join(enriched.notes), "fine")]
+
+
+def cluster_map(outcome: Outcome, ids: list[str], coordinates: Floats, noun: str) -> Figure:
+    labels = outcome.labels()
+    placed = np.flatnonzero((labels >= 0) & np.isfinite(coordinates).all(axis=1))
+    caption = f"{len(placed):,} of {(labels >= 0).sum():,} {noun} have coordinates."
+    if len(placed) > _MOST_MAPPED:
+        placed = np.sort(np.random.default_rng(0).choice(placed, _MOST_MAPPED, replace=False))
+        caption += f" A random {_MOST_MAPPED:,} are drawn."
+    east, north = coordinates[placed].T
+    # Degrees of longitude shrink away from the equator; keep the ground's proportions.
+    aspect = (
+        np.ptp(north) / (np.ptp(east) * math.cos(math.radians(north.mean())) or 1)
+        if len(placed)
+        else 1
+    )
+    scale = {"zero": False, "nice": False}
+    dots = layer(
+        {"type": "point", "filled": True, "size": 42},
+        x=number("east", "Longitude", scale=scale),
+        y=number("north", "Latitude", scale=scale),
+        opacity={"condition": {"param": "picked", "value": 0.95}, "value": 0.08},
+        tooltip=tips(id="Id", cluster="Cluster"),
+        **vega.grouping("cluster", "Cluster", range(1, outcome.fit.k + 1)),
+    )
+    width = 820 / max(1, aspect * 1.3)
+    spec = {
+        **data(id=[ids[row] for row in placed], east=east, north=north, cluster=labels[placed] + 1),
+        "params": [
+            {"name": "picked", "select": {"type": "point", "fields": ["cluster"]}, "bind": "legend"}
+        ],
+        **dots,
+        "width": max(150, round(width)),
+        "height": max(150, round(width * aspect)),
+    }
+    return Figure(
+        "map", "Map", f"{caption} In the page, click a cluster in the legend to pick it out.", spec
+    )

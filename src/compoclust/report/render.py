@@ -1,0 +1,70 @@
+"""A page as one HTML file, and its figures as image files."""
+
+import base64
+import gzip
+import json
+from collections.abc import Iterator
+from importlib.resources import files
+from itertools import count, groupby
+
+import jinja2
+import vl_convert
+
+from compoclust import __version__
+from compoclust.report import vega
+from compoclust.report.blocks import Block, Figure, Page
+
+
+def to_html(page: Page) -> str:
+    specs = [vega.finished(figure.spec) for _, figure in figures_of(page)]
+    # Compressed, the data are a fifth of the size, and no text in them can end the script element.
+    payload = json.dumps(
+        {"specs": specs, "rows": page.data}, separators=(",", ":"), allow_nan=False
+    )
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.from_string(_asset("page.html")).render(
+        page=page,
+        runs=_runs,
+        next_figure=count().__next__,  # the template meets them in the order of `specs`
+        analyses=list(
+            dict.fromkeys(section.analysis for section in page.sections if section.analysis)
+        ),
+        titles=list(dict.fromkeys(section.title for section in page.sections)),
+        payload=base64.b64encode(gzip.compress(payload.encode(), 5, mtime=0)).decode(),
+        library=vl_convert.javascript_bundle().replace("</script", r"<\/script"),
+        style=_asset("page.css"),
+        script=_asset("finder.js") + _asset("page.js"),
+        version=__version__,
+    )
+
+
+def figures_of(page: Page) -> Iterator[tuple[str, Figure]]:
+    """Each with its analysis, if it has one."""
+    for section in page.sections:
+        yield from (
+            (section.analysis, block) for block in section.blocks if isinstance(block, Figure)
+        )
+
+
+def to_images(figure: Figure) -> dict[str, bytes]:
+    svg = vl_convert.vegalite_to_svg(json.dumps(vega.finished(figure.spec)), allowed_base_urls=[])
+    return {
+        "svg": svg.encode(),
+        "pdf": vl_convert.svg_to_pdf(svg),
+        "png": vl_convert.svg_to_png(svg, scale=1, ppi=216),
+    }
+
+
+def _runs(blocks: list[Block]) -> list[tuple[str, list[Block]]]:
+    """Neighbouring blocks of one kind, which are laid out together."""
+
+    def kind(block: Block) -> str:
+        return "Views" if isinstance(block, Figure) and block.view else type(block).__name__
+
+    return [(name, list(run)) for name, run in groupby(blocks, kind)]
+
+
+def _asset(name: str) -> str:
+    return files("compoclust.report").joinpath("assets", name).read_text("utf-8")

@@ -1,0 +1,78 @@
+"""Set the analyses side by side."""
+
+from typing import Any
+
+import numpy as np
+
+from compoclust.files import columns_of, write_tsv
+from compoclust.methods import agreement
+from compoclust.methods.arrays import Ints
+from compoclust.outcome import Comparison, Outcome
+from compoclust.steps.job import Job
+
+
+def run(job: Job) -> None:
+    table = job.load("table")
+    classes = None
+    if table.classes:
+        known = np.array(table.classes)
+        classes = np.where(np.isin(known, ["", "NA"]), -1, np.unique(known, return_inverse=True)[1])
+    rows, partitions, kernels = [], [], {}
+    for outcome in job.each("outcome"):
+        rows.append(_row(outcome, classes, job.settings["study"]))
+        partitions.append(outcome.labels())
+        kernels[outcome.name] = outcome.decision.kernel
+    compared = agreement.compare_partitions(partitions)
+    for at, row in enumerate(rows):
+        others = np.delete(compared.ari[at], at)
+        scored = compared.consistency[(partitions[at] >= 0) & np.isfinite(compared.consistency)]
+        row["mean_ari"], row["consistency"] = (
+            float(x.mean()) if len(x) else None for x in (others, scored)
+        )
+
+    write_tsv(job.output("summary.tsv"), columns_of(rows))
+    write_tsv(
+        job.output("agreement.tsv"),
+        {"analysis": list(kernels), **dict(zip(kernels, compared.ari, strict=True))},
+    )
+    clustered_in = np.sum([labels >= 0 for labels in partitions], axis=0)
+    consistency = {
+        "id": table.ids,
+        "analyses": clustered_in,
+        "consistency": compared.consistency.round(6),
+    }
+    write_tsv(job.output("consistency.tsv"), consistency)
+    job.save("comparison", Comparison(rows, compared, kernels))
+
+
+def _row(outcome: Outcome, classes: Ints | None, study: dict[str, Any]) -> dict[str, Any]:
+    fit, settings = outcome.fit, outcome.settings
+    row = {
+        "analysis": outcome.name,
+        "transform": settings["transform"],
+        "model": settings["model"],
+        "n": int((fit.labels >= 0).sum()),
+        "k": fit.k,
+        "k_low": outcome.choice.k_range[0],
+        "k_high": outcome.choice.k_range[1],
+        "sse": fit.sse,
+    }
+    for key in sorted(study.keys() - {"transforms"}):
+        row[key] = (
+            " ".join(map(str, settings[key])) if isinstance(settings[key], list) else settings[key]
+        )
+    row["selected_by"] = outcome.choice.method
+    if outcome.choice.chosen.alpha is not None:
+        row["alpha"] = outcome.choice.chosen.alpha
+    row |= {
+        key: fit.scores[key]
+        for key in ("covariance", "log_likelihood", "bic", "icl")
+        if key in fit.scores
+    }
+    if classes is not None:
+        table = agreement.contingency(outcome.labels(), classes)
+        row |= {
+            "ari": agreement.adjusted_rand(table),
+            "fowlkes_mallows": agreement.fowlkes_mallows(table),
+        }
+    return row

@@ -1,0 +1,26 @@
+"""The input, read and checked: what every later stage starts from."""
+
+from dataclasses import dataclass
+
+from compoclust.methods.arrays import Bools, Floats
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    format: str
+    ids: list[str]
+    names: list[str]  # gene names; empty if the input has none
+    samples: list[str]
+    conditions: list[str]
+    values: Floats  # rows × samples
+    incomplete: Bools  # rows dropped for a missing cell
+    chosen: Bools  # rows in `subset`
+    size_factors: Floats | None  # the user's own
+    classes: list[str]  # known labels; empty if none are set
+    notes: list[str]
+    warnings: list[str]
+
+    @property
+    def complete_values(self) -> Floats:
+        return self.values[~self.incomplete] if self.incomplete.any() else self.values

@@ -1,0 +1,124 @@
+rule cluster:
+    """Fit every K in one job: a job for each would spend its time starting up."""
+    input:
+        RUN.upstream("cluster", "read", "profiles", "transform"),
+    output:
+        shared("cluster"),
+    log:
+        f"{LOGS}/cluster/{{key}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 4
+    resources:
+        **RUN.resources("cluster", copies=12, minutes=1),
+    params:
+        runner=runner,
+        version=VERSION,
+        settings=RUN.settings("cluster"),
+    shell:
+        step("steps.cluster:run")
+
+
+rule select:
+    """Choose K, by slope heuristics unless the config says otherwise."""
+    input:
+        RUN.upstream("select", "transform", "cluster"),
+    output:
+        report(
+            f"{ANALYSIS}/selection.tsv",
+            caption="../report/selection.rst",
+            category="Analyses",
+            labels={"analysis": "{analysis}", "table": "selection"},
+        ),
+        own("decision"),
+    log:
+        f"{LOGS}/select/{{analysis}}.log",
+    conda:
+        ENVIRONMENT
+    threads: RUN.selection_threads
+    resources:
+        **RUN.resources("select", minutes=2),
+    params:
+        runner=runner,
+        version=VERSION,
+        settings=RUN.settings("select"),
+    shell:
+        step("steps.select:run")
+
+
+rule list_fits:
+    """The scores of every Gaussian fit, failed ones included."""
+    input:
+        own("decision"),
+    output:
+        f"{ANALYSIS}/fits.tsv",
+    log:
+        f"{LOGS}/list_fits/{{analysis}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **RUN.resources(),
+    params:
+        runner=runner,
+        version=VERSION,
+        settings=RUN.section(),
+    shell:
+        step("steps.select:list_fits")
+
+
+rule assign:
+    """Membership probabilities and cluster stability at the chosen K."""
+    input:
+        RUN.upstream("assign", "read", "profiles", "transform"),
+        own("decision"),
+    output:
+        report(
+            f"{ANALYSIS}/clusters.tsv",
+            caption="../report/clusters.rst",
+            category="Analyses",
+            labels={"analysis": "{analysis}", "table": "clusters"},
+        ),
+        report(
+            f"{ANALYSIS}/centers.tsv",
+            caption="../report/centers.rst",
+            category="Analyses",
+            labels={"analysis": "{analysis}", "table": "centers"},
+        ),
+        f"{ANALYSIS}/samples.tsv",
+        own("outcome"),
+    log:
+        f"{LOGS}/assign/{{analysis}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **RUN.resources("assign", copies=12, minutes=0.5),
+    params:
+        runner=runner,
+        version=VERSION,
+        settings=RUN.settings("assign"),
+    shell:
+        step("steps.assign:run")
+
+
+rule archive:
+    """The whole analysis as AnnData."""
+    input:
+        TABLE,
+        own("outcome"),
+    output:
+        f"{ANALYSIS}/result.h5ad",
+    log:
+        f"{LOGS}/archive/{{analysis}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **RUN.resources(copies=20),
+    params:
+        runner=runner,
+        version=VERSION,
+        settings=RUN.section(),
+    shell:
+        step("steps.archive:run")

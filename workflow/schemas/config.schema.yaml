@@ -1,0 +1,355 @@
+# Every setting, with its default and its meaning. `make docs` writes docs/config.md from this file.
+# Two marks are our own: `format: path` (resolved against the config file's folder) and `stage`
+# (the first step that the setting affects; a study may vary any setting with a stage after `read`).
+$schema: "https://json-schema.org/draft/2020-12/schema"
+description: compoclust's settings
+type: object
+additionalProperties: false
+properties:
+  counts:
+    description: >-
+      The table: a file, a folder or a glob of per-sample files. Rows are the things clustered and
+      columns are samples. May be left out if the sample sheet has a `file` column.
+    type: [string, "null"]
+    format: path
+    default: null
+    stage: read
+  samples:
+    description: >-
+      The sample sheet: `sample`, `condition` and optionally `file`. It chooses the samples and
+      their order in every table and plot.
+    type: [string, "null"]
+    format: path
+    default: null
+    stage: read
+  input_type:
+    description: >-
+      `proportions` are any non-negative parts: each row is scaled to sum to 1, with no
+      normalisation, filter or pseudocount. `values` are real numbers, clustered as they are.
+    enum: [counts, proportions, values]
+    default: counts
+    stage: read
+  missing:
+    description: What to do with an empty or NA cell. `drop` leaves its row out.
+    enum: [error, zero, drop]
+    default: error
+    stage: read
+  duplicates:
+    description: What to do with rows that share an id.
+    enum: [error, sum]
+    default: error
+    stage: read
+  subset:
+    description: A file of ids or gene names, one a line. Only these are clustered, after normalising on all rows.
+    type: [string, "null"]
+    format: path
+    default: null
+    stage: read
+  size_factors:
+    description: A table of `sample` and `size_factor`, used in place of `normalization`.
+    type: [string, "null"]
+    format: path
+    default: null
+    stage: read
+  condition:
+    description: The sample sheet's column, or columns, that make the condition.
+    type: [array, "null"]
+    items: {type: string}
+    minItems: 1
+    default: null
+    stage: read
+  sample_column:
+    description: The sample sheet's column of sample names, if it is not found by itself.
+    type: [string, "null"]
+    default: null
+    stage: read
+  id_column:
+    description: The table's column of ids, if it is not found by itself.
+    type: [string, "null"]
+    default: null
+    stage: read
+  annotation_columns:
+    description: Further columns of the table that are not samples.
+    type: array
+    items: {type: string}
+    default: []
+    stage: read
+  labels:
+    description: A column of the table with known classes. The summary then gives ARI and Fowlkes–Mallows against them.
+    type: [string, "null"]
+    default: null
+    stage: read
+  transpose:
+    description: Swap the table's rows and columns.
+    type: boolean
+    default: false
+    stage: read
+  encoding:
+    description: The encoding of text files that are neither UTF-8 nor UTF-16, such as `cp1252`.
+    type: [string, "null"]
+    default: null
+    stage: read
+  decimal:
+    description: The decimal mark, for a table whose numbers (such as 1,234) leave it in doubt.
+    enum: [null, ".", ","]
+    default: null
+    stage: read
+  sheet:
+    description: The worksheet of an xlsx table. By default, the first that is not empty.
+    type: [string, "null"]
+    default: null
+    stage: read
+  layer:
+    description: The layer of an h5ad file, or the assay of a SummarizedExperiment.
+    type: [string, "null"]
+    default: null
+    stage: read
+  strand:
+    description: Which column of STAR's ReadsPerGene files to read.
+    enum: [auto, unstranded, forward, reverse]
+    default: auto
+    stage: read
+  tx2gene:
+    description: A table of transcript and gene, to sum Salmon or kallisto counts by gene.
+    type: [string, "null"]
+    format: path
+    default: null
+    stage: read
+
+  normalization:
+    description: How size factors are estimated.
+    enum: [tmm, deseq, upper_quartile, total, none]
+    default: tmm
+    stage: normalize
+  min_mean:
+    description: Keep rows whose normalised mean is above this. `null` keeps all.
+    type: [number, "null"]
+    minimum: 0
+    default: 50
+    stage: profiles
+  pseudocount:
+    description: Added to every normalised count before each row is scaled to sum to 1.
+    type: number
+    minimum: 0
+    default: 1
+    stage: profiles
+  replicates:
+    description: Keep the samples apart, or average those of each condition.
+    enum: [keep, average]
+    default: keep
+    stage: profiles
+
+  transforms:
+    description: One analysis is run for each.
+    type: array
+    items:
+      enum: [identity, clr, logclr, alr, ilr, alpha, arcsine, logit, sqrt, chi2,
+             box_cox, box_cox_ratio, folded_power, range_power, isometric_alpha]
+    minItems: 1
+    uniqueItems: true
+    default: [identity, clr, logclr]
+    stage: transform
+  alpha:
+    description: The values of α to try for the transform `alpha`. `null` is −1 to 1 by 0.1, or 0.1 to 1 if there are zeros.
+    type: [array, "null"]
+    items: {type: number, minimum: -1, maximum: 1}
+    minItems: 1
+    maxItems: 201
+    uniqueItems: true
+    default: null
+    stage: transform
+  exponent:
+    description: The exponent of `logclr`.
+    type: number
+    exclusiveMinimum: 0
+    maximum: 10
+    default: 2
+    stage: transform
+  power:
+    description: The λ of the five power transforms.
+    type: number
+    minimum: -3
+    maximum: 3
+    default: 0.5
+    stage: transform
+  model:
+    description: K-means, spherical k-means, or a Gaussian or Poisson mixture.
+    enum: [kmeans, spherical, gaussian, poisson]
+    default: kmeans
+    stage: transform
+
+  k_min:
+    description: The smallest number of clusters tried.
+    type: integer
+    minimum: 1
+    maximum: 1000
+    default: 2
+    stage: cluster
+  k_max:
+    description: The largest number of clusters tried.
+    type: integer
+    minimum: 1
+    maximum: 1000
+    default: 40
+    stage: cluster
+  seed:
+    description: The same seed gives the same clusters.
+    type: integer
+    minimum: 0
+    default: 1
+    stage: cluster
+  effort:
+    description: How hard k-means searches. Time grows with it, and the SSE falls.
+    type: number
+    minimum: 0.01
+    maximum: 100
+    default: 1
+    stage: cluster
+  trim:
+    description: The share of rows that k-means sets aside as outliers.
+    type: number
+    minimum: 0
+    maximum: 0.5
+    default: 0
+    stage: cluster
+  covariances:
+    description: The covariance models that a Gaussian mixture tries.
+    type: array
+    items:
+      enum: [EII, VII, EEI, VEI, EVI, VVI, EEE, VEE, EVE, VVE, EEV, VEV, EVV, VVV]
+    minItems: 1
+    uniqueItems: true
+    default: [EII, VII, EEI, VEI, EVI, VVI, EEE, VEE, EVE, VVE, EEV, VEV, EVV, VVV]
+    stage: cluster
+
+  selection:
+    description: How K is chosen, or K itself. Changing it does not cluster again.
+    anyOf:
+      - enum: [slope, ddse, djump, bic, icl, gap,
+               BRI, DBI, DRI, LDRI, LSSI, MRI, RTI, SSI, XBI, BHI, CHI, DI,
+               GDI11, GDI12, GDI13, GDI21, GDI22, GDI23, GDI31, GDI32, GDI33,
+               GDI41, GDI42, GDI43, GDI51, GDI52, GDI53, KWI, PBMI, PBI, RLI, SI, TWBI]
+      - {type: integer, minimum: 1}
+    default: slope
+    stage: select
+  stability:
+    description: The number of refits on resampled rows behind each cluster's stability. 0 skips them.
+    type: integer
+    minimum: 0
+    maximum: 1000
+    default: 20
+    stage: assign
+
+  study:
+    description: "`KEY: [values]`. Every combination is one analysis."
+    type: object
+    default: {}
+
+  enrichment:
+    type: object
+    additionalProperties: false
+    properties:
+      annotation:
+        description: Genes and their terms (GAF, gene2go, BioMart, two columns, topGO's map or GMT). Setting it turns enrichment on.
+        type: [string, "null"]
+        format: path
+        default: null
+      ontology:
+        description: The OBO file. Without it, terms are plain gene sets and the algorithm is `classic`.
+        type: [string, "null"]
+        format: path
+        default: null
+      orgdb:
+        description: A Bioconductor package such as `org.Hs.eg.db`, in place of `annotation`. The graph then comes from GO.db.
+        type: [string, "null"]
+        default: null
+      keytype:
+        description: What the table's ids are, in the OrgDb's words.
+        type: string
+        default: ENSEMBL
+      algorithm:
+        description: topGO's algorithm for `p_value`.
+        enum: [classic, elim, weight01]
+        default: weight01
+      min_size:
+        description: Terms with fewer clustered genes are not tested.
+        type: integer
+        minimum: 1
+        default: 5
+      relations:
+        description: The relations along which a gene is passed up to broader terms.
+        type: array
+        items:
+          enum: [is_a, part_of, regulates, positively_regulates, negatively_regulates]
+        uniqueItems: true
+        default: [is_a, part_of]
+      evidence:
+        description: Keep only annotations with these evidence codes. `null` keeps all.
+        type: [array, "null"]
+        items: {type: string}
+        minItems: 1
+        default: null
+      exclude_evidence:
+        description: Drop annotations with these evidence codes, such as `[IEA]`.
+        type: array
+        items: {type: string}
+        default: []
+      taxon:
+        description: The NCBI taxon to take from a gene2go file of several species.
+        type: [integer, "null"]
+        default: null
+
+  forestogram:
+    type: object
+    additionalProperties: false
+    properties:
+      enabled:
+        description: Also cluster the rows and columns of each analysis together.
+        type: boolean
+        default: false
+      linkage:
+        description: The distance between groups.
+        enum: [single, complete, average, ward, centroid, median]
+        default: ward
+      criterion:
+        description: What the automatic cut minimises. `foric` is the thesis's, which cuts far too finely.
+        enum: [corrected, foric]
+        default: corrected
+      height:
+        description: Cut at this height.
+        type: [number, "null"]
+        minimum: 0
+        default: null
+      blocks:
+        description: Cut where there are at most this many blocks.
+        type: [integer, "null"]
+        minimum: 1
+        default: null
+      row_groups:
+        description: Cut the rows into this many groups.
+        type: [integer, "null"]
+        minimum: 1
+        default: null
+      column_groups:
+        description: Cut the columns into this many groups.
+        type: [integer, "null"]
+        minimum: 1
+        default: null
+
+  report:
+    type: object
+    additionalProperties: false
+    properties:
+      title:
+        description: The report's heading.
+        type: [string, "null"]
+        default: null
+      rows:
+        description: What the rows are called, in the plural. By default `genes` for counts, and otherwise `rows`.
+        type: [string, "null"]
+        default: null
+      coordinates:
+        description: A table of id, longitude and latitude. The report then has a map.
+        type: [string, "null"]
+        format: path
+        default: null
