@@ -19,6 +19,16 @@ include: "workflow/rules/forestogram.smk"
 include: "workflow/rules/report.smk"
 
 
+if RUN.config["transit"]["taps"]:
+
+    include: "workflow/rules/transit.smk"
+
+
+if RUN.config["multiomics"]["tables"]:
+
+    include: "workflow/rules/multiomics.smk"
+
+
 rule all:
     default_target: True
     input:

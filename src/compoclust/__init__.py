@@ -7,32 +7,34 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from compoclust.enrichment.table import enrich
     from compoclust.errors import InputError
     from compoclust.methods.estimator import SweepKMeans
+    from compoclust.methods.forest import bicluster
+    from compoclust.methods.indices import validity_indices
     from compoclust.methods.kmeans.sweep import kmeans_sweep
+    from compoclust.methods.models.gaussian import gaussian_mixture
     from compoclust.methods.normalize import size_factors
     from compoclust.methods.slope import ddse, djump
     from compoclust.methods.transforms import transform
-    from compoclust.methods.forest import bicluster
-    from compoclust.enrichment.table import enrich
-    from compoclust.methods.models.gaussian import gaussian_mixture
     from compoclust.results import load
-    from compoclust.methods.indices import validity_indices
+    from compoclust.transit.projection import semicircle_projection
 
 __version__ = "0.1.0"
 
 __all__ = [
     "InputError",
     "SweepKMeans",
+    "bicluster",
     "ddse",
     "djump",
-    "kmeans_sweep",
-    "size_factors",
-    "transform",
-    "bicluster",
     "enrich",
     "gaussian_mixture",
+    "kmeans_sweep",
     "load",
+    "semicircle_projection",
+    "size_factors",
+    "transform",
     "validity_indices",
 ]
 
@@ -45,6 +47,7 @@ _HOMES = {
     "kmeans_sweep": "methods.kmeans.sweep",
     "size_factors": "methods.normalize",
     "transform": "methods.transforms",
+    "semicircle_projection": "transit.projection",
     "bicluster": "methods.forest",
     "enrich": "enrichment.table",
     "gaussian_mixture": "methods.models.gaussian",

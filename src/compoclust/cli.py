@@ -84,6 +84,29 @@ def _parser() -> argparse.ArgumentParser:
         metavar="KEY=VALUE",
         help="a setting for reading COUNTS, or min_mean",
     )
+
+    transit = add(
+        "transit", "transit.command:run", "Find patterns of travel in a log of smart-card taps."
+    )
+    transit.add_argument(
+        "taps",
+        nargs="?",
+        metavar="TAPS",
+        help="a table of card, time, and optionally stop and coordinates",
+    )
+    omics = add(
+        "multiomics",
+        "multiomics.command:run",
+        "Predict an outcome from several omics with stacked elastic nets.",
+    )
+    omics.add_argument(
+        "tables", nargs="*", metavar="TABLE", help="features × samples, one for each omic"
+    )
+    omics.add_argument("--samples", metavar="FILE", help="a sheet of sample, subject and outcome")
+    omics.add_argument("--outcome", metavar="COLUMN", help="the sheet's column to predict")
+    for command in (transit, omics):
+        _add_settings(command)
+        _add_execution(command)
     return parser
 
 

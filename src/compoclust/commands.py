@@ -3,7 +3,7 @@
 import csv
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from compoclust.config import plan
@@ -27,37 +27,48 @@ def gather(arguments: Namespace, named: Config) -> Config:
     return given
 
 
+def only(config: Config, *wanted: str) -> Config:
+    """One file may set up several workflows, but a command runs just its own."""
+    blank = plan.resolve({})
+    return config | {
+        key: blank[key]
+        for key in ("counts", "samples", "transit", "multiomics")
+        if key not in wanted
+    }
+
+
+def start(
+    arguments: Namespace, config: Config, name: str, claims: Sequence[str], report: str
+) -> int:
+    status = launch(
+        config, arguments.out, name, claims, arguments.cores, arguments.slurm, arguments.snakemake
+    )
+    if status == 0 and not arguments.snakemake:
+        print(f"Report: {arguments.out / report}")
+    return status
+
+
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
 
 
 def run(arguments: Namespace) -> int:
-    config = plan.resolve(_given(arguments))
+    config = only(plan.resolve(_given(arguments)), "counts", "samples")
     layout = Layout(config)
     table = read_table(config)
     notes = check_analyses(table, config, list(layout.analyses.values()))
     print("\n".join([*_describe(table), *notes]), flush=True)
     warn(table.warnings)
     del table  # the jobs need the memory
-    status = launch(
-        config,
-        arguments.out,
-        "config",
-        layout.claims(),
-        arguments.cores,
-        arguments.slurm,
-        arguments.snakemake,
-    )
-    results = arguments.out / "results"
+    status = start(arguments, config, "config", layout.claims(), "results/report.html")
     if status == 0 and not arguments.snakemake:
-        with (results / "summary.tsv").open(encoding="utf-8") as stream:
+        with (arguments.out / "results/summary.tsv").open(encoding="utf-8") as stream:
             for row in list(csv.DictReader(stream, delimiter="\t"))[:12]:
                 spread = (
                     f" ({row['k_low']} to {row['k_high']})" if row["k_low"] != row["k_high"] else ""
                 )
                 print(f"{row['analysis']}: K = {row['k']}{spread}")
-        print(f"Report: {results / 'report.html'}")
     return status
 
 

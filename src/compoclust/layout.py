@@ -23,6 +23,7 @@ ANALYSIS = "results/analyses/{analysis}"
 TABLE, GENE_SETS, COMPARISON = (
     f"{WORK}/{name}.pkl" for name in ("table", "genesets", "comparison")
 )
+LIBRARY = f"{WORK}/library.pkl"
 FOREST_FILES = tuple(
     f"forestogram/{name}"
     for name in (

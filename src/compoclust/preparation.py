@@ -9,9 +9,9 @@ import numpy as np
 from compoclust.config.schema import Config
 from compoclust.errors import InputError, quoted
 from compoclust.methods.arrays import Floats, Ints, close, ordered_mean
+from compoclust.methods.conditions import by_condition
 from compoclust.methods.models.base import Data, Options
 from compoclust.methods.normalize import named_size_factors
-from compoclust.methods.conditions import by_condition
 from compoclust.methods.space import Space, fit_space
 from compoclust.methods.transforms import TRANSFORMS
 from compoclust.table import Table

@@ -1,11 +1,13 @@
 import compoclust
 from compoclust import folder, layout
 from compoclust.config import plan
-from compoclust.layout import ANALYSIS, COMPARISON, GENE_SETS, TABLE, declarable, own, shared
+from compoclust.layout import ANALYSIS, COMPARISON, GENE_SETS, LIBRARY, TABLE
+from compoclust.layout import declarable, own, shared
 
 # This checks the config against workflow/schemas/config.schema.yaml and fills in its defaults.
 RUN = layout.load_layout(config, workflow.configfiles)
 TARGETS = RUN.targets()
+FOLDERS = []  # that the optional workflows write into
 VERSION = compoclust.__version__
 LOGS = "logs/compoclust"
 ENVIRONMENT = "../../envs/compoclust.yaml"
@@ -32,7 +34,7 @@ def step(name):
 
 
 onstart:
-    RUN.start(TARGETS)
+    RUN.start(FOLDERS)
 
 
 onsuccess:

@@ -51,9 +51,29 @@ rule workbook:
         step("steps.workbook:run")
 
 
+rule drawing_library:
+    """The script that draws a report's figures. It needs no input, so it fills an idle core."""
+    output:
+        LIBRARY,
+    log:
+        f"{LOGS}/drawing_library.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **layout.sized_resources([], copies=0, minutes=0),
+    params:
+        runner=runner,
+        version=VERSION,
+        settings=RUN.section(),
+    shell:
+        step("steps.report:library")
+
+
 rule report_page:
     """One page that opens offline."""
     input:
+        LIBRARY,
         TABLE,
         COMPARISON,
         RUN.each(own("outcome"), *RUN.optional("enrichment", "forest")),

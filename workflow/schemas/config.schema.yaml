@@ -353,3 +353,111 @@ properties:
         type: [string, "null"]
         format: path
         default: null
+
+  transit:
+    type: object
+    additionalProperties: false
+    properties:
+      taps:
+        description: The log, one tap a row. Setting it turns the transit workflow on.
+        type: [string, "null"]
+        format: path
+        default: null
+      card:
+        description: The column of card ids. Like the five below, it is found by its usual names if unset.
+        type: [string, "null"]
+        default: null
+      time:
+        description: The column of date and time, or of the time alone.
+        type: [string, "null"]
+        default: null
+      date:
+        description: The column of dates, if they are apart from the times.
+        type: [string, "null"]
+        default: null
+      stop:
+        description: The column of stops.
+        type: [string, "null"]
+        default: null
+      longitude:
+        description: The column of longitudes.
+        type: [string, "null"]
+        default: null
+      latitude:
+        description: The column of latitudes.
+        type: [string, "null"]
+        default: null
+      keep:
+        description: "`COLUMN: [values]`. Only taps with these values count, say to leave out exits."
+        type: object
+        additionalProperties: {type: array, items: {type: [string, integer]}}
+        default: {}
+      date_order:
+        description: How to read 01/02/2024, if no date in the log settles it.
+        enum: [auto, dmy, mdy]
+        default: auto
+      day_start:
+        description: The hour at which a service day starts. Earlier taps belong to the day before.
+        type: integer
+        minimum: 0
+        maximum: 23
+        default: 3
+      linkage:
+        description: The distance between groups.
+        enum: [single, complete, average, ward, centroid, median]
+        default: ward
+      clusters:
+        description: The number of clusters of card-days. `null` cuts at the widest gap in the tree, from 2 to 12.
+        type: [integer, "null"]
+        minimum: 1
+        maximum: 100
+        default: null
+      row_groups:
+        description: Groups of card-days in the spatial-temporal forestogram. `null` leaves it to the criterion.
+        type: [integer, "null"]
+        minimum: 1
+        maximum: 100
+        default: 8
+      column_groups:
+        description: Groups of hours in it.
+        type: [integer, "null"]
+        minimum: 1
+        default: 4
+
+  multiomics:
+    type: object
+    additionalProperties: false
+    properties:
+      tables:
+        description: "`NAME: file` for each omic, as features × samples. Setting it turns the multi-omics workflow on."
+        type: object
+        additionalProperties: {type: string}
+        propertyNames: {type: string}
+        format: path
+        default: {}
+      samples:
+        description: A sheet of sample, subject and outcome.
+        type: [string, "null"]
+        format: path
+        default: null
+      subject:
+        description: Its column of subjects, if it is not found by itself.
+        type: [string, "null"]
+        default: null
+      outcome:
+        description: Its column to predict. May be left out if only one is numeric.
+        type: [string, "null"]
+        default: null
+      l1_ratios:
+        description: The elastic net's mixings to tune over. 1 is the lasso.
+        type: array
+        items: {type: number, minimum: 0.01, maximum: 1}
+        minItems: 1
+        default: [0.5]
+      baselines:
+        description: Other models to fit to each omic on the same folds.
+        type: array
+        items:
+          enum: [random_forest, gradient_boosting, svr, gaussian_process]
+        uniqueItems: true
+        default: []

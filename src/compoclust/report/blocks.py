@@ -67,4 +67,4 @@ def _shown(value: Any) -> str:
         return value
     if value is None or math.isnan(value):
         return "–"
-    return f"{value:,.0f}" if isinstance(value, int) or abs(value) >= 1000 else f"{value:.3g}"
+    return f"{value:,.0f}" if isinstance(value, int) or 1000 <= abs(value) < 1e9 else f"{value:.3g}"

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from compoclust.files import columns_of
+from compoclust.files import Columns, columns_of
 from compoclust.methods import slope
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.indices import INDICES, LOWER_IS_BETTER, RECOMMENDED
@@ -54,9 +54,9 @@ def choice_blocks(outcome: Outcome) -> list[Block]:
             if name == "gap"
             else f"{'Lower' if _lower_wins(name) else 'Higher'} is better."
         )
-        blocks.append(
-            _curve("criterion", f"The criterion: {name}", rule, ks, own["criterion"], name, k)
-        )
+        values = _choosable(own, name)
+        rule += " Gaps could not be chosen." if None in values else ""
+        blocks.append(_curve("criterion", f"The criterion: {name}", rule, ks, values, name, k))
     if len({row.get("alpha") for row in choice.rows}) > 1:
         blocks.append(_surface(outcome))
     if outcome.decision.every_fit:
@@ -64,6 +64,13 @@ def choice_blocks(outcome: Outcome) -> list[Block]:
     if choice.by_index:
         blocks.append(_index_choices(outcome))
     return blocks
+
+
+def _choosable(table: Columns, name: str) -> list[float | None]:
+    """The criterion, blank where a cluster is too small for an index to count."""
+    if name not in INDICES:
+        return list(table["criterion"])
+    return [x if ok else None for x, ok in zip(table["criterion"], table["eligible"], strict=True)]
 
 
 def _lower_wins(name: str) -> bool:
@@ -205,11 +212,7 @@ def _by_k_max(found: list[tuple[int, int, int, int]]) -> Figure:
 def _surface(outcome: Outcome) -> Figure:
     choice = outcome.choice
     table, name = columns_of(choice.rows), choice.method.upper()
-    usable = table.get("eligible") if name in INDICES else None
-    values = [
-        x if ok else None
-        for x, ok in zip(table["criterion"], usable or [True] * len(choice.rows), strict=True)
-    ]
+    values = _choosable(table, name)
     axes = {
         "x": category("k", "K", axis={"labelAngle": 0, "labelOverlap": "parity"}),
         "y": category("alpha", "α", sort="descending"),

@@ -31,7 +31,7 @@ def cluster_blocks(outcome: Outcome, noun: str, points: int) -> list[Block]:
         for j, size in zip(centers["cluster"], centers["size"], strict=True)
     ]
     views = [("sample", profiles.values, profiles.columns)]
-    if 1 < len(set(profiles.conditions)) < len(profiles.columns):
+    if len(set(profiles.conditions)) > 1 and profiles.conditions != profiles.columns:
         mean = outcome.settings["input_type"] == "values"
         merged, conditions = by_condition(profiles.values, profiles.conditions, mean=mean)
         views.insert(0, ("condition", merged, conditions))
@@ -77,7 +77,7 @@ def _heatmap(outcome: Outcome) -> Figure:
     )
     values = np.where(sizes[:, None] > 0, means, np.nan).ravel().round(3)
     size = {
-        "width": min(900, max(330, 22 * len(columns))),
+        "width": min(920, max(560, 30 * len(columns))),
         "height": min(560, max(160, 14 * len(means))),
     }
     return Figure(
@@ -128,7 +128,7 @@ def _quality(outcome: Outcome, noun: str) -> list[Figure]:
             y2={"field": "d"},
         ),
         layer(
-            {"type": "tick", "color": vega.INK, "thickness": 2},
+            {"type": "circle", "color": vega.INK, "size": 28, "opacity": 1},
             x=_CLUSTER,
             y=number("c", "Probability", **unit),
             tooltip=tips(cluster="Cluster", c="Median"),
@@ -138,13 +138,13 @@ def _quality(outcome: Outcome, noun: str) -> list[Figure]:
         Figure(
             "sizes",
             "Size",
-            f"The number of {noun} in each cluster.",
-            bars("size", noun.capitalize()) | size,
+            f"The number of {noun} in each cluster, on a square-root scale.",
+            bars("size", noun.capitalize(), scale={"type": "sqrt"}) | size,
         ),
         Figure(
             "probabilities",
             "Membership probability",
-            f"How surely {noun} belong to their cluster: median, quartiles, and 5% to 95%.",
+            f"How surely {noun} belong to their cluster: median (dot), quartiles (box), and 5% to 95% (line).",
             {
                 **data(cluster=centers["cluster"], **dict(zip("abcde", quantiles.T, strict=True))),
                 "layer": boxes,

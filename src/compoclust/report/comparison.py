@@ -8,6 +8,7 @@ import numpy as np
 from compoclust.files import columns_of
 from compoclust.methods.agreement import adjusted_rand, contingency
 from compoclust.methods.arrays import Floats, Ints
+from compoclust.methods.models.base import Fit
 from compoclust.outcome import Comparison, Outcome
 from compoclust.report import vega
 from compoclust.report.blocks import Block, Figure
@@ -112,7 +113,9 @@ def _ari(names: list[str], ari: Floats) -> Figure:
     layers = [
         layer(
             "rect",
-            color=number("ari", "ARI", scale={"scheme": "blues", "domain": [0, 1], "clamp": True}),
+            color=number(
+                "ari", "ARI", scale={"range": vega.BLUES, "domain": [0, 1], "clamp": True}
+            ),
             tooltip=tips(a="Analysis", b="Against", ari="ARI"),
             **axes,
         )
@@ -163,7 +166,7 @@ def contingency_figures(
                 axis={"labelAngle": 0, "labelOverlap": "parity", "labelFontSize": 10},
             ),
             y=category("own", f"Cluster in {name}", range(1, len(table) + 1)),
-            color=number("share", "Share of row", scale={"scheme": "blues", "domain": [0, 1]}),
+            color=number("share", "Share of row", scale={"range": vega.BLUES, "domain": [0, 1]}),
             tooltip=tips(own="Here", theirs="There", count=noun.capitalize()),
         )
         counts = table[own, theirs]
@@ -187,18 +190,7 @@ def splitting_tree(outcome: Outcome, noun: str) -> list[Block]:
     fits = [fit for fit in outcome.fits_by_k() if fit.k <= outcome.fit.k + 3][-_MOST_LEVELS:]
     if len(fits) < 2:
         return []
-    places = [(np.arange(fits[0].k) + 0.5) / fits[0].k]
-    edges = []
-    for above, below in pairwise(fits):
-        table = np.zeros((above.k, below.k))
-        found = contingency(above.labels, below.labels)
-        table[: len(found), : found.shape[1]] = found
-        shares = table / np.maximum(table.sum(axis=0), 1)
-        places.append((np.argsort(np.argsort(places[-1] @ shares, kind="stable")) + 0.5) / below.k)
-        edges += [
-            (places[-2][a], above.k, places[-1][b], below.k, shares[a, b])
-            for a, b in np.argwhere(shares > 0.15)
-        ]
+    places, edges = _lay_out(fits)
     sizes = [np.bincount(fit.labels[fit.labels >= 0], minlength=fit.k) for fit in fits]
     x, y = (
         {"axis": None, "scale": {"domain": [0, 1]}},
@@ -242,7 +234,7 @@ def splitting_tree(outcome: Outcome, noun: str) -> list[Block]:
                 **layer(
                     {
                         "type": "text",
-                        "dx": 8,
+                        "dx": 11,
                         "align": "left",
                         "color": vega.RED,
                         "fontWeight": "bold",
@@ -262,3 +254,26 @@ def splitting_tree(outcome: Outcome, noun: str) -> list[Block]:
             {"layer": [links, nodes], "width": 900, "height": max(120, 21 * len(fits))},
         )
     ]
+
+
+def _lay_out(fits: list[Fit]) -> tuple[list[Floats], list[tuple[float, ...]]]:
+    """Each cluster's place in its row, and the links as x, K, x, K, share."""
+    tables, places = [], [np.arange(fits[0].k, dtype=np.float64)]
+    # Going down, order each row by where its members came from, so that few lines cross.
+    for above, below in pairwise(fits):
+        found = contingency(above.labels, below.labels)
+        table = np.pad(found, ((0, above.k - len(found)), (0, below.k - found.shape[1])))
+        origin = places[-1] @ table / np.maximum(table.sum(axis=0), 1)
+        places.append(np.argsort(np.argsort(origin, kind="stable")).astype(np.float64))
+        tables.append(table)
+    # Going up, set each cluster over its descendants, so that a lasting one runs straight.
+    places[-1] = (places[-1] + 0.5) / fits[-1].k
+    edges = []
+    for level, table in reversed(list(enumerate(tables))):
+        places[level] = table @ places[level + 1] / np.maximum(table.sum(axis=1), 1)
+        shares = table / np.maximum(table.sum(axis=0), 1)
+        edges += [
+            (places[level][a], fits[level].k, places[level + 1][b], fits[level + 1].k, shares[a, b])
+            for a, b in np.argwhere(shares > 0.15)
+        ]
+    return places, edges

@@ -26,13 +26,26 @@ def forest_blocks(forest: Forest, values: Floats, columns: Sequence[str], noun: 
     ]
 
 
+def _cut_heights(forest: Forest, trees: tuple[Tree, Tree]) -> list[float]:
+    """The plane's height, unless a tree was cut into a number of groups that it lacks there."""
+    heights = []
+    for tree, groups in zip(trees, forest.block_means.shape, strict=False):
+        levels = np.concatenate([[0], tree.linkage[:, 2], [np.inf]])
+        low, high = levels[tree.leaves - groups :][:2]
+        on_plane = low <= forest.cut_height <= high
+        heights.append(forest.cut_height if on_plane else min((low + high) / 2, 1.1 * low))
+    return heights
+
+
 def _color(values: Floats) -> Spec:
     low, high = (float(x) for x in np.quantile(values, [0.02, 0.98]))
     if low < 0 < high:
         return number(
             "value", "Mean", scale=vega.DIVERGING | {"domain": [-max(-low, high), max(-low, high)]}
         )
-    return number("value", "Mean", scale={"scheme": "blues", "domain": [low, high], "clamp": True})
+    return number(
+        "value", "Mean", scale={"range": vega.BLUES, "domain": [low, high], "clamp": True}
+    )
 
 
 def _solid(forest: Forest, trees: tuple[Tree, Tree], values: Floats, noun: str) -> Figure:
@@ -129,10 +142,13 @@ def _solid(forest: Forest, trees: tuple[Tree, Tree], values: Floats, noun: str) 
             "bind": {"input": "range", "min": 0, "max": 90, "step": 1, "name": "Tilt "},
         },
     ]
+    level = len(set(_cut_heights(forest, trees))) == 1
     caption = (
-        f"Blocks merge as the trees rise, now across {noun} and now across columns. The yellow plane cuts them into "
-        f"{groups[0]} × {groups[1]} blocks, outlined on the floor. The top {counts[0]} × {counts[1]} branches are drawn, "
-        "equally wide, with heights on a square-root scale. In the page, drag to rotate."
+        f"Blocks merge as the trees rise, now across {noun} and now across columns. The cut gives "
+        f"{groups[0]} × {groups[1]} blocks, outlined on the floor. The yellow plane is its height"
+        f"{'' if level else f' for the {noun}; the columns are cut at another'}. The top "
+        f"{counts[0]} × {counts[1]} branches are drawn, equally wide, with heights on a "
+        "square-root scale. In the page, drag to rotate."
     )
     return Figure(
         "forestogram",
@@ -214,8 +230,8 @@ def _flat(
         lines[:, [1, 3]] = -0.005 - depth * np.sqrt(lines[:, [1, 3]] / summit)
         return lines
 
-    cut = float(np.sqrt(forest.cut_height / summit))
-    left, upper = -0.005 - 0.23 * cut, -0.005 - 0.19 * cut
+    cuts = np.sqrt(np.array(_cut_heights(forest, trees)) / summit)
+    left, upper = -0.005 - [0.23, 0.19] * cuts
     tiles = data(
         x=columns.edges[j],
         x2=columns.edges[j + 1],
@@ -280,6 +296,11 @@ def _flat(
 def _criterion(forest: Forest) -> Figure:
     rows, columns = group_counts(forest.merges_rows)
     shown = np.unique(len(rows) - np.geomspace(1, len(rows), 400).round().astype(int))
+    # Nearer the leaves than this, the criterion only rewards overfitting, and no cut is made.
+    coarse = (rows <= max(len(forest.row_labels) / 2, 1)) & (
+        columns <= max(len(forest.column_labels) / 2, 1)
+    )
+    shown = shown[coarse[shown]]
     curve = data(
         blocks=(rows * columns)[shown],
         rows=rows[shown],
@@ -300,6 +321,6 @@ def _criterion(forest: Forest) -> Figure:
     return Figure(
         "forest_criterion",
         "Where to cut",
-        "Lower is better. The dashed line is the cut in use; the `forestogram` settings can place it elsewhere.",
+        "Lower is better. The dashed line is the cut in use; the settings can place it elsewhere.",
         spec,
     )

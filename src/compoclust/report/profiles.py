@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compoclust.methods.arrays import Floats, Ints
+from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.report import vega
 from compoclust.report.blocks import Spec
 from compoclust.report.vega import layer, number
 
 
 def small_multiples(
-    values: Floats,
+    values: Floats | Bools,
     labels: Ints,
     columns: Sequence[str],
     titles: Sequence[str],
@@ -23,8 +23,8 @@ def small_multiples(
     records, random = [], np.random.default_rng(0)
     for group in np.unique(labels[labels >= 0]).tolist():
         rows = values[labels == group]
-        low, high = np.quantile(rows, [0.1, 0.9], axis=0)
-        band = {"low": _short(low), "high": _short(high)} if lines else {}
+        edges = {"low": 0.1, "high": 0.9} if lines else {}
+        band = {name: _short(np.quantile(rows, share, axis=0)) for name, share in edges.items()}
         records.append({"group": group, "line": -1, "y": vega.plain(rows.mean(axis=0)), **band})
         for at in np.sort(random.choice(len(rows), min(lines, len(rows)), replace=False)).tolist():
             records.append({"group": group, "line": at, "y": _short(rows[at])})
@@ -65,12 +65,13 @@ def small_multiples(
                 "titleFontSize": 12,
             },
         },
+        "align": "all",
         "columns": min(5, math.ceil(len(titles) / math.ceil(len(titles) / 5))),
         "spacing": {"row": 14, "column": 10},
-        "resolve": {"scale": {"y": "independent"}},
+        "resolve": {"scale": {"y": "independent"}, "axis": {"x": "independent"}},
         "spec": {
-            "width": 160,
-            "height": 105,
+            "width": 166,
+            "height": 100,
             "layer": [
                 mean
                 | layer(

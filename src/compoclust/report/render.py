@@ -15,7 +15,12 @@ from compoclust.report import vega
 from compoclust.report.blocks import Block, Figure, Page
 
 
-def to_html(page: Page) -> str:
+def drawing_library() -> str:
+    """Vega and Vega-Lite as one script. Bundling takes seconds, so it is a rule of its own."""
+    return vl_convert.javascript_bundle().replace("</script", r"<\/script")
+
+
+def to_html(page: Page, library: str) -> str:
     specs = [vega.finished(figure.spec) for _, figure in figures_of(page)]
     # Compressed, the data are a fifth of the size, and no text in them can end the script element.
     payload = json.dumps(
@@ -33,7 +38,7 @@ def to_html(page: Page) -> str:
         ),
         titles=list(dict.fromkeys(section.title for section in page.sections)),
         payload=base64.b64encode(gzip.compress(payload.encode(), 5, mtime=0)).decode(),
-        library=vl_convert.javascript_bundle().replace("</script", r"<\/script"),
+        library=library,
         style=_asset("page.css"),
         script=_asset("finder.js") + _asset("page.js"),
         version=__version__,

@@ -17,6 +17,7 @@ INK, GREY, BLUE, RED = "#1f2933", "#9aa5b1", "#2166ac", "#cc3311"
 COLORS = ("#332288", "#cc6677", "#117733", "#bb9f32", "#882255", "#44aa99", "#aa4499", "#5aa7d6")
 SHAPES = ("circle", "square", "triangle-up", "diamond", "cross")
 DIVERGING = {"scheme": "redblue", "reverse": True, "domainMid": 0, "clamp": True}
+BLUES = ["#f4f8fc", "#6ba6d4", "#0b3d78"]
 SMALL = {"width": 400, "height": 220}
 
 _CONFIG = {

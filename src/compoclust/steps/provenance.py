@@ -22,6 +22,11 @@ _LIBRARIES = (
 
 
 def run(job: Job) -> None:
+    write_provenance(job, kernel=job.load("comparison").kernels)
+
+
+def write_provenance(job: Job, **more: Any) -> None:
+    """The job's settings must be the whole config, with the input's checksums."""
     settings: dict[str, Any] = dict(job.settings)
     inputs = [
         {"path": path, "sha256": digest} for path, digest in settings.pop("checksums").items()
@@ -32,9 +37,8 @@ def run(job: Job) -> None:
         "platform": platform.platform(),
         "inputs": inputs,
         "config": settings,
+        **more,
     }
-    if comparison := job.load("comparison"):
-        record["kernel"] = comparison.kernels
     text = json.dumps(record, indent=2, ensure_ascii=False)
     job.output("provenance.json").write_text(text + "\n", encoding="utf-8")
 

@@ -5,13 +5,19 @@ from pathlib import Path
 from compoclust.files import columns_of, write_lines, write_tsv
 from compoclust.report.blocks import Page
 from compoclust.report.main import MOST_ANALYSES, Parts, build_page
-from compoclust.report.render import figures_of, to_html, to_images
+from compoclust.report.render import drawing_library, figures_of, to_html, to_images
 from compoclust.steps.job import Job, load
 from compoclust.steps.provenance import versions
 
 
+def library(job: Job) -> None:
+    job.save("library", drawing_library())
+
+
 def page(job: Job) -> None:
-    job.output("report.html").write_text(to_html(_build(job)), encoding="utf-8")
+    job.output("report.html").write_text(
+        to_html(_build(job), job.load("library")), encoding="utf-8"
+    )
 
 
 def figures(job: Job) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from compoclust.errors import InputError
 from compoclust.methods.arrays import Floats, Ints, as_matrix, as_whole, refuse
-from compoclust.methods.kmeans.engine import Engine, Move, summarize
+from compoclust.methods.kmeans.engine import Engine, Move, Solution, summarize
 from compoclust.methods.kmeans.points import canonical_points
 from compoclust.methods.kmeans.search import best_partitions, one_cluster
 from compoclust.methods.progress import progress_bar
@@ -82,9 +82,15 @@ def summarizing_partition(X: Floats, weights: Floats, k: int, seed: int = 1) -> 
     """Up to `k` small clusters to stand in for the rows. One descent: their optimum matters little."""
     points, point_of_row = canonical_points(X)
     points = points.reweighted(np.bincount(point_of_row, weights / weights.min()))
-    move = Move(min(k, points.n), tolerance=1e-3, seed=seed)
+    # The points are in no order, so the first of them are a random sample.
+    sample = points.reweighted(points.weights[: min(points.n, 30 * k)])
+    k = min(k, sample.n)
+
+    def work(engine: Engine) -> Solution:
+        rough = engine.trial(sample, one_cluster(sample), Move(k, tolerance=1e-3, seed=seed))
+        move = Move(k, tolerance=0.02, centers=sample.means(rough.labels, k))
+        return engine.trial(points, one_cluster(points)._replace(k=k), move)
+
     with Engine(threads=1) as engine:
-        (found,) = engine.map(
-            lambda start: engine.trial(points, start, move), [one_cluster(points)]
-        )
+        (found,) = engine.map(work, [engine])
     return np.unique(found.labels[point_of_row], return_inverse=True)[1]

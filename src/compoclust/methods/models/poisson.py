@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from compoclust.methods.arrays import Floats, Ints, close
+from compoclust.methods.conditions import by_condition
 from compoclust.methods.models.base import (
     Data,
     Fit,
@@ -17,7 +18,6 @@ from compoclust.methods.models.base import (
     information_criteria,
     posterior,
 )
-from compoclust.methods.conditions import by_condition
 
 _MOST_STEPS = 1000
 _TOLERANCE = 1e-6  # log-likelihood a row

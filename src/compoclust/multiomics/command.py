@@ -1,0 +1,41 @@
+"""`compoclust multiomics`."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from compoclust.commands import gather, only, start
+from compoclust.config.plan import resolve
+from compoclust.errors import InputError
+from compoclust.multiomics.inputs import read_design, read_omic
+from compoclust.readers.names import file_names
+
+
+def run(arguments: Namespace) -> int:
+    files = arguments.tables
+    tables = dict(zip(file_names(list(map(Path, files))), files, strict=True)) if files else {}
+    named = {"tables": tables, "samples": arguments.samples, "outcome": arguments.outcome}
+    given = gather(
+        arguments,
+        {"multiomics": {key: value for key, value in named.items() if value}}
+        if any(named.values())
+        else {},
+    )
+    config = only(resolve(given), "multiomics")
+    if not config["multiomics"]["tables"]:
+        raise InputError(
+            "No input is set. Name the omics' tables, or set multiomics.tables in a config file."
+        )
+    design = read_design(config)
+    print(
+        f"{len(design.subject)} samples, {len(design.subjects)} subjects, outcome {design.outcome_name}"
+    )
+    for name, path in config["multiomics"]["tables"].items():
+        table = read_omic(path, design, config)
+        print(
+            f"{name}: {(~table.incomplete).sum()} features.",
+            *(note for note in table.notes if "own condition" not in note),
+            flush=True,
+        )
+    return start(
+        arguments, config, "multiomics", ["results/multiomics/"], "results/multiomics/report.html"
+    )

@@ -1,0 +1,97 @@
+"""How features and omics relate: a Spearman network, its spanning tree, and RGCCA."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
+
+from compoclust.methods.arrays import Bools, Floats, Ints
+from compoclust.multiomics.nets import standardize
+
+
+@dataclass(frozen=True)
+class Network:
+    """Every pair of features."""
+
+    first: Ints
+    second: Ints
+    rho: Floats
+    p_value: Floats
+    p_bonferroni: Floats
+    in_tree: Bools
+
+
+def correlations(X: Floats) -> Floats:
+    """Between columns; 0 for a constant one."""
+    standard = standardize(X)[0]
+    return np.asarray(np.clip(standard.T @ standard / len(X), -1, 1))
+
+
+def spearman(a: Floats, b: Floats) -> tuple[float, float]:
+    """ρ and its two-sided p-value."""
+    rho = correlations(stats.rankdata(np.column_stack([a, b]), axis=0))[0, 1:]
+    return float(rho[0]), float(_p_values(rho, len(a))[0])
+
+
+def spearman_network(X: Floats) -> Network:
+    rho = correlations(stats.rankdata(X, axis=0))
+    first, second = np.triu_indices(len(rho), 1)
+    p_values = _p_values(rho[first, second], len(X))
+    # Every spanning tree has as many edges, so the offset changes nothing; but 0 means no edge.
+    tree = minimum_spanning_tree(np.triu(2 - np.abs(rho), 1)).toarray() > 0
+    adjusted = np.minimum(p_values * len(first), 1)
+    return Network(
+        first, second, rho[first, second], p_values, adjusted, (tree | tree.T)[first, second]
+    )
+
+
+def tree_layout(network: Network, nodes: int) -> Floats:
+    """Places in the plane whose distances follow those along the tree, by stress majorisation."""
+    lengths = np.zeros((nodes, nodes))
+    edges = network.in_tree
+    lengths[network.first[edges], network.second[edges]] = 1.3 - np.abs(network.rho[edges])
+    target = shortest_path(lengths, directed=False)
+    squares = target**2 - (target**2).mean(axis=0)
+    values, vectors = np.linalg.eigh(-(squares - squares.mean(axis=1, keepdims=True)) / 2)
+    # Leaves of one node start on top of each other unless they are shaken.
+    places = vectors[:, -2:][:, ::-1] * np.sqrt(np.abs(values[-2:][::-1])) + np.random.default_rng(
+        0
+    ).normal(0, 0.05, (nodes, 2))
+    weights = 1 / (target + np.eye(nodes)) ** 2 - np.eye(nodes)
+    solver = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights)
+    for _ in range(200):
+        pull = weights * target / np.maximum(np.linalg.norm(places[:, None] - places, axis=2), 1e-9)
+        places = solver @ (pull.sum(axis=1, keepdims=True) * places - pull @ places)
+    return np.asarray(places)
+
+
+def rgcca(blocks: Sequence[Floats]) -> Floats:
+    """Each block's first component (samples × blocks), maximising the sum of absolute covariances.
+
+    This is RGCCA with τ = 1, the centroid scheme and every pair connected. Blocks are standardised
+    and divided by the root of their width, so that a wide one does not dominate.
+    """
+    scaled = [standardize(block)[0] / np.sqrt(block.shape[1]) for block in blocks]
+    kernels = [block @ block.T for block in scaled]
+    components = np.column_stack(
+        [np.sqrt(abs(w[-1])) * v[:, -1] for w, v in map(np.linalg.eigh, kernels)]
+    )
+    for _ in range(1000 if len(blocks) > 1 else 0):
+        before = components.copy()
+        for at, kernel in enumerate(kernels):
+            signs = np.sign(components.T @ components[:, at])
+            signs[at] = 0
+            inner = components @ signs
+            components[:, at] = kernel @ inner / (np.sqrt(max(inner @ kernel @ inner, 0)) or 1)
+        if np.abs(components - before).max() < 1e-10:
+            break
+    # A component's sign is arbitrary; point them all one way.
+    lead = components[:, 0] * np.sign(components[np.abs(components[:, 0]).argmax(), 0])
+    return np.asarray(components * np.where(lead @ components < 0, -1, 1))
+
+
+def _p_values(rho: Floats, n: int) -> Floats:
+    t = np.abs(rho) * np.sqrt((n - 2) / np.maximum(1 - rho**2, 1e-300))
+    return np.asarray(2 * stats.t.sf(t, n - 2))
