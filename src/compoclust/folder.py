@@ -34,7 +34,8 @@ def hold(folder: Path) -> bool:
         lock.close()
         if error.errno in (errno.EAGAIN, errno.EACCES):
             raise InputError(
-                f"{folder} is locked: another run ({holder}) is using it. Wait for that, or choose another --out."
+                f"{folder} is locked: another run ({holder}) is using it. Wait for that, or "
+                "choose another --out."
             ) from None
         return False  # a file system without locks: Snakemake's own is all there is
     host = socket.gethostname()

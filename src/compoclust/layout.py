@@ -1,4 +1,4 @@
-"""What the Snakemake rules need to know: paths, parameters and resources. The rules hold no logic."""
+"""What the Snakemake rules need to know: paths, parameters and resources."""
 
 import hashlib
 import json
@@ -78,7 +78,10 @@ def step_command(conda: bool) -> str:
     if not conda:
         return shlex.join([sys.executable, "-P", "-m", "compoclust.steps"])
     here = [path for path in sys.path if path.endswith("-packages")]
-    start = f"import site, runpy; list(map(site.addsitedir, {here!r})); runpy.run_module('compoclust.steps', run_name='__main__')"
+    start = (
+        f"import site, runpy; list(map(site.addsitedir, {here!r})); "
+        "runpy.run_module('compoclust.steps', run_name='__main__')"
+    )
     return shlex.join(["python", "-P", "-c", start])
 
 
@@ -253,7 +256,7 @@ def sized_resources(
 
 
 def declarable(files: Sequence[str]) -> list[str]:
-    """Snakemake reads braces in an input's path as wildcards. The checksums still cover such files."""
+    """Snakemake reads braces in a path as wildcards. The checksums still cover such files."""
     return [file for file in files if not set(file) & set("{}")]
 
 

@@ -72,6 +72,7 @@ def _archive_path(results: Path, analysis: str | None) -> Path:
     saved = load(results)
     if analysis is None and len(saved.analyses) > 1:
         raise InputError(
-            f"{results} has several analyses. Choose one with --analysis: {listing(saved.analyses, 10)}."
+            f"{results} has several analyses. Choose one with --analysis: "
+            f"{listing(saved.analyses, 10)}."
         )
     return saved[analysis or next(iter(saved.analyses))].path / "result.h5ad"

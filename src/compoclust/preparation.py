@@ -1,4 +1,4 @@
-"""From a table to the points that are clustered. The first steps and the early checks share this."""
+"""From a table to the points that are clustered. Shared by the steps and the early checks."""
 
 import math
 from collections import Counter
@@ -95,8 +95,9 @@ def check_domain(table: Table, profiles: Profiles, name: str, value: float) -> N
         )
         raise InputError(
             f"{table.source}: row {quoted(table.ids[profiles.rows[row]])}, column "
-            f"{quoted(profiles.columns[column])} is {what}, where the {name} transform is undefined "
-            f"({outside.sum():,} such cells). Set {fix}, or for counts a `pseudocount` above 0."
+            f"{quoted(profiles.columns[column])} is {what}, where the {name} transform is "
+            f"undefined ({outside.sum():,} such cells). Set {fix}, or for counts a `pseudocount` "
+            "above 0."
         )
 
 

@@ -25,7 +25,7 @@ _DISPERSION = 0.01
 
 
 def simulate_counts(seed: int = 1) -> tuple[Ints, Ints, Floats]:
-    """Negative-binomial counts, each gene's planted cluster (0 if faint), and the samples' depths."""
+    """Negative-binomial counts, the planted clusters (0 if faint), and the samples' depths."""
     random = np.random.default_rng(seed)
     clusters = random.permutation(
         np.repeat(np.arange(len(PLANTED) + 1), [FAINT, *(n for _, n, _ in PLANTED)])
@@ -37,7 +37,7 @@ def simulate_counts(seed: int = 1) -> tuple[Ints, Ints, Floats]:
         150 + random.lognormal(6, 0.8, len(clusters)),
         random.uniform(0, 10, len(clusters)),
     )
-    depths = random.uniform(0.5, 2, shapes.shape[1])
+    depths = 0.5 + 1.5 * random.random(len(TISSUES) * REPLICATES)
     means = levels[:, None] * shapes[clusters] * depths
     return (
         random.negative_binomial(1 / _DISPERSION, 1 / (1 + _DISPERSION * means)),

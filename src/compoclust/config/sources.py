@@ -26,17 +26,14 @@ class _Loader(yaml.SafeLoader):
             seen.add(str(key.value))
         return super().construct_mapping(node, deep)
 
+    # YAML 1.1 reads 010 as 8, 4:00 as 240 and 2024-01-02 as a date. As text, the schema decides.
+    def construct_plain_int(self, node: yaml.ScalarNode) -> Any:
+        odd = ":" in node.value or (node.value.startswith("0") and node.value != "0")
+        return node.value if odd else self.construct_yaml_int(node)
 
-# YAML 1.1 reads 010 as 8, 4:00 as 240 and 2024-01-02 as a date. Left as text, the schema decides.
+
 _Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda loader, node: node.value)
-_Loader.add_constructor(
-    "tag:yaml.org,2002:int",
-    lambda loader, node: (
-        node.value
-        if ":" in node.value or (node.value.startswith("0") and node.value != "0")
-        else loader.construct_yaml_int(node)
-    ),
-)
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_plain_int)
 
 
 def parse_yaml(text: str, source: str) -> Any:
@@ -65,7 +62,7 @@ def parse_assignment(assignment: str) -> Config:
     key, equals, text = assignment.partition("=")
     if not (equals and key.strip()):
         raise InputError(f"--set takes KEY=VALUE, such as k_max=30, not {quoted(assignment)}.")
-    value = text if text in (",", ".") else parse_yaml(text, f"--set {key}")
+    value: Any = text if text in (",", ".") else parse_yaml(text, f"--set {key}")
     for part in reversed(key.strip().split(".")):
         value = {part: value}
     return dict(value)

@@ -40,11 +40,15 @@ class GeneSets:
         # A few small gene sets match few of our rows, but most of their own genes.
         if matched < max(1, min(0.05 * total, 0.2 * self.annotated_genes)):
             raise InputError(
-                f"Only {matched:,} of the {total:,} clustered ids have a term in {self.source}. Ours "
-                f"look like {listing([ids[at] for at in np.flatnonzero(clustered)[:3]])}, and its "
-                f"ids like {listing(self.examples)}. Use an annotation for this species and kind of id."
+                f"Only {matched:,} of the {total:,} clustered ids have a term in {self.source}. "
+                f"Ours look like {listing([ids[at] for at in np.flatnonzero(clustered)[:3]])}, "
+                f"and its ids like {listing(self.examples)}. Use an annotation for this species "
+                "and kind of id."
             )
-        return f"{matched:,} of the {total:,} clustered ids matched the annotation; they are the universe."
+        return (
+            f"{matched:,} of the {total:,} clustered ids matched the annotation; they are the "
+            "universe."
+        )
 
 
 def load_gene_sets(
@@ -64,11 +68,13 @@ def load_gene_sets(
             "Check the file, and the settings for evidence codes and taxon."
         )
     notes = [
-        f"Read {len(annotation.pairs):,} annotations from {Path(annotation.source).name} ({annotation.format})."
+        f"Read {len(annotation.pairs):,} annotations from {Path(annotation.source).name} "
+        f"({annotation.format})."
     ]
     if annotation.negated or annotation.excluded:
         notes.append(
-            f"Dropped {annotation.negated:,} with a NOT qualifier and {annotation.excluded:,} for their evidence code."
+            f"Dropped {annotation.negated:,} with a NOT qualifier and {annotation.excluded:,} for "
+            "their evidence code."
         )
 
     has_ontology = bool(options["ontology"] or options["orgdb"])

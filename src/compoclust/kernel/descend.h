@@ -16,16 +16,30 @@ static size_t list_border(Partition *p) {
         for (int b = 0; b <= a; b++)
             p->reach[a * k + b] = p->reach[b * k + a] =
                 0.25f * distance(center(p, a), center(p, b), p->width);
-    for (size_t i = 0; i < p->points.n; i++) {
-        int a = p->label[i];
-        p->border[count] = (int32_t)i;
-        count += p->cost[i] - p->leave[a] * p->error[i] <= p->reach[a * k + p->neighbor[i]];
+    const int32_t *restrict label = p->label, *restrict neighbor = p->neighbor;
+    const float *restrict cost = p->cost, *restrict error = p->error;
+    const float *restrict leave = p->leave, *restrict reach = p->reach;
+    int32_t *restrict border = p->border;
+    for (size_t first = 0, n = p->points.n; first < n; first += BLOCK) {
+        int32_t near[BLOCK]; /* tested apart from the listing, so that this part vectorises */
+#pragma omp simd
+        for (int l = 0; l < BLOCK; l++) {
+            size_t i = first + (size_t)l;
+            near[l] = cost[i] - leave[label[i]] * error[i] <= reach[label[i] * (int32_t)k + neighbor[i]];
+        }
+        for (size_t l = 0, end = n - first < BLOCK ? n - first : BLOCK; l < end; l++) {
+            border[count] = (int32_t)(first + l);
+            count += (size_t)near[l];
+        }
     }
     return count;
 }
 
 /* Offers each listed point its neighbour. Returns the fall in SSE. */
-INLINE double sweep_border(Partition *p, size_t count, size_t width) {
+INLINE double sweep_border(const Partition *shared, size_t count, size_t width) {
+    /* A copy that no store can alias lets the compiler keep its fields in registers. */
+    Partition own = *shared, *p = &own;
+    p->width = width;
     double gain = 0;
     for (size_t at = 0; at < count; at++) {
         size_t i = (size_t)p->border[at];

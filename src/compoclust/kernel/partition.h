@@ -116,7 +116,8 @@ static void recount(Partition *p) {
     memset(p->sums, 0, (size_t)p->k * p->width * sizeof *p->sums);
     memset(p->mass, 0, (size_t)p->k * sizeof *p->mass);
     memset(p->size, 0, (size_t)p->k * sizeof *p->size);
-    for (size_t i = 0; i < p->points.n; i++) count_point(p, i, p->label[i], 1);
+    Partition own = *p; /* see sweep_border */
+    for (size_t i = 0; i < own.points.n; i++) count_point(&own, i, own.label[i], 1);
     update_centers(p);
 }
 

@@ -13,7 +13,7 @@ _REFERENCES = 20
 def gap_statistic(
     model: Model, points: Floats, sse: Floats, options: Options
 ) -> tuple[Floats, Floats]:
-    """The gap and its standard error at each K, against uniform points in the principal axes' box."""
+    """The gap and its standard error by K, against uniform points in the principal axes' box."""
     centered = points - points.mean(axis=0)
     widths = np.sort(np.ptp(centered @ np.linalg.eigh(centered.T @ centered)[1], axis=0))
     random = np.random.default_rng(options.seed)

@@ -33,11 +33,11 @@ def named_size_factors(counts: Floats, method: str, samples: Sequence[str]) -> F
     columns = np.ascontiguousarray(counts.T[:, counts.any(axis=1)])
     totals = ordered_sum(columns)
     if not totals.all():
-        empty = listing(samples[j] for j in np.flatnonzero(totals == 0))
+        empty = listing(samples[j] for j in np.flatnonzero(totals == 0).tolist())
         raise InputError(f"Every count of sample {empty} is 0. Leave it out.")
     factors = METHODS[method](columns, totals)
     if not factors.all():
-        sparse = listing(samples[j] for j in np.flatnonzero(factors == 0))
+        sparse = listing(samples[j] for j in np.flatnonzero(factors == 0).tolist())
         raise InputError(
             f"The upper quartile of sample {sparse} is 0, so it cannot be a size factor. "
             "Set normalization to tmm or total."
@@ -52,14 +52,12 @@ def _tmm(columns: Floats, totals: Floats) -> Floats:
         merit = ordered_sum(np.sqrt(columns))
     else:
         merit = -np.abs(quartiles - ordered_mean(quartiles))
-    # Two samples always tie, and either gives the same factors up to rounding. Breaking that tie
-    # by size, not by position, keeps even the rounding free of the columns' order.
-    base = int(totals.argmax() if len(totals) == 2 else merit.argmax())
+    base = int(merit.argmax())
     logs = [
         _trimmed_log_ratio(column, total, columns[base], totals[base])
         for column, total in zip(columns, totals, strict=True)
     ]
-    return np.exp2(np.array(logs)) * totals
+    return np.asarray(np.exp2(logs) * totals)
 
 
 def _trimmed_log_ratio(counts: Floats, total: float, base: Floats, base_total: float) -> float:

@@ -92,7 +92,8 @@ def choose(
         row["selected"] = at == choice.at
     if failed := sum(bool(c.fit.scores.get("failed")) for c in candidates):
         choice.warnings.append(
-            f"{failed:,} of {len(candidates):,} fits failed, as a component collapsed. They could not be chosen."
+            f"{failed:,} of {len(candidates):,} fits failed, as a component collapsed. They could "
+            "not be chosen."
         )
     return choice
 

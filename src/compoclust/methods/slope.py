@@ -52,7 +52,9 @@ def ddse(ks: ArrayLike, shape: ArrayLike, contrast: ArrayLike) -> Calibration:
 
 
 def djump(ks: ArrayLike, shape: ArrayLike, contrast: ArrayLike) -> Calibration:
-    """The dimension jump, as in capushe's Djump: κ is where the selected K falls furthest.
+    """The dimension jump, as in capushe's Djump: κ is where the complexity falls furthest.
+
+    A model's complexity is taken to be its `shape`.
 
     >>> ks = np.arange(1, 21)
     >>> djump(ks, np.sqrt(ks), 100 * np.maximum(4 - ks, 0) - np.sqrt(ks)).k
@@ -60,7 +62,7 @@ def djump(ks: ArrayLike, shape: ArrayLike, contrast: ArrayLike) -> Calibration:
     """
     k_values, x, y = _curve(ks, shape, contrast)
     kappas, path = jump_path(x, y)
-    falls = -np.diff(k_values[path])
+    falls = -np.diff(x[path])
     kappa = kappas[len(falls) - falls[::-1].argmax()] if len(falls) else 0.0
     return Calibration(int(k_values[np.argmin(y + 2 * kappa * x)]), float(kappa))
 
@@ -121,7 +123,7 @@ def _plateaus(shape: Floats, curves: Floats) -> tuple[Ints, Floats, Bools]:
     return (
         selected[each, end],
         slopes[each, (begin[each, end] + end + 1) // 2],
-        long_enough.any(axis=1),
+        long_enough[each, end],
     )
 
 

@@ -38,7 +38,7 @@ class Transform:
 
     def outside_domain(self, parts: Floats, value: float) -> Bools:
         zeros_allowed = self.zeros == "allowed" or (self.zeros != "refused" and value > 0)
-        return ((parts == 0) & (not zeros_allowed)) | ((parts == 1) & (not self.ones))
+        return np.isin(parts, [0] * (not zeros_allowed) + [1] * (not self.ones))
 
 
 DEFAULTS = {"alpha": 0.5, "exponent": 2.0, "power": 0.5}
@@ -67,7 +67,7 @@ def transform(profiles: ArrayLike, name: str, **parameter: float) -> Floats:
     parts = as_matrix(profiles, "profiles", nonnegative=True)
     if parts.shape[1] < 2:
         raise InputError("profiles must have at least two columns.")
-    refuse(~parts.any(axis=1, keepdims=True), parts, "profiles", "its whole row is zero")
+    refuse(parts.sum(axis=1)[:, None] == 0, parts, "profiles", "its whole row is zero")
     parts = close(parts)
     reason = f"the {name} transform is undefined there. Add a pseudocount"
     refuse(chosen.outside_domain(parts, value), parts, "profiles", reason)
@@ -105,13 +105,13 @@ def _less_last(values: Floats) -> Floats:
 
 
 def _log_odds(x: Floats) -> Floats:
-    return _log(x) - np.log1p(-x)
+    return np.asarray(_log(x) - np.log1p(-x))
 
 
 def _helmert(p: int) -> Floats:
     """The (p - 1) × p Helmert sub-matrix: an orthonormal basis of the vectors that sum to 0."""
     step = np.arange(1.0, p)[:, None]
-    return (np.tri(p - 1, p) - step * np.eye(p - 1, p, 1)) / np.sqrt(step * (step + 1))
+    return np.asarray((np.tri(p - 1, p) - step * np.eye(p - 1, p, 1)) / np.sqrt(step * (step + 1)))
 
 
 def _logclr(x: Floats, exponent: float) -> Floats:
@@ -130,16 +130,13 @@ def _alpha(x: Floats, alpha: float) -> Floats:
     # With b = (x^α - 1)/α, the paper's (p·x^α/Σx^α - 1)/α is (b - mean b)/(1 + α·mean b).
     b = _box_cox(_log(x / x.max(axis=1, keepdims=True)), alpha)
     mean = ordered_mean(b)[:, None]
-    return np.einsum("ij,kj->ik", (b - mean) / (1 + alpha * mean), _helmert(x.shape[1]))
+    return np.asarray(np.einsum("ij,kj->ik", (b - mean) / (1 + alpha * mean), _helmert(x.shape[1])))
 
 
 def _alpha_jacobian(x: Floats, alpha: float) -> Floats:
     p = x.shape[1]
-    return (
-        (p - 0.5) * math.log(p)
-        + ordered_sum(_log(x ** (alpha - 1)))
-        - p * _log(ordered_sum(x**alpha))
-    )
+    by_row: Floats = ordered_sum(_log(x ** (alpha - 1))) - _log(ordered_sum(x**alpha)) * float(p)
+    return by_row + (float(p) - 0.5) * math.log(p)
 
 
 def _folded_jacobian(x: Floats, power: float) -> Floats:

@@ -86,7 +86,7 @@ def build_tree(X: Floats, method: str, weights: Floats | None = None) -> Tree:
 
 
 def _weighted_linkage(X: Floats, weights: Floats, method: str) -> Floats:
-    """Lance and Williams's updates with each group's nearest neighbour cached; scipy has no weights."""
+    """Lance and Williams's updates with nearest neighbours cached; scipy has no weights."""
     n, mass = len(X), weights.astype(np.float64)
     distances = cdist(X, X, "euclidean" if method == "average" else "sqeuclidean")
     if method == "ward":

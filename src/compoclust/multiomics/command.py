@@ -27,7 +27,8 @@ def run(arguments: Namespace) -> int:
         )
     design = read_design(config)
     print(
-        f"{len(design.subject)} samples, {len(design.subjects)} subjects, outcome {design.outcome_name}"
+        f"{len(design.subject)} samples, {len(design.subjects)} subjects, outcome "
+        f"{design.outcome_name}"
     )
     for name, path in config["multiomics"]["tables"].items():
         table = read_omic(path, design, config)

@@ -49,7 +49,8 @@ def read_design(config: Config) -> Design:
     options = config["multiomics"]
     if not options["samples"]:
         raise InputError(
-            "The multi-omics workflow needs a sample sheet. Give --samples, or set multiomics.samples."
+            "The multi-omics workflow needs a sample sheet. Give --samples, or set "
+            "multiomics.samples."
         )
     if STACKED in options["tables"]:
         raise InputError(
@@ -60,14 +61,16 @@ def read_design(config: Config) -> Design:
     subject = options["subject"] or sheet.heading(_SUBJECT_HEADINGS)
     if not subject:
         raise InputError(
-            f"{sheet.source} has no `subject` column. Set multiomics.subject to one of {listing(sheet.columns, 20)}."
+            f"{sheet.source} has no `subject` column. Set multiomics.subject to one of "
+            f"{listing(sheet.columns, 20)}."
         )
     subjects, codes = np.unique(
         sheet.filled(sheet.column(subject, "multiomics.subject"), "subject"), return_inverse=True
     )
     if len(subjects) < _FEWEST_SUBJECTS:
         raise InputError(
-            f"{sheet.source} has {len(subjects)} subjects; nested cross-validation needs at least {_FEWEST_SUBJECTS}."
+            f"{sheet.source} has {len(subjects)} subjects; nested cross-validation needs at least "
+            f"{_FEWEST_SUBJECTS}."
         )
 
     numeric = [
@@ -78,7 +81,8 @@ def read_design(config: Config) -> Design:
     name = options["outcome"] or sheet.heading(["outcome"]) or (len(numeric) == 1 and numeric[0])
     if not name:
         raise InputError(
-            f"Say which column of {sheet.source} to predict, with --outcome. The numeric ones are {listing(numeric, 20)}."
+            f"Say which column of {sheet.source} to predict, with --outcome. The numeric ones are "
+            f"{listing(numeric, 20)}."
         )
     cells = sheet.column(name, "multiomics.outcome")
     try:
@@ -91,7 +95,8 @@ def read_design(config: Config) -> Design:
         cell = cells[error.position]
         raise InputError(
             f"{sheet.source}, line {sheet.lines[error.position]}: the outcome {quoted(name)} is "
-            f"{'missing' if is_missing(cell) else f'{quoted(cell)}, not a number'}. Correct it, or remove the sample."
+            f"{'missing' if is_missing(cell) else f'{quoted(cell)}, not a number'}. Correct it, "
+            "or remove the sample."
         ) from None
     if not np.ptp(outcome):
         raise InputError(

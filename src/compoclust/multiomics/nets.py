@@ -119,7 +119,7 @@ def stack(folds: Sequence[Fold], y: Floats, subjects: Ints, l1_ratios: Sequence[
 def ablation(
     folds: Sequence[Fold], y: Floats, subjects: Ints, l1_ratios: Sequence[float]
 ) -> dict[tuple[str, int], Floats]:
-    """Held-out predictions with the strongest, or the weakest, omics removed, by their inner errors."""
+    """Held-out predictions without the strongest or weakest omics, ranked by inner error."""
     ranked = sorted(folds, key=lambda fold: fold.inner_error)
     return {
         (first, removed): stack(order[removed:], y, subjects, l1_ratios).held_out

@@ -75,21 +75,29 @@ def rgcca(blocks: Sequence[Floats]) -> Floats:
     """
     scaled = [standardize(block)[0] / np.sqrt(block.shape[1]) for block in blocks]
     kernels = [block @ block.T for block in scaled]
-    components = np.column_stack(
-        [np.sqrt(abs(w[-1])) * v[:, -1] for w, v in map(np.linalg.eigh, kernels)]
-    )
-    for _ in range(1000 if len(blocks) > 1 else 0):
+    # The ascent has local optima, so start from each block's first axis and from that of them all.
+    starts = [np.linalg.eigh(kernel)[1][:, -1] for kernel in (np.sum(kernels, axis=0), *kernels)]
+    found = [_ascend(kernels, start) for start in starts]
+    components = found[int(np.argmax([np.abs(np.triu(x.T @ x, 1)).sum() for x in found]))]
+    # A component's sign is arbitrary; point them all one way.
+    lead = components[:, 0] * np.sign(components[np.abs(components[:, 0]).argmax(), 0])
+    return np.asarray(components * np.where(lead @ components < 0, -1, 1))
+
+
+def _ascend(kernels: Sequence[Floats], start: Floats) -> Floats:
+    def nearest(kernel: Floats, target: Floats) -> Floats:
+        return np.asarray(kernel @ target / (np.sqrt(max(target @ kernel @ target, 0)) or 1))
+
+    components = np.column_stack([nearest(kernel, start) for kernel in kernels])
+    for _ in range(1000 if len(kernels) > 1 else 0):
         before = components.copy()
         for at, kernel in enumerate(kernels):
             signs = np.sign(components.T @ components[:, at])
             signs[at] = 0
-            inner = components @ signs
-            components[:, at] = kernel @ inner / (np.sqrt(max(inner @ kernel @ inner, 0)) or 1)
+            components[:, at] = nearest(kernel, components @ signs)
         if np.abs(components - before).max() < 1e-10:
             break
-    # A component's sign is arbitrary; point them all one way.
-    lead = components[:, 0] * np.sign(components[np.abs(components[:, 0]).argmax(), 0])
-    return np.asarray(components * np.where(lead @ components < 0, -1, 1))
+    return components
 
 
 def _p_values(rho: Floats, n: int) -> Floats:

@@ -12,7 +12,7 @@ from compoclust.methods.forest import bicluster
 from compoclust.multiomics.inputs import STACKED, Design
 from compoclust.multiomics.relations import Network, tree_layout
 from compoclust.report import vega
-from compoclust.report.blocks import Block, Figure, Listing, Page, Section, Text
+from compoclust.report.blocks import Block, Figure, Listing, Page, Section, Spec, Text
 from compoclust.report.forest import forest_blocks
 from compoclust.report.vega import category, data, free, layer, number, tips, whole
 
@@ -25,9 +25,10 @@ def build_page(
     selected, values, network, between = relations
     omics, scores = list(config["multiomics"]["tables"]), tables["performance"]
     overview = (
-        f"{design.outcome_name} was predicted from {len(omics)} omics, for {len(design.subject)} samples of "
-        f"{len(design.subjects)} subjects. Each prediction comes from models that never saw that subject. The stacked "
-        f"model has a Spearman correlation of {scores['spearman'][0]:.2f} and a root mean squared error of {scores['rmse'][0]:.3g}."
+        f"The outcome, {design.outcome_name}, was predicted from {len(omics)} omics, for "
+        f"{len(design.subject)} samples of {len(design.subjects)} subjects. Each prediction comes "
+        "from models that never saw that subject. The stacked model has a Spearman correlation "
+        f"of {scores['spearman'][0]:.2f} and a root mean squared error of {scores['rmse'][0]:.3g}."
     )
     features: list[Block] = [Text("No net selected a feature.")]
     if selected:
@@ -38,7 +39,10 @@ def build_page(
                 strict=True,
             )
         )
-        caption = f"The largest of {len(selected):,}, from nets fitted to all subjects. A coefficient is the change in the outcome for one standard deviation."
+        caption = (
+            f"The largest of {len(selected):,}, from nets fitted to all subjects. A coefficient "
+            "is the change in the outcome for one standard deviation."
+        )
         features = [Listing("", columns, caption)]
     sections = [
         Section(
@@ -106,7 +110,10 @@ def _performance(table: Columns) -> Figure:
         tooltip=tips(omic="Omic", model="Model", spearman="Spearman", rmse="RMSE"),
         **vega.grouping("model", "Model", table["model"]),
     )
-    caption = "An omic with no signal tends to fall below 0, because leaving a subject out pulls the mean away from that subject."
+    caption = (
+        "An omic with no signal tends to fall below 0, because leaving a subject out pulls the "
+        "mean away from that subject."
+    )
     return Figure(
         "performance",
         "Each omic alone",
@@ -152,13 +159,16 @@ def _rgcca(omics: list[str], between: Floats) -> Figure:
         "width": 300,
         "height": 220,
     }
-    caption = "Correlations of the omics' first RGCCA components, found without the outcome. They are in-sample, so wide tables flatter them."
+    caption = (
+        "Correlations of the omics' first RGCCA components, found without the outcome. They are "
+        "in-sample, so wide tables flatter them."
+    )
     return Figure("rgcca", "What the omics share", caption, spec)
 
 
 def _network(features: list[Feature], network: Network, omics: list[str]) -> Figure:
     places, edges = tree_layout(network, len(features)), network.in_tree
-    hidden = {"axis": None, "scale": {"zero": False, "nice": False, "padding": 14}}
+    hidden: Spec = {"axis": None, "scale": {"zero": False, "nice": False, "padding": 14}}
     kinds = ["positive", "negative", "not significant"]
     kind = np.select(
         [network.p_bonferroni[edges] >= 0.05, network.rho[edges] > 0], kinds[2::-2], kinds[1]
@@ -203,8 +213,10 @@ def _network(features: list[Feature], network: Network, omics: list[str]) -> Fig
         },
     ]
     caption = (
-        f"The minimum spanning tree of {len(features)} features by Spearman correlation, sized by coefficient. Of {len(network.rho):,} "
-        f"pairs, {(network.p_bonferroni < 0.05).sum():,} pass Bonferroni's adjustment at 0.05; network.tsv lists them. Samples are treated as independent."
+        f"The minimum spanning tree of {len(features)} features by Spearman correlation, sized by "
+        f"coefficient. Of {len(network.rho):,} pairs, {(network.p_bonferroni < 0.05).sum():,} "
+        "pass Bonferroni's adjustment at 0.05; network.tsv lists them. Samples are treated as "
+        "independent."
     )
     return Figure(
         "network",

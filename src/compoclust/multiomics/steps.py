@@ -161,7 +161,8 @@ def report(job: Job) -> None:
     from compoclust.report.render import to_html
     from compoclust.steps.provenance import write_provenance
 
-    page = build_page(*job.load("scores"), job.load("relations"), job.settings)
+    design, tables = job.load("scores")
+    page = build_page(design, tables, job.load("relations"), job.settings)
     job.output("report.html").write_text(to_html(page, job.load("library")), encoding="utf-8")
     write_provenance(job)
 

@@ -113,7 +113,7 @@ def _gene2go(path: Path, rows: Iterator[Row], options: Mapping[str, Any]) -> Ann
         cells = _complete(path, row, 6, "gene2go")
         if options["taxon"] and cells[0] != str(options["taxon"]):
             continue
-        # GeneIDs are unique across species, so a file of a few does no harm; NCBI's whole one would.
+        # GeneIDs are unique across species, so a few species do no harm; NCBI's all would.
         if len(annotation.pairs) > 5_000_000:
             raise InputError(f"{path} covers many species. Set enrichment.taxon (9606 is human).")
         if cells[4].upper().startswith("NOT"):

@@ -82,12 +82,14 @@ def read_h5ad(path: Path, listed: Collection[str], options: Options) -> RawTable
         element = file.get("X") if layer in (None, "X") else file.get(f"layers/{layer}")
         if element is None:
             raise InputError(
-                f"{path} has no layer {quoted(layer or 'X')}. Set `layer` to one of {listing(layers)}."
+                f"{path} has no layer {quoted(layer or 'X')}. Set `layer` to one of "
+                f"{listing(layers)}."
             )
         if isinstance(element, h5py.Dataset):
             limits.check_shape(path, *sorted(element.shape, reverse=True))
         else:
-            _check_sparse(path, *element.attrs["shape"], len(element["data"]))
+            height, width = map(int, element.attrs["shape"])
+            _check_sparse(path, height, width, len(element["data"]))
         values, samples, rows = (read_elem(part) for part in (element, file["obs"], file["var"]))
     table = RawTable(
         str(path),

@@ -16,7 +16,8 @@ _SUMMARY_ROWS = {*_HTSEQ, *(f"__{name}" for name in _HTSEQ), *_STAR}
 _TOTALS = {"total", "totals", "sum", "grandtotal", "totalcounts", "mean", "average"}
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _DATE = re.compile(
-    rf"\d\d?[-. ]{_MONTH}t?([-. ]\d{{2,4}})?|{_MONTH}-\d\d|\d{{4}}-\d\d-\d\d( 00:00:00)?|\d\d?[/.]\d\d?[/.]\d{{4}}|\d\d?/\d\d?/\d\d",
+    rf"\d\d?[-. ]{_MONTH}t?([-. ]\d{{2,4}})?|{_MONTH}-\d\d"
+    r"|\d{4}-\d\d-\d\d( 00:00:00)?|\d\d?[/.]\d\d?[/.]\d{4}|\d\d?/\d\d?/\d\d",
     re.IGNORECASE,
 )
 
@@ -52,11 +53,13 @@ def drop_total_column(table: RawTable) -> None:
 def check_sample_names(table: RawTable) -> None:
     if "" in table.samples:
         raise InputError(
-            f"{table.source}: sample column {table.samples.index('') + 1} has no name. Name it in the header."
+            f"{table.source}: sample column {table.samples.index('') + 1} has no name. Name it in "
+            "the header."
         )
     if repeats := [name for name, count in Counter(table.samples).items() if count > 1]:
         raise InputError(
-            f"{table.source} has duplicate sample names: {listing(repeats)}. Give each column its own."
+            f"{table.source} has duplicate sample names: {listing(repeats)}. Give each column its "
+            "own."
         )
 
 
@@ -114,13 +117,18 @@ def check_samples(table: RawTable, usable: Floats, options: Options) -> None:
         )
         amount = f"only one sample, {quoted(table.samples[0])}" if table.samples else "no samples"
         raise InputError(
-            f"{table.source} gives {amount}, and clustering needs at least two columns of numbers.{aside}"
+            f"{table.source} gives {amount}, and clustering needs at least two columns of "
+            f"numbers.{aside}"
         )
     if not len(usable):
         raise InputError(
             f"{table.source}: no rows are left. Set `missing` to zero, or fill them in."
         )
-    empty = [name for name, used in zip(table.samples, usable.any(axis=0), strict=True) if not used]
+    empty = [
+        name
+        for name, used in zip(table.samples, np.count_nonzero(usable, axis=0), strict=True)
+        if not used
+    ]
     if empty and options["input_type"] != "values":
         raise InputError(
             f"{table.source}: every value of sample {listing(empty)} is zero. Remove it, or leave "
@@ -130,12 +138,12 @@ def check_samples(table: RawTable, usable: Floats, options: Options) -> None:
 
 def suspicions(table: RawTable, values: Floats, options: Options) -> list[str]:
     found = []
-    if dates := list(filter(_DATE.fullmatch, table.ids)):
-        if 2 * len(dates) <= len(table.ids):  # otherwise the rows really are days
-            found.append(
-                f"{len(dates):,} ids look like dates ({listing(dates, 4)}). A spreadsheet may have "
-                "changed gene names such as SEPT2 or MARCH1; go back to the original file."
-            )
+    dates = list(filter(_DATE.fullmatch, table.ids))
+    if 0 < 2 * len(dates) <= len(table.ids):  # if most are, the rows really are days
+        found.append(
+            f"{len(dates):,} ids look like dates ({listing(dates, 4)}). A spreadsheet may have "
+            "changed gene names such as SEPT2 or MARCH1; go back to the original file."
+        )
     if options["input_type"] != "counts":
         return found
     whole = all((column == np.rint(column)).all() for column in values[:5000].T)
@@ -153,13 +161,14 @@ def suspicions(table: RawTable, values: Floats, options: Options) -> list[str]:
         )
     elif not whole and values.max() < 30:
         found.append(
-            f"The values are fractional and at most {values.max():.3g}, so they look log-transformed. "
-            "Give raw counts, or set `input_type: values`."
+            f"The values are fractional and at most {values.max():.3g}, so they look "
+            "log-transformed. Give raw counts, or set `input_type: values`."
         )
     if values.shape[1] > values.shape[0]:
         found.append(
-            f"There are more samples ({values.shape[1]:,}) than rows ({values.shape[0]:,}), so the "
-            "table may be transposed. If its columns are the things to cluster, set `transpose: true`."
+            f"There are more samples ({values.shape[1]:,}) than rows ({values.shape[0]:,}), so "
+            "the table may be transposed. If its columns are the things to cluster, set "
+            "`transpose: true`."
         )
     return found
 
@@ -178,6 +187,6 @@ def _refuse(table: RawTable, bad: Bools, complaint: str) -> None:
         row, column = (int(at) for at in np.unravel_index(bad.argmax(), bad.shape))
         more = f" {bad.sum() - 1:,} more cells are like it." if bad.sum() > 1 else ""
         raise InputError(
-            f"{table.place(row)}: row {quoted(table.ids[row])}, column {quoted(table.samples[column])} "
-            f"{complaint.format(table.values[row, column])}.{more}"
+            f"{table.place(row)}: row {quoted(table.ids[row])}, column "
+            f"{quoted(table.samples[column])} {complaint.format(table.values[row, column])}.{more}"
         )

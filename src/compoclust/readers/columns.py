@@ -63,7 +63,8 @@ def assign_roles(
             f"{source}: its first column, {quoted(header[id_column])}, is a sample, so the rows "
             "have no ids. Add a column of ids, or name it with `id_column`."
         )
-    annotations, samples = [], []
+    annotations: list[int] = []
+    samples: list[int] = []
     for at, name in enumerate(header):
         if at == id_column:
             continue
@@ -74,7 +75,8 @@ def assign_roles(
 
 
 def _id(keys: Sequence[str], text: Sequence[bool]) -> int:
-    if not keys[0] and not text[0] and len(keys) > 1 and text[1] and keys[1] not in NAME_HEADINGS:
+    second_names_rows = len(keys) > 1 and (text[1] or keys[1] in ID_HEADINGS)
+    if not keys[0] and not text[0] and second_names_rows and keys[1] not in NAME_HEADINGS:
         return 1  # R and pandas write row numbers, with no heading, before the real ids
     if keys[0] in ID_HEADINGS or not keys[0] or (text[0] and keys[0] not in _ANNOTATION):
         return 0

@@ -68,8 +68,9 @@ def read_gct(grid: Grid, listed: Collection[str], options: Options) -> RawTable:
     table = read_delimited(grid, listed, {**options, **fixed})
     if len(table.ids) != rows or len(grid.header) != 1 + row_fields + samples:
         raise InputError(
-            f"{grid.path}, line {line} promises {rows:,} rows and {samples} samples, but there are "
-            f"{len(table.ids):,} and {len(grid.header) - 1 - row_fields}. The file may be cut short."
+            f"{grid.path}, line {line} promises {rows:,} rows and {samples} samples, but there "
+            f"are {len(table.ids):,} and {len(grid.header) - 1 - row_fields}. The file may be cut "
+            "short."
         )
     table.format = "GCT"
     return table
@@ -122,8 +123,8 @@ def _refuse_headless(
     times = len(steps) == len(names) > 3 and all(a < b for a, b in pairwise(steps))
     if not times or re.search(r"\d", heading):
         raise InputError(
-            f"{grid.path}, line {grid.header_line} looks like a row of numbers, not a header. Add a "
-            f"line of sample names; if this is one, set `id_column` to {quoted(heading)}."
+            f"{grid.path}, line {grid.header_line} looks like a row of numbers, not a header. Add "
+            f"a line of sample names; if this is one, set `id_column` to {quoted(heading)}."
         )
 
 

@@ -49,8 +49,8 @@ def read_subset(
     wanted = set(map(without_version, listed)) - {""}
     if not wanted & known:
         raise InputError(
-            f"None of the ids in {path} ({listing(listed, 3)}) is in the table ({listing(ids[:3])}). "
-            "List ids or gene names as the table has them."
+            f"None of the ids in {path} ({listing(listed, 3)}) is in the table "
+            f"({listing(ids[:3])}). List ids or gene names as the table has them."
         )
     chosen = np.array([without_version(name) in wanted for name in ids])
     if names:
@@ -103,6 +103,7 @@ def read_coordinates(path: Path, ids: Sequence[str], options: Options) -> Floats
     }
     if not wanted & position.keys():
         raise InputError(
-            f"None of the ids in {path} ({listing(texts[0][:3])}) is in the table ({listing(ids[:3])})."
+            f"None of the ids in {path} ({listing(texts[0][:3])}) is in the table "
+            f"({listing(ids[:3])})."
         )
     return np.vstack([values, [np.nan, np.nan]])[[position.get(name, -1) for name in ids]]

@@ -120,6 +120,8 @@ def _with_header(
 def _is_preamble(cells: list[str], width: int, filled: int) -> bool:
     if cells[0].startswith("#"):  # but a header may be commented out, as in "#OTU ID"
         return len(cells) != width or _filled(cells) < filled or cells[0].startswith("# Program")
+    if len(cells) == width and not cells[0].strip() and _filled(cells) == width - 1:
+        return False  # only the ids' heading is blank
     if len(cells) == width - 1 == 1:  # could be R's header for one sample; a title is likelier
         return True
     return _filled(cells) < max(filled // 2, min(filled - (len(cells) < width), 2))

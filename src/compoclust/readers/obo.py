@@ -127,5 +127,6 @@ def _refuse_cycles(path: Path, ontology: Ontology) -> None:
     except CycleError as error:
         cycle = " → ".join(map(quoted, error.args[1][::-1]))
         raise InputError(
-            f"{path} has a cycle: {cycle}. Use go-basic.obo, which has none, or follow fewer `relations`."
+            f"{path} has a cycle: {cycle}. Use go-basic.obo, which has none, or follow fewer "
+            "`relations`."
         ) from None

@@ -10,12 +10,14 @@ from compoclust.readers.obo import Ontology, Term
 
 _ANNOTATION = """
 function(package, keytype, ids) {
-  if (!grepl("^[A-Za-z][A-Za-z0-9.]*$", package) || !suppressMessages(requireNamespace(package, quietly = TRUE)))
+  if (!grepl("^[A-Za-z][A-Za-z0-9.]*$", package) ||
+      !suppressMessages(requireNamespace(package, quietly = TRUE)))
     stop("the R package is not installed. Install it with BiocManager::install().", call. = FALSE)
   db <- getExportedValue(package, package)
   keytypes <- AnnotationDbi::keytypes(db)
   if (!keytype %in% keytypes)
-    stop("it has no such keytype. Set enrichment.keytype to one of ", toString(keytypes), ".", call. = FALSE)
+    stop("it has no such keytype. Set enrichment.keytype to one of ",
+         toString(keytypes), ".", call. = FALSE)
   known <- AnnotationDbi::keys(db, keytype)
   # A few of its own keys always come along, to show what they look like if nothing matches.
   keys <- union(intersect(unlist(ids), known), head(known, 20))
@@ -28,9 +30,11 @@ _GRAPH = """
 function() {
   if (!suppressMessages(requireNamespace("GO.db", quietly = TRUE)))
     stop("the R package is not installed. Install it with BiocManager::install().", call. = FALSE)
-  terms <- suppressMessages(AnnotationDbi::select(GO.db::GO.db, AnnotationDbi::keys(GO.db::GO.db), c("TERM", "ONTOLOGY")))
+  ids <- AnnotationDbi::keys(GO.db::GO.db)
+  terms <- suppressMessages(AnnotationDbi::select(GO.db::GO.db, ids, c("TERM", "ONTOLOGY")))
   maps <- list(GO.db::GOBPPARENTS, GO.db::GOMFPARENTS, GO.db::GOCCPARENTS)
-  edges <- do.call(rbind, lapply(maps, function(map) setNames(AnnotationDbi::toTable(map), c("a", "b", "c"))))
+  as_table <- function(map) setNames(AnnotationDbi::toTable(map), c("a", "b", "c"))
+  edges <- do.call(rbind, lapply(maps, as_table))
   list(terms$GOID, terms$TERM, terms$ONTOLOGY, edges$a, edges$b, edges$c)
 }
 """

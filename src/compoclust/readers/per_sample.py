@@ -100,8 +100,9 @@ def _layout(file: Path, options: Options) -> Layout:
     layout = layout_of(grid)
     if layout is None:
         raise InputError(
-            f"{file} does not hold the counts of one sample; its first line is {listing(grid.header)}. "
-            "Narrow the glob, or list the right files in the sample sheet's `file` column."
+            f"{file} does not hold the counts of one sample; its first line is "
+            f"{listing(grid.header)}. Narrow the glob, or list the right files in the sample "
+            "sheet's `file` column."
         )
     return layout
 

@@ -20,7 +20,8 @@ function(path, layer, most_cells) {
   x <- suppressMessages(readRDS(path))
   kind <- class(x)[1]
   package <- attr(class(x), "package")
-  if (!is.null(package) && kind != "DGEList" && !suppressMessages(requireNamespace(package, quietly = TRUE)))
+  if (!is.null(package) && kind != "DGEList" &&
+      !suppressMessages(requireNamespace(package, quietly = TRUE)))
     refuse("it holds a ", kind, ". Install the R package ", package, ".")
   rows <- samples <- list()
   if (kind == "DGEList") {
@@ -29,20 +30,23 @@ function(path, layer, most_cells) {
   } else if (isS4(x) && methods::is(x, "SummarizedExperiment")) {
     assays <- SummarizedExperiment::assayNames(x)
     if (is.null(layer)) layer <- if ("counts" %in% assays) "counts" else 1
-    else if (!layer %in% assays) refuse("it has no such assay. Set `layer` to one of ", toString(assays), ".")
+    else if (!layer %in% assays)
+      refuse("it has no such assay. Set `layer` to one of ", toString(assays), ".")
     rows <- SummarizedExperiment::rowData(x); samples <- SummarizedExperiment::colData(x)
     x <- SummarizedExperiment::assay(x, layer)
   }
   if (length(dim(x)) != 2)
     refuse("it holds a ", kind, ". Save a matrix, data frame, DGEList or SummarizedExperiment.")
-  if (prod(dim(x)) > most_cells) refuse("it is too large: the limit is ", format(most_cells), " cells.")
+  if (prod(dim(x)) > most_cells)
+    refuse("it is too large: the limit is ", format(most_cells), " cells.")
   frame <- is.data.frame(x)
   ids <- if (frame && .row_names_info(x) < 0) NULL else rownames(x)
   if (is.null(colnames(x)) || (!frame && is.null(ids))) refuse("it needs row and column names.")
   names <- colnames(x)
   if (!frame) { x <- as.matrix(x); x <- lapply(seq_len(ncol(x)), function(j) x[, j]) }
   columns <- lapply(x, function(column) if (is.numeric(column)) as.double(column) else text(column))
-  list(kind, text(c(if (!is.null(ids)) "", names)), c(if (!is.null(ids)) list(text(ids)), unname(columns)),
+  list(kind, text(c(if (!is.null(ids)) "", names)),
+       c(if (!is.null(ids)) list(text(ids)), unname(columns)),
        lapply(plain(rows), text), lapply(plain(samples), text))
 }
 """

@@ -64,8 +64,8 @@ class Sheet:
             if count > 1:
                 lines = [str(line) for line, x in zip(self.lines, cells, strict=True) if x == name]
                 raise InputError(
-                    f"{self.source}, lines {', '.join(lines[:5])}: duplicate {what} {quoted(name)}. "
-                    "Give each sample one line and a name of its own."
+                    f"{self.source}, lines {', '.join(lines[:5])}: duplicate {what} "
+                    f"{quoted(name)}. Give each sample one line and a name of its own."
                 )
 
     def conditions(self, wanted: Sequence[str] | None) -> tuple[list[str], str] | None:
@@ -87,6 +87,11 @@ class Sheet:
         """The sheet's sample names, and the table's column for each."""
         names, found = self.names, match_names(self.names, samples)
         shown = names
+        if self.sample_column in samples and self.sample_column not in names:
+            raise InputError(
+                f"{self.source} has no header: it starts with the sample "
+                f"{quoted(self.sample_column)}. Add a first line such as `sample,condition`."
+            )
         if not found and not self.fixed:
             # The table may go by another of the sheet's columns, such as the run or the BAM file.
             for heading, cells in self.columns.items():

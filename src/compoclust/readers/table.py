@@ -145,7 +145,8 @@ def _choose_samples(raw: RawTable, sheet: Sheet | None) -> None:
         ]:
             name, column = renamed[0]
             raw.notes.append(
-                f"Matched {len(renamed)} samples by part of a name, such as {quoted(name)} to {quoted(column, 200)}."
+                f"Matched {len(renamed)} samples by part of a name, such as {quoted(name)} to "
+                f"{quoted(column, 200)}."
             )
         if columns != list(range(len(raw.samples))):
             raw.values = (raw.values.tocsc() if sparse else raw.values)[:, columns]
@@ -178,6 +179,7 @@ def _conditions(raw: RawTable, sheet: Sheet | None, options: Options) -> list[st
                 return conditions
     if sheet:
         raw.notes.append(
-            f"Each sample is its own condition. To group them, set `condition` to some of {listing(sheet.columns, 12)}."
+            "Each sample is its own condition. To group them, set `condition` to some of "
+            f"{listing(sheet.columns, 12)}."
         )
     return list(raw.samples)

@@ -36,7 +36,8 @@ def open_bytes(path: Path) -> Iterator[IO[bytes]]:
             elif magic.startswith(b"BZh") and magic[4:10] == b"1AY&SY":
                 yield bz2.BZ2File(raw)
             elif magic.startswith(b"\xfd7zXZ"):
-                yield lzma.LZMAFile(raw)
+                with lzma.LZMAFile(raw) as stream:
+                    yield stream
             else:
                 yield raw
     except FileNotFoundError:

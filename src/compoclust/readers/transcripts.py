@@ -44,8 +44,9 @@ def apply_tx2gene(table: RawTable, path: Path, options: Options) -> None:
     lost = [name for name, gene in zip(table.ids, genes, strict=True) if not gene]
     if 2 * len(lost) > len(genes):
         raise InputError(
-            f"{path} lacks {len(lost):,} of the {len(genes):,} transcripts, such as {listing(lost, 3)}; "
-            f"it has {listing([row[at] for row in rows[1:4]])}. Use the table for the same annotation."
+            f"{path} lacks {len(lost):,} of the {len(genes):,} transcripts, such as "
+            f"{listing(lost, 3)}; it has {listing([row[at] for row in rows[1:4]])}. Use the table "
+            "for the same annotation."
         )
     sum_by_gene(table, genes)
     table.notes.append(
@@ -53,7 +54,8 @@ def apply_tx2gene(table: RawTable, path: Path, options: Options) -> None:
     )
     if lost:
         table.warnings.append(
-            f"{len(lost):,} transcripts are not in {path.name} and were left out: {listing(lost, 3)}."
+            f"{len(lost):,} transcripts are not in {path.name} and were left out: "
+            f"{listing(lost, 3)}."
         )
     named = [j for j, name in enumerate(grid.header) if plain(name) in NAME_HEADINGS]
     name_at = next(

@@ -21,7 +21,8 @@ def choice_blocks(outcome: Outcome) -> list[Block]:
     other = k - 1 if k > outcome.settings["k_min"] else min(k + 1, outcome.settings["k_max"])
     blocks: list[Block] = [
         Text(
-            f"For another K, repeat the command with --set selection={other} (or any K tried). Nothing is clustered again.",
+            f"For another K, repeat the command with --set selection={other} (or any K tried). "
+            "Nothing is clustered again.",
             "hint",
         )
     ]
@@ -179,7 +180,10 @@ def _jump(ks: Ints, shape: Floats, sse: Floats) -> Figure:
         **data(kappa=kappas, k=ks[np.append(path, path[-1])]),
         **layer({"type": "line", "interpolate": "step-after"}, x=x, y=whole("k", "K selected")),
     }
-    caption = f"A second opinion. The largest fall (dashed) gives K = {found.k}, though this method is easily swayed."
+    caption = (
+        f"A second opinion. The largest fall in √K (dashed) gives K = {found.k}, though this "
+        "method is easily swayed."
+    )
     return Figure(
         "dimension_jump",
         "The dimension jump",
@@ -200,7 +204,10 @@ def _by_k_max(found: list[tuple[int, int, int, int]]) -> Figure:
         ),
         layer(_DOTS, x=x, y=whole("k", "K selected"), tooltip=tips(k_max="k_max", k="K")),
     ]
-    caption = "The slope choice and its range, had the sweep stopped sooner. If it keeps rising, the data are more a continuum than a fixed number of groups."
+    caption = (
+        "The slope choice and its range, had the sweep stopped sooner. If it keeps rising, the "
+        "data are more a continuum than a fixed number of groups."
+    )
     return Figure(
         "k_max",
         "How K depends on k_max",
@@ -233,7 +240,10 @@ def _surface(outcome: Outcome) -> Figure:
         "width": 360,
         "height": 220,
     }
-    caption = "Yellow is best, and the frame marks the choice. Blank cells could not be chosen: a fit failed, or a cluster is too small."
+    caption = (
+        "Yellow is best, and the frame marks the choice. Blank cells could not be chosen: a fit "
+        "failed, or a cluster is too small."
+    )
     return Figure("alpha_surface", f"{name} over α and K", caption, spec)
 
 

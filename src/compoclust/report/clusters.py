@@ -11,7 +11,7 @@ from compoclust.methods.conditions import by_condition
 from compoclust.methods.models.base import cluster_means
 from compoclust.outcome import Enriched, Outcome
 from compoclust.report import vega
-from compoclust.report.blocks import Block, Figure, Listing, Text
+from compoclust.report.blocks import Block, Figure, Listing, Spec, Text
 from compoclust.report.profiles import small_multiples
 from compoclust.report.vega import category, data, layer, number, tips
 
@@ -39,8 +39,9 @@ def cluster_blocks(outcome: Outcome, noun: str, points: int) -> list[Block]:
     for view, values, columns in views:
         lines = max(1, min(_MOST_LINES, points // (fit.k * len(columns))))
         caption = (
-            f"The black line is the mean, and the band holds 80% of the {noun}. Thin lines are a random "
-            f"sample of up to {lines}. Similar clusters are adjacent, and each has its own scale."
+            f"The black line is the mean, and the band holds 80% of the {noun}. Thin lines are a "
+            f"random sample of up to {lines}. Similar clusters are adjacent, and each has its own "
+            "scale."
         )
         spec = small_multiples(values, fit.labels, columns, titles, value_title(outcome), lines)
         blocks.append(
@@ -65,7 +66,10 @@ def _heatmap(outcome: Outcome) -> Figure:
     if outcome.settings["input_type"] != "values":
         overall = np.maximum(outcome.profiles.values.mean(axis=0), 1e-12)
         means, title = np.log2(np.maximum(means, 1e-12) / overall), "log2 ratio"
-        caption = "Each cluster's mean share of a sample, relative to that of all clusters: red is more, blue is less."
+        caption = (
+            "Each cluster's mean share of a sample, relative to that of all clusters: red is "
+            "more, blue is less."
+        )
     limit = float(np.quantile(np.abs(means[sizes > 0]), 0.97)) or 1
     cluster, column = np.indices(means.shape).reshape(2, -1)
     cells = layer(
@@ -95,7 +99,7 @@ def _heatmap(outcome: Outcome) -> Figure:
 def _quality(outcome: Outcome, noun: str) -> list[Figure]:
     centers, fit = outcome.centers_table(), outcome.fit
 
-    def bars(name: str, title: str, **more: Any) -> vega.Spec:
+    def bars(name: str, title: str, **more: Any) -> Spec:
         encoding = layer(
             "bar",
             x=_CLUSTER,
@@ -144,7 +148,8 @@ def _quality(outcome: Outcome, noun: str) -> list[Figure]:
         Figure(
             "probabilities",
             "Membership probability",
-            f"How surely {noun} belong to their cluster: median (dot), quartiles (box), and 5% to 95% (line).",
+            f"How surely {noun} belong to their cluster: median (dot), quartiles (box), and 5% to "
+            "95% (line).",
             {
                 **data(cluster=centers["cluster"], **dict(zip("abcde", quantiles.T, strict=True))),
                 "layer": boxes,
@@ -154,14 +159,16 @@ def _quality(outcome: Outcome, noun: str) -> list[Figure]:
         Figure(
             "squared_errors",
             "Squared error",
-            "Summed over the untransformed profiles, so analyses can be compared. Tall bars are large or diffuse clusters.",
+            "Summed over the untransformed profiles, so analyses can be compared. Tall bars are "
+            "large or diffuse clusters.",
             bars("profile_error", "Squared error") | size,
         ),
     ]
     if outcome.settings["stability"]:
         caption = (
-            f"The overlap (Jaccard) with the best match in {outcome.settings['stability']} fresh clusterings of resampled "
-            f"{noun}. Above 0.75 (dashed) a cluster is stable; below 0.5 it tends to dissolve."
+            f"The overlap (Jaccard) with the best match in {outcome.settings['stability']} fresh "
+            f"clusterings of resampled {noun}. Above 0.75 (dashed) a cluster is stable; below 0.5 "
+            "it tends to dissolve."
         )
         figures.insert(
             1,
@@ -196,8 +203,8 @@ def enrichment_blocks(enriched: Enriched, noun: str) -> list[Block]:
         for row in own[:_TOP_TERMS]
     ]
     caption = (
-        f"Up to {_TOP_TERMS} terms a cluster with p < 0.01 ({enriched.algorithm}) and q < 0.05, leaving out those much like "
-        "a better one. enrichment.tsv has every term."
+        f"Up to {_TOP_TERMS} terms a cluster with p < 0.01 ({enriched.algorithm}) and q < 0.05, "
+        "leaving out those much like a better one. enrichment.tsv has every term."
     )
     top: Block = (
         Listing("Top terms", columns_of(rows), caption)

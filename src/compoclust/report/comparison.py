@@ -11,7 +11,7 @@ from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.models.base import Fit
 from compoclust.outcome import Comparison, Outcome
 from compoclust.report import vega
-from compoclust.report.blocks import Block, Figure
+from compoclust.report.blocks import Block, Figure, Spec
 from compoclust.report.vega import category, data, layer, number, tips, whole
 
 _MOST_LEVELS, _MOST_OTHERS = 40, 4
@@ -55,7 +55,8 @@ def overall_blocks(comparison: Comparison, errors: Mapping[str, Floats], noun: s
         Figure(
             "consistency",
             f"Do {noun} keep their company?",
-            "For each one, the overlap between its clusters in two analyses, averaged over all pairs. consistency.tsv lists them.",
+            "For each one, the overlap between its clusters in two analyses, averaged over all "
+            "pairs. consistency.tsv lists them.",
             {
                 **data(low=edges[:-1], high=edges[1:], count=counts),
                 **histogram,
@@ -78,7 +79,8 @@ def overall_blocks(comparison: Comparison, errors: Mapping[str, Floats], noun: s
         Figure(
             "errors_by_analysis",
             "Tightness of the clusters",
-            "One dot a cluster: its squared error on the untransformed profiles. The SSE of different transforms is never compared.",
+            "One dot a cluster: its squared error on the untransformed profiles. The SSE of "
+            "different transforms is never compared.",
             {
                 **spread,
                 **layer(
@@ -153,7 +155,7 @@ def contingency_figures(
     for other in others:
         table = contingency(partitions[name], partitions[other])
         rows, columns = linear_sum_assignment(table, maximize=True)
-        # Matched clusters form the diagonal; a spare one goes beside the cluster it mostly came from.
+        # Matched clusters form the diagonal; a spare one goes beside its main source.
         place = table.argmax(axis=0) + 0.5
         place[columns] = rows
         own, theirs = np.nonzero(table)
@@ -181,7 +183,10 @@ def contingency_figures(
             "width": 360,
             "height": 320,
         }
-        caption = f"{table[rows, columns].sum() / max(table.sum(), 1):.0%} of {noun} are in matched clusters, on the diagonal. ARI {adjusted_rand(table):.2f}."
+        caption = (
+            f"{table[rows, columns].sum() / max(table.sum(), 1):.0%} of {noun} are in matched "
+            f"clusters, on the diagonal. ARI {adjusted_rand(table):.2f}."
+        )
         figures.append(Figure(f"contingency_{other}", f"Against {other}", caption, spec))
     return figures
 
@@ -192,13 +197,11 @@ def splitting_tree(outcome: Outcome, noun: str) -> list[Block]:
         return []
     places, edges = _lay_out(fits)
     sizes = [np.bincount(fit.labels[fit.labels >= 0], minlength=fit.k) for fit in fits]
-    x, y = (
-        {"axis": None, "scale": {"domain": [0, 1]}},
-        {
-            "scale": {"reverse": True, "zero": False, "nice": False, "padding": 14},
-            "axis": {"tickMinStep": 1, "grid": False},
-        },
-    )
+    x: Spec = {"axis": None, "scale": {"domain": [0, 1]}}
+    y: Spec = {
+        "scale": {"reverse": True, "zero": False, "nice": False, "padding": 14},
+        "axis": {"tickMinStep": 1, "grid": False},
+    }
     links = vega.segments(
         [edge[:4] for edge in edges],
         {"color": vega.GREY},
@@ -245,7 +248,10 @@ def splitting_tree(outcome: Outcome, noun: str) -> list[Block]:
             },
         ],
     }
-    caption = f"One row a K, with the chosen one in red. Lines show where a cluster's {noun} came from. A straight run down is a cluster that does not depend on K."
+    caption = (
+        f"One row a K, with the chosen one in red. Lines show where a cluster's {noun} came from. "
+        "A straight run down is a cluster that does not depend on K."
+    )
     return [
         Figure(
             "splits",
@@ -258,7 +264,8 @@ def splitting_tree(outcome: Outcome, noun: str) -> list[Block]:
 
 def _lay_out(fits: list[Fit]) -> tuple[list[Floats], list[tuple[float, ...]]]:
     """Each cluster's place in its row, and the links as x, K, x, K, share."""
-    tables, places = [], [np.arange(fits[0].k, dtype=np.float64)]
+    tables = []
+    places: list[Floats] = [np.arange(fits[0].k, dtype=np.float64)]
     # Going down, order each row by where its members came from, so that few lines cross.
     for above, below in pairwise(fits):
         found = contingency(above.labels, below.labels)
@@ -268,7 +275,7 @@ def _lay_out(fits: list[Fit]) -> tuple[list[Floats], list[tuple[float, ...]]]:
         tables.append(table)
     # Going up, set each cluster over its descendants, so that a lasting one runs straight.
     places[-1] = (places[-1] + 0.5) / fits[-1].k
-    edges = []
+    edges: list[tuple[float, ...]] = []
     for level, table in reversed(list(enumerate(tables))):
         places[level] = table @ places[level + 1] / np.maximum(table.sum(axis=1), 1)
         shares = table / np.maximum(table.sum(axis=0), 1)

@@ -172,7 +172,7 @@ def _projected(x: str, y: str, z: str, suffix: str = "") -> list[Spec]:
 
 
 def _branches(rows: Top, columns: Top) -> Floats:
-    """Rows of x, y, height, x, y, height. A merge on one side joins a pair of trunks for every group of the other."""
+    """Rows of x, y, z, x, y, z. A merge joins two trunks in every group of the other side."""
     level = {(i, j): 0.0 for i in rows.tips for j in columns.tips}
     merges = sorted(
         [(*merge, 0) for merge in rows.merges] + [(*merge, 1) for merge in columns.merges],
@@ -221,8 +221,8 @@ def _flat(
     means = block_means(values[:, :, None], rows.tip_of, columns.tip_of)[:, :, 0]
     i, j = np.indices(means.shape).reshape(2, -1)
     # One canvas: the heatmap fills the unit square, and the trees stand in its margins.
-    x = {"axis": None, "scale": {"domain": [-0.24, 1], "nice": False}}
-    y = {"axis": None, "scale": {"domain": [1, -0.2], "nice": False}}
+    x: Spec = {"axis": None, "scale": {"domain": [-0.24, 1], "nice": False}}
+    y: Spec = {"axis": None, "scale": {"domain": [1, -0.2], "nice": False}}
     summit = max(float(forest.heights.max(initial=0)), forest.cut_height) or 1
 
     def margin(top: Top, depth: float) -> Floats:
@@ -231,7 +231,7 @@ def _flat(
         return lines
 
     cuts = np.sqrt(np.array(_cut_heights(forest, trees)) / summit)
-    left, upper = -0.005 - [0.23, 0.19] * cuts
+    left, upper = -0.005 - cuts * np.array([0.23, 0.19])
     tiles = data(
         x=columns.edges[j],
         x2=columns.edges[j + 1],
@@ -283,11 +283,20 @@ def _flat(
         layers.append(
             labels | layer(style, x=number("x", **x), y=number("y", **y), text={"field": "text"})
         )
-    caption = "The forest from above and from two sides. Black lines bound the blocks, and the dashed lines are the cut."
+    caption = (
+        "The forest from above and from two sides. Black lines bound the blocks, and the dashed "
+        "lines are the cut."
+    )
     if means.shape != values.shape:
-        caption += f" {len(values):,} {noun} × {len(names):,} columns are drawn as the means of {len(means)} × {means.shape[1]} branches."
+        caption += (
+            f" {len(values):,} {noun} × {len(names):,} columns are drawn as the means of "
+            f"{len(means)} × {means.shape[1]} branches."
+        )
     if not trees[0].exact:
-        caption += f" There were too many {noun} to compare pairwise, so the tree is built on {trees[0].leaves:,} weighted k-means centres."
+        caption += (
+            f" There were too many {noun} to compare pairwise, so the tree is built on "
+            f"{trees[0].leaves:,} weighted k-means centres."
+        )
     return Figure(
         "forest_heatmap", "The blocks", caption, {"layer": layers, "width": 640, "height": 560}
     )

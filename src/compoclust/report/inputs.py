@@ -4,7 +4,7 @@ import numpy as np
 
 from compoclust.outcome import Outcome
 from compoclust.report import vega
-from compoclust.report.blocks import Block, Figure
+from compoclust.report.blocks import Block, Figure, Spec
 from compoclust.report.vega import category, data, free, layer, number, tips
 from compoclust.table import Table
 
@@ -33,7 +33,7 @@ def input_blocks(table: Table, outcome: Outcome, noun: str) -> list[Block]:
     return [*blocks, _samples(table, outcome, noun)]
 
 
-def _bars(table: Table, values: np.ndarray, title: str) -> vega.Spec:
+def _bars(table: Table, values: np.ndarray, title: str) -> Spec:
     grouped = 1 < len(set(table.conditions)) <= min(len(vega.COLORS), len(table.samples) - 1)
     color = (
         vega.grouping("condition", "Condition", table.conditions, shapes=False) if grouped else {}
@@ -114,8 +114,9 @@ def _samples(table: Table, outcome: Outcome, noun: str) -> Figure:
         **vega.grouping("condition", "Condition", table.conditions),
     )
     caption = (
-        f"Principal components of the {len(values):,} most variable {noun}"
-        f"{', as log normalised counts' if kind == 'counts' else ''}. Replicates should lie together."
+        f"Principal components of the {len(values):,} most variable "
+        f"{noun}{', as log normalised counts' if kind == 'counts' else ''}. Replicates should lie "
+        "together."
     )
     spec = {
         **data(x=scores[0], y=scores[1], sample=table.samples, condition=table.conditions),

@@ -169,7 +169,10 @@ def _overview(
         f"The range holds the values of K that fit about equally well. {wording.ADVICE_SOURCE}"
     )
     if len(rows) > MOST_ANALYSES:
-        caption += f" Only the first {MOST_ANALYSES} of {len(rows):,} analyses are shown below; the tables have all."
+        caption += (
+            f" Only the first {MOST_ANALYSES} of {len(rows):,} analyses are shown below; the "
+            "tables have all."
+        )
     return [*blocks, Listing("", columns_of(rows), caption)]
 
 

@@ -34,10 +34,10 @@ def small_multiples(
         axis=axis | {"labelFontSize": 10},
         scale={"domain": [0, len(columns) - 1], "nice": False, "padding": 4},
     )
-    y_axis = {"axis": {"tickCount": 4, "labelFontSize": 10, "minExtent": 28}}
+    y_axis: Spec = {"axis": {"tickCount": 4, "labelFontSize": 10, "minExtent": 28}}
     color = {"field": "hue", "type": "nominal", "scale": None}
     mean, rest = ({"transform": [{"filter": f"datum.line {test} 0"}]} for test in ("<", ">="))
-    return {
+    spec: Spec = {
         "data": {"values": records},
         "params": [
             names,
@@ -98,6 +98,9 @@ def small_multiples(
             ],
         },
     }
+    if not lines:
+        del spec["spec"]["layer"][:2]
+    return spec
 
 
 def single_profile(columns: Sequence[str], y_title: str) -> Spec:

@@ -17,7 +17,8 @@ from compoclust.report.blocks import Block, Figure, Page
 
 def drawing_library() -> str:
     """Vega and Vega-Lite as one script. Bundling takes seconds, so it is a rule of its own."""
-    return vl_convert.javascript_bundle().replace("</script", r"<\/script")
+    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub lacks the default
+    return bundle.replace("</script", r"<\/script")
 
 
 def to_html(page: Page, library: str) -> str:

@@ -81,7 +81,7 @@ def whole(field: str, title: str | None = None) -> Spec:
     return number(
         field,
         title,
-        axis={"tickMinStep": 1, "format": "d"},
+        axis={"tickMinStep": 1, "labelExpr": "datum.value % 1 ? '' : datum.value"},
         scale={"zero": False, "nice": False, "padding": 8},
     )
 

@@ -15,7 +15,10 @@ ADVICE = {
     "logclr": "Small groups specific to one condition; the usual first choice",
     "alpha": "Proportions with zeros, letting the data pick the transform",
 }
-ADVICE_SOURCE = "The advice follows Godichon-Baggioni et al. (2019), for whom only logCLR did well on all their data."
+ADVICE_SOURCE = (
+    "The advice follows Godichon-Baggioni et al. (2019), for whom only logCLR did well on all "
+    "their data."
+)
 
 _NORMALIZATIONS = {
     "tmm": "normalised by the trimmed mean of M-values (Robinson and Oshlack 2010)",
@@ -26,7 +29,10 @@ _NORMALIZATIONS = {
     "none": "not normalised",
 }
 _SELECTIONS = {
-    "slope": "by slope heuristics (Baudry et al. 2012), as the median of the data-driven slope estimate over 400 copies of the curve with 0.2% noise",
+    "slope": (
+        "by slope heuristics (Baudry et al. 2012), as the median of the data-driven slope "
+        "estimate over 400 copies of the curve with 0.2% noise"
+    ),
     "ddse": "by slope heuristics with data-driven slope estimation (Baudry et al. 2012)",
     "djump": "by slope heuristics with the dimension jump (Baudry et al. 2012)",
     "gap": "by the gap statistic (Tibshirani et al. 2001)",
@@ -43,7 +49,9 @@ _REFERENCES = {
     "Alexa et al. 2006": "Bioinformatics 22(13):1600",
     "Anders and Huber 2010": "Genome Biology 11:R106",
     "Baudry et al. 2012": "Statistics and Computing 22(2):455",
-    "Biernacki et al. 2000": "IEEE Transactions on Pattern Analysis and Machine Intelligence 22(7):719",
+    "Biernacki et al. 2000": (
+        "IEEE Transactions on Pattern Analysis and Machine Intelligence 22(7):719"
+    ),
     "Celeux and Govaert 1995": "Pattern Recognition 28(5):781",
     "Godichon-Baggioni et al. 2019": "Journal of Applied Statistics 46(1):47",
     "Hennig 2007": "Computational Statistics & Data Analysis 52(1):258",
@@ -68,7 +76,10 @@ def fate(outcome: Outcome, noun: str) -> str:
     dropped = [f"{counts[key]:,} {reason}" for key, reason in reasons.items() if counts[key]]
     if not dropped:
         return f"All {counts[CLUSTERED]:,} {noun} were clustered."
-    return f"{counts[CLUSTERED] - counts['trimmed']:,} {noun} were clustered. Of the others, {'; '.join(dropped)}."
+    return (
+        f"{counts[CLUSTERED] - counts['trimmed']:,} {noun} were clustered. Of the others, "
+        f"{'; '.join(dropped)}."
+    )
 
 
 def methods(
@@ -82,8 +93,9 @@ def methods(
     """A paragraph, and its references."""
     s, choice = outcome.settings, outcome.choice
     parts = [
-        f"Data for {len(table.ids):,} {noun} in {len(table.samples)} samples were analysed with compoclust "
-        f"{versions['compoclust']} (Snakemake {versions['snakemake']}, NumPy {versions['numpy']}, Python {versions['python']})."
+        f"Data for {len(table.ids):,} {noun} in {len(table.samples)} samples were analysed with "
+        f"compoclust {versions['compoclust']} (Snakemake {versions['snakemake']}, NumPy "
+        f"{versions['numpy']}, Python {versions['python']})."
     ]
     if s["input_type"] == "counts":
         parts.append(f"Counts were {_NORMALIZATIONS[s['normalization']]}.")
@@ -94,7 +106,8 @@ def methods(
         parts.append(_transform(outcome))
     trimmed = f", trimming {s['trim']:.1%} of the {noun}" if s["trim"] else ""
     parts.append(
-        f"Clusters were fitted by {_MODELS[s['model']]} for K = {s['k_min']} to {s['k_max']}{trimmed} (seed {s['seed']}, effort {s['effort']})."
+        f"Clusters were fitted by {_MODELS[s['model']]} for K = {s['k_min']} to "
+        f"{s['k_max']}{trimmed} (seed {s['seed']}, effort {s['effort']})."
     )
     if isinstance(s["selection"], int):
         parts.append(f"K was set to {outcome.fit.k}.")
@@ -103,21 +116,25 @@ def methods(
             " (10–90% range {} to {})".format(*choice.k_range) if choice.method == "slope" else ""
         )
         parts.append(
-            f"K = {outcome.fit.k}{spread} was chosen {_SELECTIONS.get(choice.method, f'by the {choice.method} validity index')}."
+            f"K = {outcome.fit.k}{spread} was chosen "
+            f"{_SELECTIONS.get(choice.method, f'by the {choice.method} validity index')}."
         )
     if s["model"] == "gaussian":
         parts.append(
-            f"The best of {len(s['covariances'])} covariance models was {outcome.fit.scores['covariance']}."
+            f"The best of {len(s['covariances'])} covariance models was "
+            f"{outcome.fit.scores['covariance']}."
         )
     if s["stability"]:
         parts.append(
-            f"Stability is the mean best Jaccard overlap over {s['stability']} bootstrap refits (Hennig 2007)."
+            f"Stability is the mean best Jaccard overlap over {s['stability']} bootstrap refits "
+            "(Hennig 2007)."
         )
     if enriched:
         parts.append(
-            f"Enrichment among the annotated, clustered {noun} was tested by Fisher's exact test with the {enriched.algorithm} "
-            f"algorithm (Alexa et al. 2006), for terms with at least {config['enrichment']['min_size']} {noun}; q-values are "
-            "Benjamini–Hochberg adjustments of the classic p-values."
+            f"Enrichment among the annotated, clustered {noun} was tested by Fisher's exact test "
+            f"with the {enriched.algorithm} algorithm (Alexa et al. 2006), for terms with at "
+            f"least {config['enrichment']['min_size']} {noun}; q-values are Benjamini–Hochberg "
+            "adjustments of the classic p-values."
         )
     text = " ".join(parts)
     return [

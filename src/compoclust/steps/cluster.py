@@ -32,7 +32,8 @@ def run(job: Job) -> None:
                 ]
             else:
                 warnings.append(
-                    "Zeros make the Jacobian infinite, so it is left out, and this BIC cannot be compared with another transform's."
+                    "Zeros make the Jacobian infinite, so it is left out, and this BIC cannot be "
+                    "compared with another transform's."
                 )
         alpha = space.parameter if settings["transform"] == "alpha" else None
         candidates += [

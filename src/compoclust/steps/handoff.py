@@ -1,4 +1,4 @@
-"""Gene lists for g:Profiler and clusterProfiler, and with an annotation the input of topGO and REVIGO."""
+"""Gene lists for g:Profiler and clusterProfiler, and the input of topGO and REVIGO."""
 
 import re
 from importlib.resources import files

@@ -44,7 +44,8 @@ def run(job: Job) -> None:
     notes = ["The TSV files beside this workbook hold every table in full."]
     if len(shown) < len(paths):
         notes.append(
-            f"Apart from the summary, only the first {len(shown)} of {len(paths):,} analyses are here."
+            f"Apart from the summary, only the first {len(shown)} of {len(paths):,} analyses are "
+            "here."
         )
     if enriched:
         notes.append("Enrichment lists the terms with a p_value or q_value under 0.05.")

@@ -7,7 +7,7 @@ import numpy as np
 from compoclust.config.schema import Config
 from compoclust.methods.arrays import Ints
 from compoclust.report import vega
-from compoclust.report.blocks import Block, Figure, Page, Section, Text
+from compoclust.report.blocks import Block, Figure, Page, Section, Spec, Text
 from compoclust.report.dendrogram import dendrogram, top_of
 from compoclust.report.forest import forest_blocks
 from compoclust.report.profiles import small_multiples
@@ -31,8 +31,9 @@ def build_page(
         else "at the widest gap in the tree; set transit.clusters for another number"
     )
     overview = (
-        f"{len(taps.card):,} taps by {len(taps.cards):,} cards make {len(labels):,} card-days from {first} to {last}, each "
-        f"starting at {days.hours[0]}. They have {len(patterns):,} distinct hourly patterns, in {k} clusters ({how})."
+        f"{len(taps.card):,} taps by {len(taps.cards):,} cards make {len(labels):,} card-days "
+        f"from {first} to {last}, each starting at {days.hours[0]}. They have {len(patterns):,} "
+        f"distinct hourly patterns, in {k} clusters ({how})."
     )
     titles = [f"{j}  ·  {size:,} card-days" for j, size in enumerate(np.bincount(labels), 1)]
     hourly = small_multiples(days.usage, labels, days.hours, titles, "Share that board", lines=0)
@@ -56,8 +57,8 @@ def build_page(
     if spatial:
         _, forest, rows, hours = spatial
         text = (
-            f"The {len(rows):,} card-days with coordinates for every tap, grouped by where as well as when they board. "
-            "Colour shows the share that board in an hour."
+            f"The {len(rows):,} card-days with coordinates for every tap, grouped by where as "
+            "well as when they board. Colour shows the share that board in an hour."
         )
         used = days.usage[np.ix_(rows, hours)].astype(np.float64)
         sections.append(
@@ -119,7 +120,10 @@ def _tree(clusters: PatternClusters, k: int) -> Figure:
     )
     caption = f"The top {len(labels)} branches. The dashed line is the cut."
     if tree.leaves < len(np.unique(clusters.points, axis=0)):
-        caption += f" The patterns were too many to compare pairwise, so the tree is built on {tree.leaves:,} weighted k-means centres."
+        caption += (
+            " The patterns were too many to compare pairwise, so the tree is built on "
+            f"{tree.leaves:,} weighted k-means centres."
+        )
     return Figure("dendrogram", "The dendrogram", caption, spec)
 
 
@@ -133,7 +137,7 @@ def _projection(
         x=x, y=y, z=z, count=counts[shown], cluster=clusters.labels[shown] + 1, hours=boardings
     )
 
-    def view(field: str, title: str) -> vega.Spec:
+    def view(field: str, title: str) -> Spec:
         dots = layer(
             {"type": "point", "filled": True, "opacity": 0.7},
             x=number("y", "y (early to late)", scale={"reverse": True, "domain": [-2.8, 2.8]}),
@@ -153,7 +157,8 @@ def _projection(
         Figure(
             "projection",
             "The semi-circle",
-            f"One dot is {some}, sized by its card-days. The angle is the mean time, and more boardings lie further out.",
+            f"One dot is {some}, sized by its card-days. The angle is the mean time, and more "
+            "boardings lie further out.",
             view("x", "x"),
         ),
         Figure(

@@ -18,7 +18,7 @@ def kilometres(places: Floats) -> Floats:
 
 
 def trip_measures(trips: Floats, other: Floats) -> Floats:
-    """For trips × boardings × 2 against one trip: summed distance, cosine and Pearson similarity."""
+    """For trips × boardings × 2 against one trip: summed distance, cosine and Pearson."""
     summed = np.linalg.norm(trips - other, axis=2).sum(axis=1)
     a, b = trips.reshape(len(trips), -1), other.ravel()
     with np.errstate(invalid="ignore", divide="ignore"):

@@ -116,6 +116,7 @@ def report(job: Job) -> None:
     from compoclust.steps.provenance import write_provenance
     from compoclust.transit.report import build_page
 
-    page = build_page(*job.load("days"), job.load("patterns"), job.load("space"), job.settings)
+    taps, days = job.load("days")
+    page = build_page(taps, days, job.load("patterns"), job.load("space"), job.settings)
     job.output("report.html").write_text(to_html(page, job.load("library")), encoding="utf-8")
     write_provenance(job)

@@ -102,7 +102,8 @@ def read_taps(config: Config) -> Taps:
         notes.append(f"transit.keep left out {skipped:,} taps.")
     if times[0].endswith(("Z", "UTC")):
         notes.append(
-            "The times are in UTC and are used as they are. Convert them if the network is elsewhere."
+            "The times are in UTC and are used as they are. Convert them if the network is "
+            "elsewhere."
         )
     seconds = parse_times(times, options["date_order"], place)
     return Taps(
@@ -128,7 +129,8 @@ def _columns(grid: Grid, options: Config) -> dict[str, int]:
     for name in ("card", "time", *placed):
         if name not in at:
             raise InputError(
-                f"{grid.path} has no {name} column by a usual name. Set transit.{name} to one of {listing(grid.header, 20)}."
+                f"{grid.path} has no {name} column by a usual name. Set transit.{name} to one of "
+                f"{listing(grid.header, 20)}."
             )
     return at
 

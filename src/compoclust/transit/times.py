@@ -38,7 +38,8 @@ def parse_times(cells: Sequence[str], order: str, place: Callable[[int], str]) -
             or max(int(clock[2]), int(clock[3] or 0) - 1) > 59
         ):
             raise InputError(
-                f"{place(row)}: {quoted(cell)} is not a date and time. Write it like 2024-01-31 08:15."
+                f"{place(row)}: {quoted(cell)} is not a date and time. Write it like 2024-01-31 "
+                "08:15."
             )
         # Timetables write 25:10 for ten past one on the next morning.
         hour = int(clock[1]) % 12 + 12 * (clock[4].lower() == "p") if clock[4] else int(clock[1])
@@ -66,14 +67,16 @@ def _day_first(dates: dict[str, int], order: str, place: Callable[[int], str]) -
     )
     if day_first and month_first:
         raise InputError(
-            f"{place(dates[day_first[0]])} has {quoted(day_first[0])}, but {place(dates[month_first[0]])} "
-            f"has {quoted(month_first[0])}. Write all dates one way."
+            f"{place(dates[day_first[0]])} has {quoted(day_first[0])}, but "
+            f"{place(dates[month_first[0]])} has {quoted(month_first[0])}. Write all dates one "
+            "way."
         )
     doubtful = [text for text, (a, b) in pairs.items() if a != b]
     if doubtful and not (day_first or month_first):
         raise InputError(
-            f"{place(dates[doubtful[0]])}: {quoted(doubtful[0])} is ambiguous, as it could start with the "
-            "day or the month, and no other date settles it. Set transit.date_order to dmy or mdy."
+            f"{place(dates[doubtful[0]])}: {quoted(doubtful[0])} is ambiguous, as it could start "
+            "with the day or the month, and no other date settles it. Set transit.date_order to "
+            "dmy or mdy."
         )
     return bool(day_first)
 

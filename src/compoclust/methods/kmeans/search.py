@@ -7,6 +7,7 @@ Trials run in rounds and see only what earlier rounds found, so threads cannot c
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import chain
 from random import Random
 
 import numpy as np
@@ -34,7 +35,7 @@ def best_partitions(
     size = max(int(_SAMPLE * max(effort, 0.25)), 100 * max(ks))
     sampled = points.n > size
     sample = _sample(engine, points, max(ks), size, random) if sampled else points
-    best = _search(engine, sample, ks, random, effort, progress)
+    best = _Search(engine, sample, ks, random, effort).run(progress)
 
     def finish(k: int) -> Solution:
         if not sampled:
@@ -46,49 +47,84 @@ def best_partitions(
     return engine.map(finish, ks[::-1])[::-1]
 
 
-def _search(
-    engine: Engine,
-    points: Points,
-    wanted: Sequence[int],
-    random: Random,
-    effort: float,
-    progress: Progress,
-) -> dict[int, Solution]:
-    near = {k + step for k in wanted for step in range(-_MARGIN, _MARGIN + 1)}
-    ks = sorted((k for k in near if 2 <= k <= points.n), reverse=True)  # slowest trials first
-    best = {1: one_cluster(points)} | {k: Solution(k, np.empty(0, np.int32), math.inf) for k in ks}
-    # Small K get more tries: theirs are cheap, and one wrong centre costs them more.
-    budget = {k: math.ceil(effort * max(2, 20 * (10 / max(k, 10)) ** 1.5)) for k in ks}
-    left = {(source, k): budget[k] for k in ks for source in (k + 1, k - 1) if source in best}
-    most = 8 * sum(left.values())  # pure noise could go on improving for ever
-    tolerance, notable = 5e-5 / effort, 2e-4 / effort
+class _Search:
+    def __init__(
+        self, engine: Engine, points: Points, wanted: Sequence[int], random: Random, effort: float
+    ) -> None:
+        self.engine, self.points, self.random, self.effort = engine, points, random, effort
+        self.tolerance, self.notable = 5e-5 / effort, 2e-4 / effort
+        near = {k + step for k in wanted for step in range(-_MARGIN, _MARGIN + 1)}
+        self.ks = sorted((k for k in near if 2 <= k <= points.n), reverse=True)  # slowest first
+        self.best = {k: one_cluster(points)._replace(k=k) for k in (1, *self.ks)}
+        # The middle K get most tries. Small ones have few optima, and large ones are slow.
+        self.budget = {k: math.ceil(effort * max(5, min(k, 8, 8 * (20 / k) ** 2))) for k in self.ks}
+        self.tries = {
+            (source, k): self.budget[k]
+            for k in self.ks
+            for source in (k + 1, k - 1)
+            if source in self.best
+        }
+        self.done = 0
 
-    links, done = [(1, k) for k in ks], 0
-    while links and done < most + len(ks):
+    def run(self, progress: Progress) -> dict[int, Solution]:
+        self._round([(1, k) for k in self.ks])
+        self._settle(progress)
+        self._wander()
+        self._settle(progress)
+        return self.best
+
+    def _settle(self, progress: Progress) -> None:
+        most = self.done + 12 * sum(self.budget.values())  # pure noise could improve for ever
+        while self.done < most and (links := self._next_links()):
+            self._round(links)
+            progress(self.done, self.done + sum(self.tries.values()))
+
+    def _next_links(self) -> list[tuple[int, int]]:
+        """Spend a try on every link that has one, and more if that makes too small a round."""
+        links: list[tuple[int, int]] = []
+        while len(links) < _SMALLEST_ROUND and (live := [x for x in self.tries if self.tries[x]]):
+            links += live
+            for link in live:
+                self.tries[link] -= 1
+        return links
+
+    def _round(self, links: list[tuple[int, int]]) -> None:
         tasks = [
-            (best[source], Move(k, tolerance, random.getrandbits(64), best[k].sse))
+            (
+                self.best[source],
+                Move(k, self.tolerance, self.random.getrandbits(64), self.best[k].sse),
+            )
             for source, k in links
         ]
-        for found in engine.map(lambda task: engine.trial(points, *task), tasks):
-            k = found.k
-            if found.sse < best[k].sse * (1 - notable):
-                left.update({(k, to): budget[to] for to in (k - 1, k + 1) if to in budget})
-            if found.sse < best[k].sse:
-                best[k] = found
-        done += len(links)
-        progress(done, done + sum(left.values()))
-        links = _next_round(left)
-    return best
+        for found in self.engine.map(lambda task: self.engine.trial(self.points, *task), tasks):
+            self._offer(found)
 
+    def _wander(self) -> None:
+        """Walk down the small K and up again, keeping each step even if it is worse.
 
-def _next_round(left: dict[tuple[int, int], int]) -> list[tuple[int, int]]:
-    """Spend a try on every link that has one, and more if that makes too small a round."""
-    links: list[tuple[int, int]] = []
-    while len(links) < _SMALLEST_ROUND and (live := [link for link in left if left[link]]):
-        links += live
-        for link in live:
-            left[link] -= 1
-    return links
+        By now all K share one layout of centres, and single steps cannot reach another.
+        """
+        path = self.ks[-25:-6] if len(self.ks) > 10 else self.ks
+
+        def walk(seed: int) -> list[Solution]:
+            random, steps = Random(seed), [self.best[path[0]]]
+            for k in path[1:] + path[-2::-1]:
+                move = Move(k, self.tolerance, random.getrandbits(64))
+                steps.append(self.engine.trial(self.points, steps[-1], move))
+            return steps[1:]
+
+        seeds = [self.random.getrandbits(64) for _ in range(int(4 * self.effort) if path else 0)]
+        for at in range(0, len(seeds), 12):  # a batch at a time, to bound the memory
+            for found in chain.from_iterable(self.engine.map(walk, seeds[at : at + 12])):
+                self._offer(found)
+
+    def _offer(self, found: Solution) -> None:
+        k = found.k
+        self.done += 1
+        if found.sse < self.best[k].sse * (1 - self.notable):
+            self.tries |= {(k, to): self.budget[to] for to in (k - 1, k + 1) if to in self.budget}
+        if found.sse < self.best[k].sse:
+            self.best[k] = found
 
 
 def one_cluster(points: Points) -> Solution:

@@ -79,7 +79,7 @@ def kmeans_sweep(
 
 
 def summarizing_partition(X: Floats, weights: Floats, k: int, seed: int = 1) -> Ints:
-    """Up to `k` small clusters to stand in for the rows. One descent: their optimum matters little."""
+    """Up to `k` small clusters to stand in for the rows. A rough fit is enough."""
     points, point_of_row = canonical_points(X)
     points = points.reweighted(np.bincount(point_of_row, weights / weights.min()))
     # The points are in no order, so the first of them are a random sample.

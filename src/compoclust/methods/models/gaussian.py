@@ -63,9 +63,8 @@ def gaussian_mixture(X: ArrayLike, k: int, model: str = "VVV", *, seed: int = 1)
     scores = information_criteria(
         best.log_joint, labels, count_parameters(model, k, points.shape[1])
     )
-    return GaussianMixture(
-        **scores, labels=labels, probabilities=posterior(best.log_joint)[0], **best.parameters
-    )
+    scores |= best.parameters
+    return GaussianMixture(**scores, labels=labels, probabilities=posterior(best.log_joint)[0])
 
 
 def fit(data: Data, options: Options) -> list[Fit]:

@@ -63,16 +63,17 @@ class Sample:
             white = (
                 w @ self.columns - (w @ m)[:, None] for w, m in zip(whiten, means, strict=True)
             )
-            return base[:, None] - 0.5 * np.array([np.einsum("ij,ij->j", z, z) for z in white])
+            return np.asarray(base[:, None] - 0.5 * np.array([(z * z).sum(axis=0) for z in white]))
         precisions = shape.matrices(-1)
         linear = (precisions @ means[:, :, None])[:, :, 0]
         constant = base - 0.5 * (linear * means).sum(axis=1)
         quadratic = precisions[:, self.upper[0], self.upper[1]] * self.twice_off_diagonal
-        return np.concatenate([constant[:, None], linear, quadratic], axis=1) @ self.products
+        coefficients = np.concatenate([constant[:, None], linear, quadratic], axis=1)
+        return np.asarray(coefficients @ self.products)
 
 
 def run_em(sample: Sample, labels: Ints, k: int, model: str, tolerance: float) -> Estimate | None:
-    """From a partition, until a step gains under `tolerance` a row. None if a component collapses."""
+    """Until a step gains under `tolerance` a row. None if a component collapses."""
     shares = (labels == np.arange(k)[:, None]).astype(np.float64)
     shape, trace = None, [-math.inf]
     with np.errstate(all="ignore"):

@@ -1,0 +1,55 @@
+PYTHON ?= python3
+EXTRAS ?= dev
+BIN := .venv/bin
+INSTALLED := .venv/installed-$(subst $(shell echo ,),-,$(EXTRAS))
+
+.PHONY: demo test lint sanitize benchmark expected docs toy-data pins
+
+demo: $(INSTALLED)
+	$(BIN)/compoclust run --config config/config.yaml --out demo
+
+test: $(INSTALLED)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	for config in config/*.yaml; do $(BIN)/snakemake --lint --configfile $$config || exit 1; done
+
+# The kernel's tests against a build with AddressSanitizer and UBSan. Linux and GCC only.
+sanitize: $(INSTALLED)
+	rm -rf build/sanitized
+	$(BIN)/pip install --quiet --no-deps --target build/sanitized -C cmake.define.SANITIZE=ON .
+	grep -q __asan_init build/sanitized/compoclust/_kernel*.so
+	@# -S keeps the editable install, which has no sanitizers, out of the way.
+	PYTHONPATH="build/sanitized:$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')" \
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0 $(BIN)/python -S -m pytest --capture=sys tests/kernel
+
+benchmark: $(INSTALLED)
+	$(BIN)/pip install --quiet bkmeans
+	$(BIN)/python -m benchmarks $(ARGS)
+
+expected: $(INSTALLED)
+	COMPOCLUST_RENEW=1 $(BIN)/pytest tests/workflow/test_toy.py -k as_expected
+
+docs: $(INSTALLED)
+	$(BIN)/python docs/write_config.py
+
+toy-data: $(INSTALLED)
+	$(BIN)/python -m compoclust.simulate resources
+	$(BIN)/python -m compoclust.transit.simulate resources/transit
+	$(BIN)/python -m compoclust.multiomics.simulate resources/multiomics
+
+pins:
+	$(PYTHON) -m venv --clear build/pins
+	build/pins/bin/pip install --quiet .
+	echo "# What compoclust is tested with, on Python 3.11. \`make pins\` renews it." > envs/requirements.txt
+	build/pins/bin/pip list --format freeze --exclude compoclust --exclude pip --exclude setuptools >> envs/requirements.txt
+
+$(INSTALLED): pyproject.toml CMakeLists.txt $(wildcard src/compoclust/kernel/*)
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet $(if $(PINS),--constraint $(PINS)) --editable '.[$(EXTRAS)]'
+	$(BIN)/python -m compileall -q src
+	touch $@

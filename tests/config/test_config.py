@@ -1,0 +1,119 @@
+import re
+
+import pytest
+
+import compoclust as cc
+from compoclust.cli import main
+from compoclust.config.plan import analyses, resolve
+from compoclust.config.schema import load_schema
+from compoclust.config.sources import read_config
+
+from helpers import ROOT, TOY
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"kmax": 3}, "Unknown setting 'kmax'. Did you mean 'k_max'?"),
+        ({"enrichment": {"algoritm": "elim"}}, "Did you mean 'enrichment.algorithm'?"),
+        ({"transforms": ["lgclr"]}, "Did you mean 'logclr'?"),
+        ({"selection": "slop"}, "Did you mean 'slope'?"),
+        ({"k_max": "many"}, "k_max must be a whole number, not 'many'"),
+        ({"k_max": True}, "k_max must be a whole number"),
+        ({"k_max": 10**6}, "at most 1000"),
+        ({"min_mean": float("nan")}, "finite"),
+        ({"k_min": 9, "k_max": 5}, "k_min (9) is above k_max (5)"),
+        ({"k_max": 8}, "Set k_max to 11 or more, or set selection to a whole number"),
+        ({"selection": 50}, "outside k_min..k_max"),
+        ({"model": "gaussian", "selection": "ddse"}, "Set selection to bic or icl"),
+        ({"input_type": "values", "transforms": ["clr"]}, "cannot be transformed"),
+        ({"study": {"sead": [1]}}, "Did you mean 'seed'?"),
+        ({"study": {"counts": ["a"]}}, "cannot vary 'counts'"),
+        ({"study": {"seed": 1}}, "must be a list"),
+        ({"study": {"min_mean": [5, 5.0]}}, "a value twice"),
+        ({"study": {"k_max": [40, 5]}}, "Analysis identity__k_max-5: Slope"),
+        (
+            {"study": {key: list(range(1000)) for key in ("seed", "min_mean", "pseudocount")}},
+            "the limit is 5,000",
+        ),
+    ],
+)
+def test_refusals(given, message):
+    with pytest.raises(cc.InputError, match=re.escape(message)):
+        analyses(resolve(given))
+
+
+def test_loose_spellings_are_understood():
+    config = resolve(
+        {"transforms": "logCLR", "min_mean": "1e2", "selection": "dbi", "k_max": 20.0, "layer": 1}
+    )
+    assert [config[key] for key in ("transforms", "min_mean", "selection", "k_max", "layer")] == [
+        ["logclr"],
+        100,
+        "DBI",
+        20,
+        "1",
+    ]
+
+
+def test_study_names_are_stable_and_stages_shared():
+    study = {"selection": ["slope", 5], "min_mean": [None, 0.5]}
+    planned = analyses(resolve({"transforms": ["clr"], "study": study}))
+    assert [a.name for a in planned] == [
+        f"clr__min_mean-{m}__selection-{s}" for m in ("null", "0.5") for s in ("slope", "5")
+    ]
+    assert [
+        len({a.key(stage) for a in planned}) for stage in ("normalize", "profiles", "cluster")
+    ] == [1, 2, 2]
+    wider = analyses(
+        resolve(
+            {
+                "transforms": ["clr"],
+                "study": {"min_mean": [9, 0.5, None], "selection": [5, "slope"]},
+            }
+        )
+    )
+    assert all(analysis in wider for analysis in planned)
+
+
+def test_a_setting_without_effect_changes_no_stage():
+    before, after = (
+        analyses(resolve({"transforms": ["clr"], "power": power}))[0] for power in (0.5, 1)
+    )
+    assert before.key("cluster") == after.key("cluster")
+
+
+def test_paths_follow_the_file(tmp_path):
+    (tmp_path / "c.yaml").write_bytes(
+        "counts: a.tsv\r\nseed: 010\r\nenrichment: {annotation: x/../b}\r\n".encode("utf-16")
+    )
+    config = resolve(read_config(tmp_path / "c.yaml", load_schema()))
+    assert (config["counts"], config["enrichment"]["annotation"]) == (
+        str(tmp_path / "a.tsv"),
+        str(tmp_path / "b"),
+    )
+    assert config["seed"] == 10
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("k_max: 20\nk_max: 30\n", "line 2: this is not valid YAML: 'k_max' is set twice"),
+        ("study:\n\tseed: [1]\n", "Indent with spaces"),
+        ("- a\n", "KEY: VALUE"),
+        ("kmax: 3\n", "Did you mean"),
+        ("seed: !!python/object/apply:os.getpid []\n", "not valid YAML"),
+    ],
+)
+def test_bad_files_are_named(text, message, tmp_path, capsys):
+    (tmp_path / "c.yaml").write_text(text)
+    assert main(["check", str(TOY / "counts.tsv"), "--config", str(tmp_path / "c.yaml")]) == 2
+    error = capsys.readouterr().err
+    assert "c.yaml" in error
+    assert message in error
+
+
+@pytest.mark.parametrize("name", ["config", "study", "rnaseq", "bikeshare"])
+def test_the_examples_are_fit_to_run(name, capsys):
+    assert main(["check", "--config", str(ROOT / f"config/{name}.yaml")]) == 0
+    assert "fit to run" in capsys.readouterr().out

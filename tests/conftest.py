@@ -1,0 +1,70 @@
+"""`@pytest.mark.needs(...)` skips a test whose tools are missing, except in CI, where it fails."""
+
+import os
+import shutil
+import subprocess
+from functools import cache
+from importlib.util import find_spec
+
+import pytest
+
+from helpers import ROOT, SHARED, chromium, run_cli
+
+_NEEDS = {
+    "shared": ("the real data in ../shared", lambda: (SHARED / "data").is_dir()),
+    "chromium": ("Chromium on PATH", chromium),
+    "slurm": (
+        "COMPOCLUST_TEST_SLURM=1 and a Slurm that may take test jobs",
+        lambda: os.environ.get("COMPOCLUST_TEST_SLURM") and shutil.which("sbatch"),
+    ),
+    "arm": (
+        "aarch64-linux-gnu-gcc and qemu-aarch64",
+        lambda: shutil.which("aarch64-linux-gnu-gcc") and shutil.which("qemu-aarch64"),
+    ),
+    "mount": ("the right to mount a tmpfs", lambda: _succeeds("unshare", "-rm", "true")),
+    "R": ("R and rpy2", lambda: shutil.which("Rscript") and find_spec("rpy2")),
+}
+
+
+def _succeeds(*command):
+    return shutil.which(command[0]) and not subprocess.run(command, capture_output=True).returncode
+
+
+@cache
+def _lacking(thing):
+    if thing.startswith("R:"):
+        test = "quit(status = !nzchar(system.file(package = commandArgs(TRUE))))"
+        present = _succeeds("Rscript", "-e", test, thing[2:])
+        return _lacking("R") or (None if present else f"the R package {thing[2:]}")
+    description, present = _NEEDS[thing]
+    return None if present() else description
+
+
+def pytest_runtest_setup(item):
+    for thing in (thing for mark in item.iter_markers("needs") for thing in mark.args):
+        if missing := _lacking(thing):
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {missing}")
+
+
+@pytest.fixture(scope="session")
+def once(tmp_path_factory):
+    """Run a command once for all tests and all of pytest's workers. Leave its folder as it is."""
+    import fcntl
+
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
+
+    def run(name, *arguments):
+        with (base / f"{name}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not (base / f"{name}.done").exists():
+                run_cli(*arguments, "--out", base / name)
+                (base / f"{name}.done").touch()
+        return base / name
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def toy_run(once):
+    return once("toy", "run", "--config", ROOT / "config/config.yaml", "--cores", 2)

@@ -1,0 +1,136 @@
+"""What several test files share."""
+
+import os
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import compoclust as cc
+from compoclust.config.plan import analyses, read_settings, resolve
+from compoclust.preparation import estimate_size_factors, make_profiles
+from compoclust.readers.table import read_table
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+DATA, REFERENCE, TOY = SHARED / "data", SHARED / "reference", ROOT / "resources"
+CLI = [sys.executable, "-m", "compoclust"]
+SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+# One small analysis, for tests of the machinery.
+QUICK = {"transforms": "clr", "k_max": 12, "stability": 2}
+
+
+def sets(settings):
+    return [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
+
+
+def run_command(*command, status=0, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == status, done.stdout[-2000:] + done.stderr[-5000:]
+    return done
+
+
+def run_cli(*arguments, **options):
+    return run_command(*CLI, *arguments, **options)
+
+
+def quick_run(out, *extra, counts=TOY / "counts.tsv", status=0, **settings):
+    return run_cli("run", counts, *sets(QUICK | settings), "--out", out, *extra, status=status)
+
+
+def tsv(path, **options):
+    return pd.read_csv(path, sep="\t", **options)
+
+
+def tables(out):
+    """Every result table's bytes, by its path."""
+    folder = out / "results"
+    found = {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*.tsv")}
+    assert found
+    return found
+
+
+def stamps(folder):
+    return {path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
+
+
+def read(counts=None, **settings):
+    given = {
+        key: str(x) if isinstance(x, Path) else x
+        for key, x in {"counts": counts, **settings}.items()
+    }
+    return read_table(read_settings(resolve(given)))
+
+
+def profiles_of(table, **settings):
+    chosen = analyses(resolve(settings))[0].settings
+    return make_profiles(table, estimate_size_factors(table, chosen), chosen)
+
+
+@cache
+def real_points(dataset, transform):
+    settings = {"normalization": "none", "min_mean": None} if dataset == "velib" else {}
+    return cc.transform(
+        profiles_of(read(DATA / dataset / "counts.tsv"), **settings).values, transform
+    )
+
+
+def blobs(sizes, d, seed=0, apart=8):
+    random = np.random.default_rng(seed)
+    labels = np.repeat(np.arange(len(sizes)), sizes)
+    return random.normal(0, apart, (len(sizes), d))[labels] + random.normal(
+        size=(len(labels), d)
+    ), labels
+
+
+def call_r(source, *arguments):
+    """Apply an R function to numpy arrays and plain values."""
+    from rpy2 import robjects
+    from rpy2.robjects import numpy2ri
+
+    function = robjects.r(source)
+    return function(*(numpy2ri.numpy2rpy(x) if isinstance(x, np.ndarray) else x for x in arguments))
+
+
+def chromium():
+    return shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+@contextmanager
+def opened(report):
+    """The page, drawn. On leaving, checks that it logged no problem and asked for nothing."""
+    from playwright.sync_api import sync_playwright
+
+    problems = []
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+        browser = playwright.chromium.launch(executable_path=chromium(), args=flags)
+        page = browser.new_page(offline=True, viewport={"width": 1280, "height": 900})
+        page.set_default_timeout(120_000)
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("request", lambda r: r.url == report.as_uri() or problems.append(r.url))
+        page.goto(report.as_uri())
+        settle(page)
+        yield page
+        browser.close()
+    assert problems == []
+
+
+def settle(page):
+    """Wait for the figures, and check that each one showing has marks in it."""
+    page.wait_for_selector("body[data-state=ready]")
+    marks = page.locator(".chart:visible").evaluate_all(
+        "charts => charts.map(c => [c.dataset.name, c.querySelectorAll('.role-mark > *').length])"
+    )
+    assert marks
+    assert [name for name, count in marks if not count] == []
+
+
+def environment(**changes):
+    return os.environ | changes

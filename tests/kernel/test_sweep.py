@@ -1,0 +1,161 @@
+"""The kernel against plain numpy. `make sanitize` runs this folder under ASan and UBSan."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import compoclust as cc
+from compoclust import _kernel
+from compoclust.methods.kmeans import search
+
+from helpers import blobs
+
+PATHS = _kernel.paths()
+
+
+def lloyd(X, centers):
+    for _ in range(200):
+        labels = ((X[:, None] - centers) ** 2).sum(axis=2).argmin(axis=1)
+        moved = np.array(
+            [X[labels == j].mean(axis=0) if j in labels else c for j, c in enumerate(centers)]
+        )
+        if np.array_equal(moved, centers):
+            break
+        centers = moved
+    return ((X - centers[labels]) ** 2).sum()
+
+
+def means(X, labels):
+    return np.array([X[labels == j].mean(axis=0) for j in range(labels.max() + 1)])
+
+
+@pytest.mark.parametrize("path", PATHS)
+@pytest.mark.parametrize("seed", range(25))
+def test_against_numpy_lloyd(seed, path, monkeypatch):
+    monkeypatch.setenv("COMPOCLUST_KERNEL", path)
+    random = np.random.default_rng(seed)
+    n, d = random.choice([9, 31, 32, 33, 65, 257]), random.choice([1, 2, 15, 16, 17, 35])
+    X = random.standard_t(3, (n, d)) + random.choice([0, 1e4])
+    X = np.vstack([X, X[: random.integers(n)]])
+    fit = cc.kmeans_sweep(X, range(1, 10), seed=seed, threads=2)
+    assert fit.kernel == path
+    for k, labels, sse in zip(fit.ks, fit.labels, fit.sse, strict=True):
+        assert sorted(set(labels)) == list(range(k))
+        assert_array_equal(labels[n:], labels[: len(X) - n])
+        assert sse == pytest.approx(
+            ((X - means(X, labels)[labels]) ** 2).sum(), rel=1e-9, abs=1e-12
+        )
+        assert lloyd(X, means(X, labels)) >= sse * (1 - 1e-7)
+        assert sse <= lloyd(X, X[random.choice(n, k, replace=False)]) * 1.001 + 1e-12
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e-30, 1e30, 1e140])
+def test_scale_does_not_matter(scale):
+    X, truth = blobs([40, 30, 20], 3)
+    fit = cc.kmeans_sweep(X * scale, [3])
+    assert len(set(zip(truth, fit.labels[0], strict=True))) == 3
+    assert_allclose(fit.sse, cc.kmeans_sweep(X, [3]).sse * scale * scale)
+
+
+@pytest.mark.parametrize("far", [1e5, 1e12, 1e25])
+def test_an_outlier_does_not_blur_the_rest(far):
+    X, _ = blobs([40, 30, 20], 3)
+    assert_allclose(
+        cc.kmeans_sweep(np.vstack([X, [far] * 3]), [4]).sse, cc.kmeans_sweep(X, [3]).sse
+    )
+
+
+def test_groups_far_from_the_origin_are_resolved():
+    X, truth = blobs([40, 30, 20, 50], 3)
+    labels = cc.kmeans_sweep(X + 1e5 * (truth[:, None] > 1), [4]).labels[0]
+    assert len(set(zip(truth, labels, strict=True))) == 4
+
+
+def test_fewer_distinct_rows_than_k():
+    with pytest.warns(UserWarning, match="only 3 distinct rows"):
+        fit = cc.kmeans_sweep(np.repeat([[0.1], [0.7], [5]], 4, axis=0), [2, 3, 7])
+    assert [len(set(labels)) for labels in fit.labels] == [2, 3, 3]
+    assert_array_equal(fit.sse[1:], 0)
+    with pytest.warns(UserWarning, match="only 1 distinct"):
+        assert not cc.kmeans_sweep(np.zeros((5, 2)), [1, 2]).labels.any()
+
+
+@pytest.mark.parametrize("sample", [30_000, 1000])
+def test_threads_and_instruction_sets_give_the_same_labels(sample, monkeypatch):
+    monkeypatch.setattr(search, "_SAMPLE", sample)
+    X = np.random.default_rng(0).standard_t(4, (2001, 19))
+    expected = cc.kmeans_sweep(X, range(2, 10), effort=0.3).labels
+    for threads in (2, 5):
+        assert_array_equal(
+            cc.kmeans_sweep(X, range(2, 10), effort=0.3, threads=threads).labels, expected
+        )
+    for path in PATHS[1:-1]:  # on x86, the portable build has no fused multiply-add
+        monkeypatch.setenv("COMPOCLUST_KERNEL", path)
+        assert_array_equal(cc.kmeans_sweep(X, range(2, 10), effort=0.3).labels, expected)
+
+
+@pytest.mark.parametrize("kind", ["real", "binary"])
+def test_order_of_rows_and_columns_does_not_matter(kind):
+    random = np.random.default_rng(1)
+    X = random.normal(size=(500, 7))
+    X = X if kind == "real" else X.argsort(axis=0) < 200  # every column has the same values
+    rows, columns = random.permutation(500), random.permutation(7)
+    expected = cc.kmeans_sweep(X, range(2, 9)).labels
+    assert_array_equal(cc.kmeans_sweep(X[rows][:, columns], range(2, 9)).labels, expected[:, rows])
+
+
+def test_last_bit_noise_does_not_matter():
+    X = np.random.default_rng(2).normal(size=(501, 7))
+    noisy = np.nextafter(X, np.random.default_rng(3).choice([-9, 9], X.shape))
+    assert_array_equal(cc.kmeans_sweep(noisy, [6]).labels, cc.kmeans_sweep(X, [6]).labels)
+
+
+def test_a_sample_keeps_small_distant_clusters(monkeypatch):
+    X, _ = blobs([5000, 3000, 4, 2], 4, apart=40)
+    exact = cc.kmeans_sweep(X, [4]).sse
+    monkeypatch.setattr(search, "_SAMPLE", 400)
+    assert_allclose(cc.kmeans_sweep(X, [4]).sse, exact)
+
+
+def test_effort_buys_tightness():
+    X = np.random.default_rng(0).standard_t(5, (600, 6))
+    low, usual, high = (cc.kmeans_sweep(X, range(10, 20), effort=e).sse.sum() for e in (0.05, 1, 5))
+    assert low > usual > high
+
+
+def test_ks_keep_their_order():
+    fit = cc.kmeans_sweep(blobs([20, 20, 20], 2)[0], [30, 2, 3])
+    assert [len(set(labels)) for labels in fit.labels] == fit.ks.tolist() == [30, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("X", "options", "message"),
+    [
+        ([[1], [np.nan]], {}, r"X\[1, 0\] is nan"),
+        ([[1], [np.inf]], {}, "infinite"),
+        ([[1], [1e200]], {}, "overflow"),
+        ([["a"], ["b"]], {}, "real numbers"),
+        ([[1], [2]], {"ks": [3]}, "too large"),
+        ([[1], [2]], {"ks": [0]}, "at least 1"),
+        ([[1], [2]], {"ks": [1.5]}, "whole number"),
+        ([[1], [2]], {"ks": []}, "empty"),
+        ([[1], [2]], {"threads": 0}, "threads"),
+        ([[1], [2]], {"effort": 0}, "effort"),
+    ],
+)
+def test_refusals(X, options, message):
+    with pytest.raises(cc.InputError, match=message):
+        cc.kmeans_sweep(X, **{"ks": [2]} | options)
+
+
+def test_an_unknown_path_is_refused(monkeypatch):
+    monkeypatch.setenv("COMPOCLUST_KERNEL", "mmx")
+    with pytest.raises(cc.InputError, match="portable"):
+        cc.kmeans_sweep([[1], [2]], [2])
+
+
+def test_the_binding_refuses_labels_out_of_range():
+    with pytest.raises(ValueError, match="do not fit"):
+        _kernel.summarize(
+            np.ones((2, 1)), np.array([0, 5], np.int32), np.empty((2, 1)), np.empty(2)
+        )

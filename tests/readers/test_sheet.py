@@ -1,0 +1,98 @@
+"""The sample sheet, and the other files beside a table."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import compoclust as cc
+
+from helpers import TOY, profiles_of, read
+
+TABLE = "gene\ta\tb\tc\ng1\t1\t2\t3\ng2\t4\t5\t6\n"
+
+
+@pytest.fixture
+def with_sheet(tmp_path):
+    def go(sheet, table=TABLE, **settings):
+        (tmp_path / "t").write_text(table)
+        (tmp_path / "s").write_text(sheet)
+        return read(tmp_path / "t", samples=tmp_path / "s", **settings)
+
+    return go
+
+
+@pytest.mark.parametrize(
+    "header", ["sample,condition", "Sample ID,Group", "SAMPLE_NAME,Treatment", ",dose", "x,y"]
+)
+def test_spellings_order_and_subset(header, with_sheet):
+    table = with_sheet(f"{header}\nc,01\na,2.50\n")
+    assert (table.samples, table.conditions, table.values[0].tolist()) == (
+        ["c", "a"],
+        ["01", "2.50"],
+        [3, 1],
+    )
+    assert "not in the sample sheet: 'b'" in table.notes[0]
+
+
+def test_several_columns_make_a_condition(with_sheet):
+    sheet = "day\tsample\ttype\n1\ta\twt\n2\tb\twt\n"
+    assert with_sheet(sheet, condition=["Type", "day"]).conditions == ["wt_1", "wt_2"]
+    assert with_sheet(sheet).conditions == ["a", "b"]
+
+
+def test_bam_paths_match_whole_words(with_sheet):
+    table = "gene\tx/WT_1.bam\tx/WT_10.bam\tx/lane2-KO_1Aligned.out.bam\ng1\t1\t2\t3\ng2\t4\t5\t6\n"
+    assert with_sheet("sample\nKO_1\nWT_1\nWT_10\n", table).values[0].tolist() == [3, 1, 2]
+    with pytest.raises(cc.InputError, match="no single column"):
+        with_sheet("sample\nWT\nKO_1\n", table)
+
+
+def test_the_table_may_go_by_another_column(with_sheet):
+    assert with_sheet("sample,run\nERS1,b\nERS2,a\n").samples == ["b", "a"]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "settings", "message"),
+    [
+        ("sample\na\nb\nz\n", {}, r"column of .*: 'z'\. Columns that match no sample: 'c'"),
+        ("sample,condition\na,x\nb,x\na,y\n", {}, "lines 2, 4: duplicate sample 'a'"),
+        ("sample,condition\na,x\nb,\n", {}, "line 3: the condition is empty"),
+        ("sample,condition\na,x\n", {}, "only one sample"),
+        ("sample,condition\n", {}, "no samples"),
+        ("a,x\nb,y\nc,y\n", {}, "has no header"),
+        ("sample\ng1\ng2\n", {}, "transpose: true"),
+        ("sample,condition\na,x\nb,y\n", {"condition": "tissue"}, "no column 'tissue'"),
+    ],
+)
+def test_refusals(sheet, settings, message, with_sheet):
+    with pytest.raises(cc.InputError, match=message):
+        with_sheet(sheet, **settings)
+
+
+@pytest.mark.parametrize(
+    "text", ["{}\n{}\nother\n", "gene\n{}\n{}\nother\n", ",padj\n{},0.1\n{},0.2\nother,1\n"]
+)
+def test_a_subset_is_taken_after_normalising(text, tmp_path):
+    everyone = profiles_of(table := read(TOY / "counts.tsv"))
+    (tmp_path / "genes").write_text(text.format(*(table.ids[row] for row in everyone.rows[[3, 7]])))
+    table = read(TOY / "counts.tsv", subset=tmp_path / "genes")
+    assert_allclose(profiles_of(table).values, everyone.values[[3, 7]])
+    assert profiles_of(table).status.count("not_in_subset") == len(table.ids) - 2
+    assert table.warnings == ["1 ids of `subset` are not in the table: 'other'."]
+
+
+def test_a_subset_that_matches_nothing_is_refused(tmp_path):
+    (tmp_path / "genes").write_text("Actb\nGapdh\n")
+    with pytest.raises(cc.InputError, match=r"'Actb'.*'toy0001'"):
+        read(TOY / "counts.tsv", subset=tmp_path / "genes")
+
+
+def test_own_size_factors_and_averaged_replicates(with_sheet, tmp_path):
+    (tmp_path / "f").write_text("sample\tsize_factor\nc\t3\nb\t0.5\na\t1\n")
+    table = with_sheet("sample,condition\na,x\nb,y\nc,x\n", size_factors=tmp_path / "f")
+    profiles = profiles_of(table, size_factors="f", min_mean=None, replicates="average")
+    assert profiles.columns == ["x", "y"]
+    assert_allclose(profiles.values[0], np.array([2, 5]) / 7)
+    (tmp_path / "f").write_text("a\t1\nb\t0\nc\t1\n")
+    with pytest.raises(cc.InputError, match="'b' has size factor 0"):
+        read(tmp_path / "t", size_factors=tmp_path / "f")

@@ -1,0 +1,89 @@
+"""Files that repeat one another must agree."""
+
+import re
+import runpy
+import sys
+import tomllib
+from importlib import import_module
+
+import pytest
+import yaml
+
+import compoclust as cc
+from compoclust.layout import step_command
+from compoclust.methods.transforms import TRANSFORMS
+
+from helpers import ROOT, TOY, run_command
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def test_the_version():
+    assert cc.__version__ == PROJECT["version"]
+
+
+def test_the_public_names():
+    assert sorted(cc.__all__) == sorted(cc._HOMES)
+    assert all(getattr(cc, name).__doc__ for name in cc.__all__)
+    manual = (ROOT / "docs/python.md").read_text()
+    assert [name for name in cc.__all__ if f"`{name}" not in manual] == []
+
+
+def test_the_conda_environments():
+    plain, with_r = (
+        yaml.safe_load((ROOT / f"envs/{name}.yaml").read_text())["dependencies"]
+        for name in ("compoclust", "r")
+    )
+    assert plain == ["python" + PROJECT["requires-python"], *PROJECT["dependencies"]]
+    assert {*plain, *PROJECT["optional-dependencies"]["r"]} <= set(with_r)
+
+
+def test_the_pins_meet_the_requirements():
+    from packaging.requirements import Requirement
+
+    pins = dict(
+        re.findall(
+            r"^([\w.-]+)==(\S+)$", (ROOT / "envs/requirements.txt").read_text().lower(), re.M
+        )
+    )
+    for requirement in map(Requirement, PROJECT["dependencies"]):
+        assert pins[requirement.name] in requirement.specifier
+
+
+def test_a_conda_job_finds_this_installation(tmp_path):
+    run_command(sys.executable, "-m", "venv", "--without-pip", tmp_path)
+    done = run_command(
+        "/bin/sh", "-c", step_command(conda=True) + " --help", env={"PATH": str(tmp_path / "bin")}
+    )
+    assert "module:function" in done.stdout
+
+
+def test_every_rule_is_complete():
+    text = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
+    rules = re.split(r"^rule ", text, flags=re.M)[1:]
+    assert len(rules) > 20
+    for rule in rules:
+        assert all(
+            part in rule for part in ("log:", "conda:", "threads:", "resources:", "version=VERSION")
+        )
+
+
+@pytest.mark.parametrize("part", ["", "transit", "multiomics"])
+def test_the_toy_data_come_from_the_simulators(part, tmp_path):
+    import_module(".".join(filter(None, ["compoclust", part, "simulate"]))).write_toy_data(tmp_path)
+    for path in tmp_path.iterdir():
+        assert path.read_text() == (TOY / part / path.name).read_text()
+
+
+def test_the_docs_list_every_setting_and_transform():
+    page = runpy.run_path(str(ROOT / "docs/write_config.py"))["page"]()
+    assert (ROOT / "docs/config.md").read_text() == page
+    assert [
+        name for name in TRANSFORMS if f"`{name}`" not in (ROOT / "docs/transforms.md").read_text()
+    ] == []
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [ROOT / "README.md", ROOT / "config/README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
