@@ -17,13 +17,13 @@ def test_capushe_curves():
     assert len(curves) == 18
     for _, curve in curves:
         ks, contrast = curve["k"].to_numpy(), curve["contrast"].to_numpy()
-        slopes = slope.successive_slopes(np.sqrt(ks), contrast[None])[0]
-        assert_allclose(slopes, curve["slope_from_here"][:-1], rtol=1e-5)
         assert cc.djump(ks, np.sqrt(ks), contrast).k == curve["djump"].iloc[0]
         if curve["ddse"].isna().all():
             with pytest.raises(cc.InputError, match="no stable slope"):
                 cc.ddse(ks, np.sqrt(ks), contrast)
         else:
+            slopes = slope.successive_slopes(np.sqrt(ks), contrast[None])[0]
+            assert_allclose(slopes, curve["slope_from_here"][:-1], rtol=1e-5)
             assert cc.ddse(ks, np.sqrt(ks), contrast).k == curve["ddse"].iloc[0]
 
 

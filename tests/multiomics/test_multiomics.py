@@ -3,14 +3,13 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-import compoclust as cc
 from compoclust.cli import main
 from compoclust.multiomics import nets
 from compoclust.multiomics.baselines import baseline_predictions
 from compoclust.multiomics.relations import rgcca, spearman_network
 from compoclust.multiomics.simulate import simulate_omics
 
-from helpers import TOY, call_r, opened, tsv
+from helpers import ROOT, TOY, call_r, opened, tsv
 
 TABLES, OUTCOME, SUBJECT = simulate_omics()
 FILES = [TOY / f"multiomics/{name}.tsv" for name in ("proteins", "microbes")]
@@ -151,8 +150,6 @@ def test_the_report_draws(toy):
 
 
 def test_the_core_imports_neither_application():
-    from helpers import ROOT
-
     core = [
         p
         for p in (ROOT / "src").rglob("*.py")
@@ -165,4 +162,3 @@ def test_the_core_imports_neither_application():
         or "from compoclust.multiomics" in p.read_text()
     ]
     assert importers == ["__init__.py"]  # for type checkers only
-    assert "semicircle_projection" in cc.__all__

@@ -95,7 +95,8 @@ def jump_path(shape: Floats, contrast: Floats) -> tuple[Floats, Ints]:
     while at := path[-1]:
         overtakes = (contrast[:at] - contrast[at]) / (shape[at] - shape[:at])
         kappas.append(float(overtakes.min()))
-        path.append(int(overtakes.argmin()))
+        # Models on one straight line overtake together, whatever the rounding says.
+        path.append(int(np.argmax(overtakes <= kappas[-1] + 1e-9 * abs(kappas[-1]))))
     return np.array(kappas), np.array(path)
 
 

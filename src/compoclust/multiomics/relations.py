@@ -86,7 +86,7 @@ def rgcca(blocks: Sequence[Floats]) -> Floats:
 
 def _ascend(kernels: Sequence[Floats], start: Floats) -> Floats:
     def nearest(kernel: Floats, target: Floats) -> Floats:
-        return np.asarray(kernel @ target / (np.sqrt(max(target @ kernel @ target, 0)) or 1))
+        return np.asarray(kernel @ target / (abs(float(target @ kernel @ target)) ** 0.5 or 1))
 
     components = np.column_stack([nearest(kernel, start) for kernel in kernels])
     for _ in range(1000 if len(kernels) > 1 else 0):

@@ -43,7 +43,9 @@ def _bars(table: Table, values: np.ndarray, title: str) -> Spec:
         **layer(
             "bar",
             x=category("sample", order=table.samples),
-            y=number("value", title, axis={"format": "~s" if values.max() > 1000 else "~g"}),
+            y=number(
+                "value", title, stack=None, axis={"format": "~s" if values.max() > 1000 else "~g"}
+            ),
             tooltip=tips(sample="Sample", condition="Condition", value=title),
             **color,
         ),
