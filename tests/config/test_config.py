@@ -100,6 +100,7 @@ def test_paths_follow_the_file(tmp_path):
     [
         ("k_max: 20\nk_max: 30\n", "line 2: this is not valid YAML: 'k_max' is set twice"),
         ("study:\n\tseed: [1]\n", "Indent with spaces"),
+        ("k_max:\u00a020\nseed: 2\n", "no-break spaces"),
         ("- a\n", "KEY: VALUE"),
         ("kmax: 3\n", "Did you mean"),
         ("seed: !!python/object/apply:os.getpid []\n", "not valid YAML"),

@@ -16,6 +16,8 @@ HEAD = "gene\ta\tb\ng1\t10\t20\n"
     ("content", "message"),
     [
         (HEAD + "g1\t1\t2\n", "line 3: duplicate id 'g1', first on line 2"),
+        ("a\tb\tc\n5\t1\t2\n5\t3\t4\n", "the column of ids is missing"),
+        (HEAD + '"g\n2"\t1\t2\ng3\t1\t2\n', "a line break"),
         ("gene\ta\ta\ng1\t1\t2\n", "duplicate sample names: 'a'"),
         (HEAD + "g2\t\t2\n", "line 3: row 'g2', column 'a' is empty"),
         (HEAD + "g2\t1\tNA\n", "column 'b' is empty or NA"),
@@ -82,6 +84,14 @@ def test_check_describes_the_table(tmp_path, capsys):
     )
     assert "default settings would stop" in err
     assert main(["check", str(tmp_path / "t"), "--set", "min_mean=1"]) == 2
+
+
+def test_an_ascii_locale_can_print_any_name(tmp_path):
+    (tmp_path / "t").write_text(HEAD.replace("\tb", "\té"), encoding="utf-8")
+    assert (
+        "\\xe9"
+        in run_cli("check", tmp_path / "t", env=environment(PYTHONIOENCODING="ascii")).stdout
+    )
 
 
 def test_missing_and_duplicates_can_be_settled(tmp_path):

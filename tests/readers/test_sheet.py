@@ -40,6 +40,11 @@ def test_several_columns_make_a_condition(with_sheet):
     assert with_sheet(sheet).conditions == ["a", "b"]
 
 
+def test_a_slip_in_a_condition_is_pointed_out(with_sheet):
+    table = with_sheet("sample,condition\na,wt\nb,WT.\nc,ko\n")
+    assert "'wt', 'WT.' are spelled almost alike" in table.warnings[-1]
+
+
 def test_bam_paths_match_whole_words(with_sheet):
     table = "gene\tx/WT_1.bam\tx/WT_10.bam\tx/lane2-KO_1Aligned.out.bam\ng1\t1\t2\t3\ng2\t4\t5\t6\n"
     assert with_sheet("sample\nKO_1\nWT_1\nWT_10\n", table).values[0].tolist() == [3, 1, 2]

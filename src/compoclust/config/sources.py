@@ -43,6 +43,7 @@ def parse_yaml(text: str, source: str) -> Any:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", error)
         place = f", line {mark.line + 1}" if mark else ""
         hint = " Indent with spaces, not tabs." if "\\t" in str(problem) else ""
+        hint += " It has no-break spaces; retype them as plain ones." if "\u00a0" in text else ""
         raise InputError(f"{source}{place}: this is not valid YAML: {problem}.{hint}") from None
 
 

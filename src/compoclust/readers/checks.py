@@ -1,6 +1,7 @@
 """What is set aside, refused or warned about in a table of any format."""
 
 import re
+import unicodedata
 from collections import Counter
 
 import numpy as np
@@ -94,13 +95,16 @@ def merge_duplicates(table: RawTable, dropped: Bools, options: Options) -> Bools
         row = repeats[0]
         earlier = f", first on line {table.lines[target[row]]}" if table.lines else ""
         others = f" {len(repeats) - 1:,} more rows repeat an id." if len(repeats) > 1 else ""
-        dates = (
+        cause = (
             " A spreadsheet seems to have made it a date."
             if _DATE.fullmatch(table.ids[row])
             else ""
         )
+        cause += (
+            " If these numbers are counts, the column of ids is missing." * table.ids[row].isdigit()
+        )
         raise InputError(
-            f"{table.place(row)}: duplicate id {quoted(table.ids[row])}{earlier}.{others}{dates} "
+            f"{table.place(row)}: duplicate id {quoted(table.ids[row])}{earlier}.{others}{cause} "
             "Make the ids unique, or set `duplicates: sum`."
         )
     np.add.at(table.values, target[repeats], table.values[repeats])
@@ -171,6 +175,19 @@ def suspicions(table: RawTable, values: Floats, options: Options) -> list[str]:
             "`transpose: true`."
         )
     return found
+
+
+def lookalike_conditions(conditions: list[str]) -> list[str]:
+    spellings: dict[str, list[str]] = {}
+    for name in dict.fromkeys(conditions):
+        spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), []).append(
+            name
+        )
+    return [
+        f"The conditions {listing(names)} are spelled almost alike, but count as different."
+        for names in spellings.values()
+        if len(names) > 1
+    ]
 
 
 def _is_total(name: str, cells: Floats, others: Floats, axis: int) -> bool:

@@ -66,7 +66,7 @@ class Grid:
             raise InputError(
                 f"{self.path}, line {line} (row {quoted(cells[0])}) has {len(cells)} fields, but "
                 f"the header on line {self.header_line} has {width}. Mend or remove that line; "
-                "the file may be cut short, or a name may contain the separator."
+                "the file may be cut short, or a name may contain the separator or a line break."
             )
         return (cells + [""] * width)[:width]
 

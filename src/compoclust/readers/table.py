@@ -35,6 +35,7 @@ def read_table(options: Options, new_rows_for: Sheet | None = None) -> Table:
     if not new_rows_for:
         checks.check_samples(raw, usable, options)
         raw.warnings += checks.suspicions(raw, usable, options)
+        raw.warnings += checks.lookalike_conditions(conditions)
 
     heading = find_heading(list(raw.annotations), (*NAME_HEADINGS, "gene"))
     names = raw.annotations[heading] if heading else []

@@ -1,0 +1,1 @@
+"""Speed, tightness and memory beside the peers. See docs/benchmarks.md."""
