@@ -1,5 +1,6 @@
 """Start Snakemake in an output folder. This is all the CLI does to run things."""
 
+import gc
 import os
 import tempfile
 from collections.abc import Sequence
@@ -64,6 +65,7 @@ def launch(
 
 
 def _snakemake(arguments: list[str], errors: Path) -> int:
+    gc.set_threshold(50_000)  # a large study's DAG is millions of objects that all stay
     from snakemake.cli import main
 
     os.environ[ERROR_FILE] = str(errors)

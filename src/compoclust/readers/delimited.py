@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 
 import numpy as np
 
@@ -80,9 +80,15 @@ def read_columns(
     grid: Grid, text_at: Sequence[int], number_at: Sequence[int], options: Options
 ) -> tuple[list[list[str]], Floats, list[int]]:
     """Some columns as text and some as numbers, and each row's line."""
+    first = min(number_at, default=0)
+    span = range(first, first + len(number_at))
+    adjacent = slice(span.start, span.stop) if list(number_at) == list(span) else None
+
+    def numbers_of(cells: list[str]) -> list[str]:
+        return cells[adjacent] if adjacent else [cells[at] for at in number_at]
 
     def numeric_cells() -> Iterator[Row]:
-        return ((line, [cells[at] for at in number_at]) for line, cells in grid.rows())
+        return ((line, numbers_of(cells)) for line, cells in grid.rows())
 
     reader = NumberReader(str(grid.path), numeric_cells, options["decimal"])
     texts: list[list[str]] = [[] for _ in text_at]
@@ -90,11 +96,12 @@ def read_columns(
     values = np.empty((grid.lines, len(number_at)))  # pages that stay unused cost nothing
     rows = grid.rows()
     while chunk := list(islice(rows, max(1, _CELLS_AT_A_TIME // len(grid.header)))):
-        block = np.array([cells for _, cells in chunk], dtype=object)
         for column, at in zip(texts, text_at, strict=True):
-            column.extend(map(str.strip, block[:, at]))
+            column.extend(cells[at].strip() for _, cells in chunk)
         try:
-            numbers = reader.read(block[:, list(number_at)].ravel().tolist())
+            numbers = reader.read(
+                list(chain.from_iterable(numbers_of(cells) for _, cells in chunk))
+            )
         except NotANumber as error:
             row, at = divmod(error.position, len(number_at))
             line, cells = chunk[row]

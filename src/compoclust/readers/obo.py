@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
+from itertools import chain
 from pathlib import Path
 
 from compoclust.errors import InputError, quoted
@@ -43,24 +44,20 @@ class Ontology:
 def read_obo(path: Path, relations: Collection[str], encoding: str | None = None) -> Ontology:
     count_lines(path)
     ontology, namespace = Ontology({}), ""
-    stanzas: list[tuple[int, list[tuple[str, str]]]] = []
-    tags: list[tuple[str, str]] = []
+    start, tags = 0, []  # of the stanza being read; 0 outside a term
     with open_text(path, encoding) as stream:
-        for number, line in enumerate(stream, 1):
-            line = line.strip()
+        for number, line in enumerate(chain(map(str.lstrip, stream), ["["]), 1):
             if not line.startswith(_TAGS):
-                continue
-            if line[0] == "[":
-                tags = []
-                if line.startswith("[Term]"):
-                    stanzas.append((number, tags))
                 continue
             tag, _, value = line.partition(":")
             if tag == "default-namespace":
                 namespace = value.strip()
-            tags.append((tag, value))
-    for number, tags in stanzas:
-        _add_term(ontology, tags, namespace, relations, f"{path}, line {number}")
+            elif line[0] != "[":
+                tags.append((tag, value))
+            else:
+                if start:
+                    _add_term(ontology, tags, namespace, relations, f"{path}, line {start}")
+                start, tags = number if line.startswith("[Term]") else 0, []
     if not ontology.terms:
         raise InputError(
             f"{path} has no [Term] stanzas. Give an ontology in OBO format, such as go-basic.obo."
@@ -111,7 +108,7 @@ def _add_term(
 
 
 def _text(value: str) -> str:
-    if not any(mark in value for mark in "!{\\"):
+    if "!" not in value and "{" not in value and "\\" not in value:
         return value.strip()
     match = _VALUE.fullmatch(value.strip())
     return re.sub(
