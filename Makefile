@@ -15,6 +15,7 @@ lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/snakemake --lint --snakefile workflow/Snakefile
 	for config in config/*.yaml; do $(BIN)/snakemake --lint --configfile $$config || exit 1; done
 
 # The kernel's tests against a build with AddressSanitizer and UBSan. Linux and GCC only.

@@ -35,7 +35,9 @@ def scikit_learn(X: np.ndarray, starts: int) -> tuple[np.ndarray, float]:
 def breathing(X: np.ndarray) -> tuple[np.ndarray, float]:
     from bkmeans import BKMeans
 
-    return timed(lambda: np.array([BKMeans(k, random_state=1).fit(X).inertia_ for k in KS]))
+    return timed(
+        lambda: np.array([BKMeans(n_clusters=k, random_state=1).fit(X).inertia_ for k in KS])
+    )
 
 
 def r_kmeans(X: np.ndarray, threads: int = 1) -> tuple[tuple[np.ndarray, float], float]:

@@ -18,6 +18,7 @@ from helpers import ROOT, TOY
         ({"enrichment": {"algoritm": "elim"}}, "Did you mean 'enrichment.algorithm'?"),
         ({"transforms": ["lgclr"]}, "Did you mean 'logclr'?"),
         ({"selection": "slop"}, "Did you mean 'slope'?"),
+        ({"enrichment": {"ontology": "go.obo"}}, "Set enrichment.annotation"),
         ({"k_max": "many"}, "k_max must be a whole number, not 'many'"),
         ({"k_max": True}, "k_max must be a whole number"),
         ({"k_max": 10**6}, "at most 1000"),

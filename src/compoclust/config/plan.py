@@ -165,6 +165,10 @@ def _checked_study(study: Mapping[str, Any]) -> Config:
 def _check_sections(config: Config) -> None:
     if config["enrichment"]["annotation"] and config["enrichment"]["orgdb"]:
         raise InputError("Set enrichment.annotation or enrichment.orgdb, not both.")
+    if config["enrichment"]["ontology"] and not enrichment_wanted(config):
+        raise InputError(
+            "enrichment.ontology needs genes to go with it. Set enrichment.annotation."
+        )
     cut = {key for key, value in config["forestogram"].items() if value is not None}
     if ("height" in cut) + ("blocks" in cut) + bool(cut & {"row_groups", "column_groups"}) > 1:
         raise InputError("Cut the forestogram one way: by height, by blocks, or by groups.")

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from compoclust.errors import InputError, quoted, suggestion
 from compoclust.methods.arrays import Floats, Ints, as_matrix, as_whole
+from compoclust.methods.kmeans.engine import Engine
 from compoclust.methods.models.base import (
     Data,
     Fit,
@@ -71,11 +72,17 @@ def fit(data: Data, options: Options) -> list[Fit]:
     """A fit for each K and model. Only those that could be selected keep labels and parameters."""
     sample = Sample(data.points)
     starts = dict(zip(options.ks, options.sweep(data.points).labels, strict=True))
-    fits: dict[tuple[int, str], Fit] = {}
-    for k in options.ks:
-        for model in options.covariances:
-            fits[k, model] = _as_fit(run_em(sample, starts[k], k, model, _ROUGH), data, k, model)
-        _forget_losers(fits, k)
+
+    def fits_at(k: int) -> dict[tuple[int, str], Fit]:
+        found = {
+            (k, model): _as_fit(run_em(sample, starts[k], k, model, _ROUGH), data, k, model)
+            for model in options.covariances
+        }
+        _forget_losers(found)
+        return found
+
+    with Engine(options.threads) as engine:
+        fits = {key: fit for found in engine.map(fits_at, options.ks) for key, fit in found.items()}
     if len(fits) > 1:
         usable = [key for key in fits if not fits[key].scores["failed"]]
         for k, model in sorted(usable, key=lambda key: fits[key].scores["bic"])[:_LEADERS]:
@@ -125,8 +132,8 @@ def _as_fit(estimate: Estimate | None, data: Data, k: int, model: str) -> Fit:
     return Fit(k, labels, sse, estimate.parameters, scores)
 
 
-def _forget_losers(fits: dict[tuple[int, str], Fit], k: int) -> None:
-    keys = [key for key in fits if key[0] == k and not fits[key].scores["failed"]]
+def _forget_losers(fits: dict[tuple[int, str], Fit]) -> None:
+    keys = [key for key in fits if not fits[key].scores["failed"]]
     winners = {min(keys, key=lambda key: fits[key].scores[name]) for name in ("bic", "icl") if keys}
     for key in set(keys) - winners:
         fits[key] = replace(fits[key], labels=np.empty(0, dtype=np.int16), parameters={})
