@@ -117,6 +117,12 @@ rule everything:
     assert "Nothing to be done" in again.stdout + again.stderr
 
 
+@pytest.mark.parametrize("snakefile", ["Snakefile", "workflow/Snakefile"])
+def test_with_no_config_the_toy_data_are_planned(snakefile, tmp_path):
+    plan = run_command(*SNAKEMAKE, "-n", "--snakefile", ROOT / snakefile, "--directory", tmp_path)
+    assert "results/analyses/logclr/enrichment.tsv" in plan.stdout
+
+
 def test_plain_snakemake_refuses_a_bad_config_cleanly(tmp_path):
     done = run_command(
         *SNAKEMAKE, "-c1", "--directory", tmp_path, "--config", "kmax=3", cwd=ROOT, status=2

@@ -188,19 +188,11 @@ def _forest_blocks(parts: Parts, noun: str) -> list[Block]:
 
     (forest, tree, numbers), outcome = parts.forest, parts.outcome
     points = outcome.space.points(outcome.profiles.values)
-    spec = dendrogram(
-        top_of(tree, tree.leaves, even=True),
-        [numbers[leaf] for leaf in tree.leaf_order()],
-        "Cluster",
-    )
-    return [
-        *forest_blocks(
-            forest, points, outcome.space.coordinate_names(outcome.profiles.columns), noun
-        ),
-        Figure(
-            "cluster_tree",
-            "A tree of the clusters",
-            "The selected clusters, merged by the same linkage and weighted by their sizes.",
-            spec,
-        ),
-    ]
+    names = outcome.space.coordinate_names(outcome.profiles.columns)
+    blocks = forest_blocks(forest, points, names, noun)
+    if tree.leaves > 1:
+        tips = [numbers[leaf] for leaf in tree.leaf_order()]
+        spec = dendrogram(top_of(tree, tree.leaves, even=True), tips, "Cluster")
+        caption = "The selected clusters, merged by the same linkage and weighted by their sizes."
+        blocks.append(Figure("cluster_tree", "A tree of the clusters", caption, spec))
+    return blocks
