@@ -95,12 +95,14 @@ def exit_on_bad_input() -> Iterator[None]:
 
 
 def load_layout(given: Config, config_files: Sequence[str | Path]) -> "Layout":
+    files = [Path(file) for file in config_files]
     with exit_on_bad_input():
-        return Layout(
-            plan.resolve(
-                anchored_for_snakemake(given, load_schema(), [Path(f) for f in config_files])
-            )
-        )
+        config = plan.resolve(anchored_for_snakemake(given, load_schema(), files))
+        if not (
+            plan.has_table(config) or config["transit"]["taps"] or config["multiomics"]["tables"]
+        ):
+            raise InputError("No input is set. Set `counts` in the config.")
+        return Layout(config)
 
 
 class Layout:
@@ -140,11 +142,11 @@ class Layout:
     def settings(self, stage: str) -> Lookup:
         return lambda wildcards: json.dumps(self._analysis(stage, wildcards).upto(stage))
 
-    def section(self, *keys: str, files: Sequence[str] = (), **more: Any) -> Lookup:
+    def section(self, *keys: str, files: Sequence[str] = ()) -> Lookup:
         """Some of the config. With the files' checksums in it, a change reruns the rule even if it
         comes with an older time stamp."""
         return lambda wildcards: json.dumps(
-            {key: self.config[key] for key in keys} | more | {"checksums": checksums(files)}
+            {key: self.config[key] for key in keys} | {"checksums": checksums(files)}
         )
 
     def optional(self, *names: str) -> list[str]:
@@ -183,9 +185,7 @@ class Layout:
                 return 1, 1
             s = self._analysis(stage, wildcards).settings
             variants = len(s["alpha"] or range(21)) if s["transform"] == "alpha" else 1
-            slow = (
-                40 if s["model"] == "gaussian" else 5 if s["trim"] or s["model"] != "kmeans" else 1
-            )
+            slow = 5 if s["trim"] else {"kmeans": 1, "gaussian": 40}.get(s["model"], 5)
             widest = max(1, s["k_max"] / 40)
             return variants * widest, variants * slow * max(1, s["effort"]) * widest**2
 

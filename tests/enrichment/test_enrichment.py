@@ -149,6 +149,13 @@ def test_every_format_gives_one_answer(annotation, enrich):
     assert (row["genes"], row["redundant_with"]) == ("g0,g1,g2,g3,g4,g5,g6,g7", "GO:2")
 
 
+def test_a_map_need_not_use_go_ids(enrich):
+    found = enrich(
+        lines("{gene}\t{term}, GO:1").replace("GO:", "PO:"), obo=OBO.replace("GO:", "PO:")
+    )
+    assert set(found["term"]) == {"PO:1", "PO:2", "PO:3", "PO:4"}
+
+
 def test_obo_syntax(tmp_path):
     (tmp_path / "o").write_text(OBO)
     terms = read_obo(tmp_path / "o", ["is_a", "regulates"]).terms

@@ -123,11 +123,14 @@ def test_with_no_config_the_toy_data_are_planned(snakefile, tmp_path):
     assert "results/analyses/logclr/enrichment.tsv" in plan.stdout
 
 
-def test_plain_snakemake_refuses_a_bad_config_cleanly(tmp_path):
+@pytest.mark.parametrize(
+    ("setting", "message"), [("kmax=3", "Did you mean 'k_max'?"), ("transit={}", "No input is set")]
+)
+def test_plain_snakemake_refuses_a_bad_config_cleanly(setting, message, tmp_path):
     done = run_command(
-        *SNAKEMAKE, "-c1", "--directory", tmp_path, "--config", "kmax=3", cwd=ROOT, status=2
+        *SNAKEMAKE, "-c1", "--directory", tmp_path, "--config", setting, cwd=ROOT, status=2
     )
-    assert "Did you mean 'k_max'?" in done.stderr
+    assert message in done.stderr
     assert "Traceback" not in done.stderr
 
 

@@ -180,7 +180,7 @@ def _table(path: Path, options: Mapping[str, Any], encoding: str | None) -> Anno
         _refuse_evidence(annotation, options)
     for _, cells in (grid if headed else grid.without_header()).rows():
         cell = cells[term_at].strip()
-        for term in _TERM.findall(cell) if any(votes) else [] if is_missing(cell) else [cell]:
+        for term in _terms_in(cell):
             gene = tuple(cells[at].strip() for at in gene_at)
             annotation.add(
                 gene, term, "" if evidence_at is None else cells[evidence_at].strip(), options
@@ -188,6 +188,13 @@ def _table(path: Path, options: Mapping[str, Any], encoding: str | None) -> Anno
             if name_at is not None:
                 annotation.term_names[term] = cells[name_at].strip()
     return annotation
+
+
+def _terms_in(cell: str) -> list[str]:
+    """The ids of a list of terms, or else the cell as one set's name."""
+    if "GO:" in cell or re.fullmatch(rf"({_TERM.pattern}[\s,;|]*)+", cell):
+        return _TERM.findall(cell)
+    return [] if is_missing(cell) else [cell]
 
 
 def _refuse_evidence(annotation: Annotation, options: Mapping[str, Any]) -> None:
