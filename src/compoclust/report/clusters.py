@@ -193,7 +193,7 @@ def enrichment_blocks(enriched: Enriched, noun: str) -> list[Block]:
             "Cluster": row["cluster"],
             "Function": row["name"],
             "Term": "" if row["term"] == row["name"] else row["term"],
-            "Kind": row["namespace"].replace("_", " "),
+            "Kind": row["namespace"].rpartition("_")[2],
             noun.capitalize(): row["in_cluster"],
             "Expected": row["expected"],
             "p": row["p_value"],

@@ -277,10 +277,19 @@ def _lay_out(fits: list[Fit]) -> tuple[list[Floats], list[tuple[float, ...]]]:
     places[-1] = (places[-1] + 0.5) / fits[-1].k
     edges: list[tuple[float, ...]] = []
     for level, table in reversed(list(enumerate(tables))):
-        places[level] = table @ places[level + 1] / np.maximum(table.sum(axis=1), 1)
+        over = table @ places[level + 1] / np.maximum(table.sum(axis=1), 1)
+        places[level] = _spaced(over, 1 / fits[-1].k)
         shares = table / np.maximum(table.sum(axis=0), 1)
         edges += [
             (places[level][a], fits[level].k, places[level + 1][b], fits[level + 1].k, shares[a, b])
             for a, b in np.argwhere(shares > 0.15)
         ]
     return places, edges
+
+
+def _spaced(places: Floats, gap: float) -> Floats:
+    """The places within 0..1, pushed at least `gap` apart so that their labels can be read."""
+    order, steps = np.argsort(places, kind="stable"), gap * (np.arange(len(places)) + 0.5)
+    slack = places[order] - steps
+    level = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
+    return np.asarray(np.clip(level, 0, 1 - gap * len(places)) + steps)[np.argsort(order)]
