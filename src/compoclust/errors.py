@@ -27,3 +27,10 @@ def suggestion(wrong: object, choices: Iterable[str]) -> str:
     if nearest:
         return f"Did you mean {quoted(by_lowercase[nearest[0]])}?"
     return f"Choose from {listing(by_lowercase.values(), 50)}."
+
+
+def no_such_column(source: object, name: str, setting: str, columns: Iterable[str]) -> InputError:
+    return InputError(
+        f"{source} has no column {quoted(name)}, which `{setting}` names. "
+        f"Its columns are {listing(columns, 20)}."
+    )

@@ -13,11 +13,10 @@ from compoclust.config.schema import Config, checked, load_schema
 from compoclust.errors import InputError, quoted, suggestion
 from compoclust.limits import MOST_ANALYSES
 from compoclust.methods.models import MIXTURES
-from compoclust.methods.slope import FEWEST_MODELS
+from compoclust.methods.slope import FEWEST_MODELS, SLOPE_METHODS
 from compoclust.methods.transforms import DEFAULTS, TRANSFORMS
 
 STAGES = ("read", "normalize", "profiles", "transform", "cluster", "select", "assign")
-SLOPE_METHODS = ("slope", "ddse", "djump")
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ from compoclust.methods.arrays import Bools, Floats, Ints
 
 Sparse = Any  # a boolean scipy.sparse.csr_array
 
-ALGORITHMS = ("classic", "elim", "weight01")
 _ELIM_CUTOFF = 0.01
 
 

@@ -17,9 +17,7 @@ from compoclust.methods.kmeans.sweep import kmeans_sweep
 from compoclust.methods.models import kmeans
 from compoclust.methods.models.base import Data, posterior
 from compoclust.methods.ordering import numbered_by_profile
-from compoclust.methods.slope import FEWEST_MODELS, ddse, djump, penalty_shape, slope
-
-_SELECTORS = {"slope": slope, "ddse": ddse, "djump": djump}
+from compoclust.methods.slope import FEWEST_MODELS, SLOPE_METHODS, penalty_shape
 
 
 class SweepKMeans(ClusterMixin, BaseEstimator):  # type: ignore[misc]
@@ -34,7 +32,7 @@ class SweepKMeans(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     """
 
     _parameter_constraints: ClassVar[dict[str, Any]] = {
-        "n_clusters": [StrOptions(set(_SELECTORS)), Interval(Integral, 1, None, closed="left")],
+        "n_clusters": [StrOptions(set(SLOPE_METHODS)), Interval(Integral, 1, None, closed="left")],
         "k_min": [Interval(Integral, 1, None, closed="left")],
         "k_max": [Interval(Integral, 1, None, closed="left")],
         "effort": [Interval(Real, 0, None, closed="neither")],
@@ -75,7 +73,7 @@ class SweepKMeans(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         if isinstance(method, str) and n < self.k_max and len(ks) < FEWEST_MODELS:
             warnings.warn(f"{n} rows are too few to choose K from; using k_min.", stacklevel=2)
         elif isinstance(method, str):
-            k = _SELECTORS[method](sweep.ks, penalty_shape(sweep.ks, n, d), sweep.sse).k
+            k = SLOPE_METHODS[method](sweep.ks, penalty_shape(sweep.ks, n, d), sweep.sse).k
         fit = numbered_by_profile(kmeans.describe(points, sweep.labels[k - ks[0]], k), points)
         self.ks_, self.sse_ = sweep.ks, sweep.sse
         self.n_clusters_, self.inertia_ = k, fit.sse

@@ -69,7 +69,7 @@ def choose(
     if by_index or best[0].alpha is not None:
         _add_indices(choice, variants, allowed, options.threads)
 
-    if method in ("slope", "ddse", "djump"):
+    if method in slope.SLOPE_METHODS:
         _by_slope(choice, variants[0])
     elif method == "gap":
         _by_gap(choice, variants[0], options)
@@ -121,9 +121,7 @@ def _best_of_each(candidates: Sequence[Candidate], score: str) -> list[Candidate
 def _by_slope(choice: Choice, points: Floats) -> None:
     ks, sse = (np.array([row[name] for row in choice.rows]) for name in ("k", "sse"))
     shape = slope.penalty_shape(ks, *points.shape)
-    found = {"slope": slope.slope, "ddse": slope.ddse, "djump": slope.djump}[choice.method](
-        ks, shape, sse
-    )
+    found = slope.SLOPE_METHODS[choice.method](ks, shape, sse)
     choice.at, choice.kappa = int(found.k - ks[0]), found.kappa
     for row, value in zip(choice.rows, sse + 2 * found.kappa * shape, strict=True):
         row["criterion"] = value
@@ -177,8 +175,7 @@ def _add_indices(choice: Choice, variants: Sequence[Floats], allowed: Bools, thr
         values = [row for rows in pool.map(of_variant, range(len(variants))) for row in rows]
     for candidate, row, indices in zip(choice.candidates, choice.rows, values, strict=True):
         # A cluster with no more rows than coordinates is flat, and flatters several indices.
-        labels = candidate.fit.labels
-        smallest = np.bincount(labels[labels >= 0], minlength=candidate.fit.k).min()
+        smallest = candidate.fit.sizes().min()
         row |= {"eligible": bool(smallest > variants[0].shape[1]), **indices}
     eligible = allowed & [row["eligible"] for row in choice.rows]
     for name in INDICES:

@@ -1,5 +1,6 @@
 """Slope heuristics (Birgé and Massart 2007): choose K by SSE + 2·κ·shape, with κ from the curve."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -87,6 +88,13 @@ def slope(
     kappa = float(np.median(candidates[agree] if agree.any() else candidates))
     k, k_low, k_high = (int(k_values[index]) for index in (middle, low, high))
     return SlopeChoice(k, kappa, k_low, k_high, plateau=True)
+
+
+SLOPE_METHODS: dict[str, Callable[[ArrayLike, ArrayLike, ArrayLike], Calibration]] = {
+    "slope": slope,
+    "ddse": ddse,
+    "djump": djump,
+}
 
 
 def jump_path(shape: Floats, contrast: Floats) -> tuple[Floats, Ints]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from compoclust.errors import InputError, listing, quoted
+from compoclust.errors import InputError, no_such_column, quoted
 from compoclust.readers.grid import plain
 from compoclust.readers.raw import Options
 
@@ -51,10 +51,7 @@ def assign_roles(
     for setting, names in (named | {"annotation_columns": options["annotation_columns"]}).items():
         for name in filter(None, names):
             if name not in header:
-                raise InputError(
-                    f"{source} has no column {quoted(name)}, which `{setting}` names. "
-                    f"Its columns are {listing(header, 20)}."
-                )
+                raise no_such_column(source, name, setting, header)
     keys = [plain(name) for name in header]
     known = _ANNOTATION | (_POSITIONS if _CHROMOSOMES & set(keys) else set())
     id_column = header.index(options["id_column"]) if options["id_column"] else _id(keys, text)

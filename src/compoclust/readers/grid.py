@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from compoclust import limits
-from compoclust.errors import InputError, listing, quoted
+from compoclust.errors import InputError, no_such_column, quoted
 from compoclust.readers.text import count_lines, first_bytes, open_text
 
 Row = tuple[int, list[str]]  # the line number, and the cells
@@ -54,10 +54,7 @@ class Grid:
     def required(self, name: str, setting: str) -> int:
         at = self.header.index(name) if name in self.header else self.column(name)
         if at is None:
-            raise InputError(
-                f"{self.path} has no column {quoted(name)}, which `{setting}` names. "
-                f"Its columns are {listing(self.header, 20)}."
-            )
+            raise no_such_column(self.path, name, setting, self.header)
         return at
 
     def _fitted(self, line: int, cells: list[str]) -> list[str]:

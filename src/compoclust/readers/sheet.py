@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from compoclust.errors import InputError, listing, quoted
+from compoclust.errors import InputError, listing, no_such_column, quoted
 from compoclust.readers.grid import plain, read_grid
 from compoclust.readers.names import match_names
 from compoclust.readers.raw import Options
@@ -39,10 +39,7 @@ class Sheet:
     def column(self, name: str, setting: str) -> list[str]:
         heading = name if name in self.columns else self.heading([plain(name)])
         if heading is None:
-            raise InputError(
-                f"{self.source} has no column {quoted(name)}, which `{setting}` names. "
-                f"Its columns are {listing(self.columns, 20)}."
-            )
+            raise no_such_column(self.source, name, setting, self.columns)
         return self.columns[heading]
 
     def files(self) -> list[Path]:

@@ -196,7 +196,7 @@ def splitting_tree(outcome: Outcome, noun: str) -> list[Block]:
     if len(fits) < 2:
         return []
     places, edges = _lay_out(fits)
-    sizes = [np.bincount(fit.labels[fit.labels >= 0], minlength=fit.k) for fit in fits]
+    sizes = [fit.sizes() for fit in fits]
     x: Spec = {"axis": None, "scale": {"domain": [0, 1]}}
     y: Spec = {
         "scale": {"reverse": True, "zero": False, "nice": False, "padding": 14},

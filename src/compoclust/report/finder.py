@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from compoclust.methods.conditions import by_condition
 from compoclust.methods.models.base import cluster_means
 from compoclust.outcome import Outcome
 from compoclust.report import vega
@@ -22,7 +21,7 @@ def table_data(table: Table, clustered: np.ndarray) -> dict[str, Any]:
     stored = np.sort(np.lexsort((-np.abs(table.values).sum(axis=1), ~clustered))[:room])
     stored = stored[~table.incomplete[stored]]
     values = table.values[stored].ravel()
-    conditions = by_condition(table.values[:1], table.conditions)[1]
+    conditions = list(dict.fromkeys(table.conditions))
     return {
         "ids": table.ids,
         "names": table.names,

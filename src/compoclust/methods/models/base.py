@@ -56,6 +56,9 @@ class Fit:
     parameters: Parameters = field(default_factory=dict)
     scores: dict[str, Any] = field(default_factory=dict)  # further columns of selection.tsv
 
+    def sizes(self) -> Ints:
+        return np.bincount(self.labels[self.labels >= 0], minlength=self.k)
+
     def renumbered(self, order: Ints) -> "Fit":
         """With cluster order[j] as cluster j."""
         new_number = np.append(np.argsort(order), -1).astype(np.int16)
