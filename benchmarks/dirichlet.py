@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import heading, row
-from compoclust.methods.indices import INDICES, RECOMMENDED
 from compoclust.methods.models import gaussian, kmeans
 from compoclust.methods.models.base import Data, Options
-from compoclust.methods.selection import Candidate, choose
-from compoclust.methods.space import fit_space
+from compoclust.methods.profiles.coordinates import fit_space
+from compoclust.methods.selection.choice import Candidate, choose
+from compoclust.methods.selection.validity_indices import INDICES, RECOMMENDED
 
 REPEATS = 20
 # With five parts, each is mirrored: (a, b, c) becomes (a, b, c, b, a).

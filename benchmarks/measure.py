@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 import compoclust as cc
-from compoclust.analysis.profiles import estimate_size_factors, make_profiles
+from compoclust.analysis.preparation.profiles import estimate_size_factors, make_profiles
 from compoclust.config.plan import analyses, resolve
 from compoclust.config.settings import Sections
 from compoclust.readers.tables.reading import read_table

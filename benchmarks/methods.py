@@ -58,7 +58,7 @@ def enrichment(options: Namespace) -> None:
 
 
 def _indices(n: int) -> float:
-    from compoclust.methods.indices import all_indices
+    from compoclust.methods.selection.validity_indices import all_indices
 
     X = mixture(n, 9)
     return timed(all_indices, X, list(cc.kmeans_sweep(X, range(2, 11), effort=0.2).labels))[1]

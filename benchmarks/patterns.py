@@ -13,7 +13,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
 from benchmarks.measure import DATA, command, heading, row, timed
-from compoclust.methods.evidence import supported_k
+from compoclust.methods.validation.held_out import supported_k
 from compoclust.toy.experiments import Experiment, simulate_experiment
 
 warnings.simplefilter("ignore", UserWarning)  # cc.cluster says so when it finds only noise

@@ -26,7 +26,7 @@ from benchmarks.measure import (
     timed,
 )
 from compoclust import _kernel
-from compoclust.methods.slope import penalty_shape, slope
+from compoclust.methods.selection.slope import penalty_shape, slope
 
 KS = range(2, 41)
 _RNA_SEQ = [f"{a}/{b}" for a in ("mouse", "fly") for b in ("identity", "clr", "logclr")]

@@ -11,7 +11,7 @@ import pandas as pd
 
 import compoclust as cc
 from compoclust.analysis.pipeline import analyse
-from compoclust.analysis.profiles import estimate_size_factors, make_profiles
+from compoclust.analysis.preparation.profiles import estimate_size_factors, make_profiles
 from compoclust.config.plan import analyses, resolve
 from compoclust.config.settings import Sections
 from compoclust.readers.rbridge import start_r

@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 import compoclust as cc
-from compoclust.methods.transforms import TRANSFORMS
+from compoclust.methods.profiles.transforms import TRANSFORMS
 from compoclust.runner.rules import step_command
 
 from helpers import ROOT, TOY, run_command

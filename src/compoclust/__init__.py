@@ -11,13 +11,13 @@ if TYPE_CHECKING:
     from compoclust.api.enrich import enrich
     from compoclust.errors import InputError
     from compoclust.methods.estimator import SweepKMeans
-    from compoclust.methods.forest import bicluster
-    from compoclust.methods.indices import validity_indices
+    from compoclust.methods.hierarchical.forestogram import bicluster
     from compoclust.methods.kmeans.sweep import kmeans_sweep
     from compoclust.methods.models.gaussian import gaussian_mixture
-    from compoclust.methods.normalize import size_factors
-    from compoclust.methods.slope import ddse, djump
-    from compoclust.methods.transforms import transform
+    from compoclust.methods.profiles.size_factors import size_factors
+    from compoclust.methods.profiles.transforms import transform
+    from compoclust.methods.selection.slope import ddse, djump
+    from compoclust.methods.selection.validity_indices import validity_indices
     from compoclust.results.loading import load
     from compoclust.transit.projection import semicircle_projection
 
@@ -44,18 +44,18 @@ __all__ = [
 _HOMES = {
     "InputError": "errors",
     "SweepKMeans": "methods.estimator",
-    "ddse": "methods.slope",
-    "djump": "methods.slope",
+    "ddse": "methods.selection.slope",
+    "djump": "methods.selection.slope",
     "kmeans_sweep": "methods.kmeans.sweep",
-    "size_factors": "methods.normalize",
-    "transform": "methods.transforms",
+    "size_factors": "methods.profiles.size_factors",
+    "transform": "methods.profiles.transforms",
     "semicircle_projection": "transit.projection",
-    "bicluster": "methods.forest",
+    "bicluster": "methods.hierarchical.forestogram",
     "cluster": "api.cluster",
     "enrich": "api.enrich",
     "gaussian_mixture": "methods.models.gaussian",
     "load": "results.loading",
-    "validity_indices": "methods.indices",
+    "validity_indices": "methods.selection.validity_indices",
 }
 
 

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import false_discovery_control
 
 import compoclust as cc
-from compoclust.methods.design import Design
+from compoclust.methods.statistics.linear_model import Design
 from compoclust.toy.experiments import simulate_experiment
 
 from helpers import DATA, call_r, frames, profiles_of, read

@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose
 from scipy.stats import false_discovery_control, fisher_exact
 
 import compoclust as cc
-from compoclust.analysis.enrichment import enrich_outcome, enrichment_rows
-from compoclust.analysis.gene_sets import join_gene_sets
+from compoclust.analysis.enrichment.gene_sets import join_gene_sets
+from compoclust.analysis.enrichment.over_representation import enrich_outcome, enrichment_rows
 from compoclust.analysis.pipeline import analyse
 from compoclust.config.plan import analyses, resolve
 from compoclust.config.settings import Sections

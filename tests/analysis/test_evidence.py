@@ -7,11 +7,11 @@ from numpy.testing import assert_allclose
 from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
-from compoclust.analysis.evidence import find_replicates
-from compoclust.analysis.verdict import cautions, verdict
-from compoclust.methods.design import Design
-from compoclust.methods.evidence import agreement_beyond_chance, held_out_gains
-from compoclust.methods.halves import split_replicates
+from compoclust.analysis.checks.reproducibility import find_replicates
+from compoclust.analysis.checks.verdict import cautions, verdict
+from compoclust.methods.statistics.linear_model import Design
+from compoclust.methods.validation.halves import split_replicates
+from compoclust.methods.validation.held_out import agreement_beyond_chance, held_out_gains
 from compoclust.toy.experiments import simulate_experiment
 
 from helpers import DATA, TOY, analysed, frames, read, tsv

@@ -5,7 +5,7 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import silhouette_samples
 
 from compoclust import _kernel
-from compoclust.methods.pairwise import summarize_pairs
+from compoclust.methods.selection.pairwise_distances import summarize_pairs
 
 
 @pytest.mark.parametrize("path", _kernel.paths())

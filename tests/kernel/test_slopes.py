@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from compoclust.methods.slope import successive_slopes
+from compoclust.methods.selection.slope import successive_slopes
 
 
 def by_definition(x, y):

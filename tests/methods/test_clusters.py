@@ -8,11 +8,11 @@ from sklearn.metrics import adjusted_rand_score, fowlkes_mallows_score
 from sklearn.utils.estimator_checks import check_estimator
 
 import compoclust as cc
-from compoclust.methods import agreement
+from compoclust.methods.hierarchical.cluster_order import cluster_order
 from compoclust.methods.models import kmeans
 from compoclust.methods.models.base import Data, Options, posterior
-from compoclust.methods.ordering import cluster_order
-from compoclust.methods.stability import stability
+from compoclust.methods.validation import agreement
+from compoclust.methods.validation.stability import stability
 
 from helpers import blobs
 

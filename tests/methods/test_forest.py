@@ -5,10 +5,10 @@ from scipy.cluster import hierarchy
 from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
-from compoclust.methods import trees
-from compoclust.methods.forest import group_counts
-from compoclust.methods.overview import overview_level
-from compoclust.methods.trees import LINKAGES, Tree, build_tree
+from compoclust.methods.hierarchical import trees
+from compoclust.methods.hierarchical.forestogram import group_counts
+from compoclust.methods.hierarchical.overview import overview_level
+from compoclust.methods.hierarchical.trees import LINKAGES, Tree, build_tree
 
 from helpers import DATA, tsv
 

@@ -5,10 +5,10 @@ from sklearn import metrics
 
 import compoclust as cc
 from compoclust.config.schema import load_schema
-from compoclust.methods.indices import INDICES, all_indices
 from compoclust.methods.models import kmeans
 from compoclust.methods.models.base import Data, Options
-from compoclust.methods.selection import Candidate, choose
+from compoclust.methods.selection.choice import Candidate, choose
+from compoclust.methods.selection.validity_indices import INDICES, all_indices
 
 from helpers import REFERENCE, blobs, tsv
 

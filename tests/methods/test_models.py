@@ -19,7 +19,7 @@ from compoclust.methods.models import (
 from compoclust.methods.models.base import Data, Options
 from compoclust.methods.models.covariance import COVARIANCES, count_parameters, maximize
 from compoclust.methods.models.gaussian_em import Sample, run_em
-from compoclust.methods.selection import Candidate, choose
+from compoclust.methods.selection.choice import Candidate, choose
 
 from helpers import blobs, call_r
 

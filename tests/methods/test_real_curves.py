@@ -1,7 +1,7 @@
 import pytest
 
 import compoclust as cc
-from compoclust.methods.slope import penalty_shape, slope
+from compoclust.methods.selection.slope import penalty_shape, slope
 
 from helpers import REFERENCE, real_points, tsv
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import compoclust as cc
-from compoclust.methods import slope
+from compoclust.methods.selection import slope
 
 from helpers import REFERENCE, tsv
 

@@ -6,8 +6,8 @@ from scipy.spatial.distance import pdist
 
 import compoclust as cc
 from compoclust.config.schema import load_schema
-from compoclust.methods.space import fit_space
-from compoclust.methods.transforms import TRANSFORMS, inverse_alpha
+from compoclust.methods.profiles.coordinates import fit_space
+from compoclust.methods.profiles.transforms import TRANSFORMS, inverse_alpha
 
 from helpers import DATA, REFERENCE, real_points, tsv
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from compoclust.analysis.comparison import compare
-from compoclust.analysis.enrichment import enrich_outcome
-from compoclust.analysis.forest import grow_forest
-from compoclust.analysis.gene_sets import join_gene_sets
-from compoclust.analysis.outcome import Enriched
+from compoclust.analysis.clustering.forestogram import grow_forest
+from compoclust.analysis.enrichment.gene_sets import join_gene_sets
+from compoclust.analysis.enrichment.over_representation import enrich_outcome
 from compoclust.analysis.pipeline import analyse
+from compoclust.analysis.records import Enriched
+from compoclust.analysis.summaries.comparison import compare
 from compoclust.config.plan import analyses, resolve
 from compoclust.config.settings import Sections
 from compoclust.readers.annotations.sources import read_sources

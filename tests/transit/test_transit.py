@@ -13,7 +13,7 @@ import compoclust as cc
 from compoclust.cli import main
 from compoclust.config.plan import resolve
 from compoclust.config.settings import Sections
-from compoclust.methods.forest import Cut, bicluster_units
+from compoclust.methods.hierarchical.forestogram import Cut, bicluster_units
 from compoclust.transit.days import card_days
 from compoclust.transit.projection import cluster_patterns
 from compoclust.transit.space import against_typical_trip, trip_measures

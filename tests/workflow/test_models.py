@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
-from compoclust.methods.space import fit_space
+from compoclust.methods.profiles.coordinates import fit_space
 
 from browser import opened, settle
 from helpers import DATA, TOY, quick_run, run_cli, sets, tsv

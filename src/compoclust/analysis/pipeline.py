@@ -1,11 +1,11 @@
 """One analysis from end to end, by the functions that the workflow's steps call one at a time."""
 
-from compoclust.analysis.assignment import assign
-from compoclust.analysis.decision import decide
-from compoclust.analysis.fitting import fit_all
-from compoclust.analysis.outcome import Outcome
-from compoclust.analysis.profiles import estimate_size_factors, make_profiles
-from compoclust.analysis.spaces import make_points
+from compoclust.analysis.clustering.assignment import assign
+from compoclust.analysis.clustering.choosing_k import decide
+from compoclust.analysis.clustering.fitting import fit_all
+from compoclust.analysis.preparation.profiles import estimate_size_factors, make_profiles
+from compoclust.analysis.preparation.transformation import make_points
+from compoclust.analysis.records import Outcome
 from compoclust.config.plan import Analysis
 from compoclust.readers.tables.table import Table
 

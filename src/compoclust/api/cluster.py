@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from compoclust.analysis.checks.verdict import cautions, rows_noun, verdict
 from compoclust.analysis.pipeline import analyse
-from compoclust.analysis.verdict import cautions, rows_noun, verdict
 from compoclust.config import plan
 from compoclust.config.schema import Config, load_schema
 from compoclust.config.settings import Sections
@@ -59,8 +59,8 @@ def cluster(counts: Any, samples: Any = None, **settings: Any) -> AnalysisResult
     if (judged := verdict(outcome, noun)).kind in ("noise", "unchanged"):
         doubts.insert(0, judged.text)
     if sections.enrichment.wanted:
-        from compoclust.analysis.enrichment import enrich_outcome
-        from compoclust.analysis.gene_sets import join_gene_sets
+        from compoclust.analysis.enrichment.gene_sets import join_gene_sets
+        from compoclust.analysis.enrichment.over_representation import enrich_outcome
         from compoclust.readers.annotations.sources import read_sources
 
         sources = read_sources([*table.ids, *table.names], sections.enrichment, sections.encoding)

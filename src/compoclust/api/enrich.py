@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from compoclust.analysis.enrichment import COLUMNS, enrichment_rows
-from compoclust.analysis.gene_sets import join_gene_sets
+from compoclust.analysis.enrichment.gene_sets import join_gene_sets
+from compoclust.analysis.enrichment.over_representation import COLUMNS, enrichment_rows
 from compoclust.config.schema import checked, load_schema
 from compoclust.config.settings import EnrichmentSettings
 from compoclust.errors import InputError, as_path, listing

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from compoclust.analysis.decision import check_clusterable
-from compoclust.analysis.profiles import Profiles, make_profiles
-from compoclust.analysis.spaces import make_spaces
+from compoclust.analysis.clustering.choosing_k import check_clusterable
+from compoclust.analysis.preparation.profiles import Profiles, make_profiles
+from compoclust.analysis.preparation.transformation import make_spaces
 from compoclust.config.plan import Analysis
 from compoclust.config.settings import ReadSettings, Sections
 from compoclust.errors import InputError
 from compoclust.methods.arrays import Floats
-from compoclust.methods.indices import INDICES
 from compoclust.methods.kmeans.engine import kernel_path
-from compoclust.methods.space import Space
+from compoclust.methods.profiles.coordinates import Space
+from compoclust.methods.selection.validity_indices import INDICES
 from compoclust.readers.tables.extras import read_coordinates
 from compoclust.readers.tables.table import Table
 from compoclust.runner.ahead import Ahead

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from compoclust.analysis.outcome import Comparison
+from compoclust.analysis.records import Comparison
 from compoclust.cli import terminal
 from compoclust.runner import work_file
 from compoclust.runner.paths import COMPARISON

@@ -14,8 +14,8 @@ from compoclust.config.schema import Config, checked, load_schema
 from compoclust.config.settings import BY_SCALE, STAGES, AnalysisSettings, EnrichmentSettings
 from compoclust.errors import InputError, quoted, suggestion
 from compoclust.methods.models import MIXTURES
-from compoclust.methods.slope import FEWEST_MODELS, SLOPE_METHODS
-from compoclust.methods.transforms import DEFAULTS, TRANSFORMS
+from compoclust.methods.profiles.transforms import DEFAULTS, TRANSFORMS
+from compoclust.methods.selection.slope import FEWEST_MODELS, SLOPE_METHODS
 
 MOST_ANALYSES = 5_000
 _IN_UNITS = {"min_mean": BY_SCALE, "pseudocount": BY_SCALE}

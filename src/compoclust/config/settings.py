@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-# In place of a number that depends on the table, until `analysis.suiting.with_scale` finds it.
+# In place of a number that depends on the table, until `thresholds.with_scale` finds it.
 BY_SCALE: Any = "by scale"
 
 

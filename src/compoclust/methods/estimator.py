@@ -15,11 +15,11 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from compoclust.errors import InputError
 from compoclust.methods.arrays import Floats, Ints
+from compoclust.methods.hierarchical.cluster_order import numbered_by_profile
 from compoclust.methods.kmeans.sweep import kmeans_sweep
 from compoclust.methods.models import kmeans
 from compoclust.methods.models.base import Data, posterior
-from compoclust.methods.ordering import numbered_by_profile
-from compoclust.methods.slope import FEWEST_MODELS, SLOPE_METHODS, penalty_shape
+from compoclust.methods.selection.slope import FEWEST_MODELS, SLOPE_METHODS, penalty_shape
 
 
 class _WrongType(InputError, TypeError):

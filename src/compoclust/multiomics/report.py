@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from compoclust.analysis.columns import Columns
 from compoclust.config.settings import Sections
 from compoclust.errors import listing
-from compoclust.methods.forest import bicluster
+from compoclust.methods.hierarchical.forestogram import bicluster
 from compoclust.multiomics import figures
 from compoclust.multiomics.design import Design
 from compoclust.multiomics.features import Relations

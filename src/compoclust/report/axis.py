@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compoclust.analysis.portraits import compared_groups
+from compoclust.analysis.summaries.cluster_profiles import compared_groups
 from compoclust.readers.tables.table import Table
 
 

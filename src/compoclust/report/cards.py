@@ -4,12 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from compoclust.analysis.best_terms import Term
-from compoclust.analysis.outcome import Outcome
-from compoclust.analysis.portraits import FLAT_FOLD, Portrait, Portraits
-from compoclust.analysis.statuses import REASONS, TRIMMED
+from compoclust.analysis.enrichment.best_terms import Term
+from compoclust.analysis.preparation.statuses import REASONS, TRIMMED
+from compoclust.analysis.records import Outcome
+from compoclust.analysis.summaries.cluster_profiles import (
+    FLAT_FOLD,
+    ClusterProfile,
+    ClusterProfiles,
+)
 from compoclust.methods.arrays import Floats
-from compoclust.methods.evidence import REPRODUCED
+from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.readers.tables.table import Table
 from compoclust.report import vega
 from compoclust.report.axis import Axis
@@ -59,14 +63,18 @@ def analysis_data(outcome: Outcome) -> dict[str, Any]:
 
 
 def clusters_data(
-    table: Table, outcome: Outcome, portraits: Portraits, terms: dict[int, list[Term]], noun: str
+    table: Table,
+    outcome: Outcome,
+    cluster_profiles: ClusterProfiles,
+    terms: dict[int, list[Term]],
+    noun: str,
 ) -> list[dict[str, Any]]:
     axis, clusters = Axis.of(table), []
-    for own in portraits.clusters:
+    for own in cluster_profiles.clusters:
         rows, at = outcome.profiles.rows[own.members].tolist(), own.members
         ids, found = [table.ids[row] for row in rows], terms.get(own.number, [])
-        colors = level_colors(outcome, portraits.levels[at])
-        second = _percent(portraits.runner_up_probability[at])
+        colors = level_colors(outcome, cluster_profiles.levels[at])
+        second = _percent(cluster_profiles.runner_up_probability[at])
         clusters.append(
             {
                 "number": own.number,
@@ -76,7 +84,7 @@ def clusters_data(
                 "flat": own.flat,
                 **_pattern(outcome, own, axis),
                 "trust": _trust(outcome, own, noun),
-                "doubt": _doubt(outcome, portraits, own, noun),
+                "doubt": _doubt(outcome, cluster_profiles, own, noun),
                 **{key: vega.plain(getattr(own, key)) for key in ("mean", "low", "high")},
                 "dots": vega.plain(own.by_sample),
                 "palette": {
@@ -89,7 +97,7 @@ def clusters_data(
                 "support": []
                 if own.reproducibility is None
                 else _percent(outcome.evidence.support[at]),
-                "runnerUp": np.where(second, portraits.runner_up[at], 0).tolist(),
+                "runnerUp": np.where(second, cluster_profiles.runner_up[at], 0).tolist(),
                 "runnerUpProbability": second,
                 "termCount": len(found),
                 "terms": [_term(term, ids) for term in found[:_MOST_TERMS]],
@@ -111,7 +119,7 @@ def _term(term: Term, ids: list[str]) -> dict[str, Any]:
     }
 
 
-def _pattern(outcome: Outcome, own: Portrait, axis: Axis) -> dict[str, str]:
+def _pattern(outcome: Outcome, own: ClusterProfile, axis: Axis) -> dict[str, str]:
     """In brief for the card, and in full."""
     span, top, bottom = float(np.ptp(own.mean)), own.mean.argmax(), own.mean.argmin()
     size = f"a range of {span:.3g}"
@@ -127,7 +135,7 @@ def _pattern(outcome: Outcome, own: Portrait, axis: Axis) -> dict[str, str]:
     return {"brief": brief, "pattern": pattern}
 
 
-def _trust(outcome: Outcome, own: Portrait, noun: str) -> str:
+def _trust(outcome: Outcome, own: ClusterProfile, noun: str) -> str:
     if obstacle := outcome.evidence.obstacle:
         return f"It was not checked against noise, as {obstacle}."
     if own.reproducibility is None:
@@ -146,8 +154,10 @@ def _floored(score: float) -> str:
     return f"{np.floor(round(100 * score, 6)) / 100 + 0:.2f}"
 
 
-def _doubt(outcome: Outcome, portraits: Portraits, own: Portrait, noun: str) -> str:
-    if not (count := int(portraits.outranked[own.members].sum())):
+def _doubt(
+    outcome: Outcome, cluster_profiles: ClusterProfiles, own: ClusterProfile, noun: str
+) -> str:
+    if not (count := int(cluster_profiles.outranked[own.members].sum())):
         return ""
     unlikely = int((outcome.probability[own.members] < 0.005).sum())
     zero = f", and for {unlikely:,} the probability here is 0.00" if unlikely else ""

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from compoclust.analysis.columns import Columns, columns_of
-from compoclust.analysis.outcome import Gain, Outcome
-from compoclust.methods import slope
+from compoclust.analysis.records import Gain, Outcome
 from compoclust.methods.arrays import Floats, Ints
-from compoclust.methods.indices import INDICES, LOWER_IS_BETTER, RECOMMENDED
+from compoclust.methods.selection import slope
+from compoclust.methods.selection.validity_indices import INDICES, LOWER_IS_BETTER, RECOMMENDED
 from compoclust.report import vega
 from compoclust.report.blocks import Block, Figure, Fold, Listing, Text
 from compoclust.report.comparison import splitting_tree

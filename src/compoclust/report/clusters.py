@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from compoclust.analysis.outcome import Outcome
+from compoclust.analysis.records import Outcome
 from compoclust.methods.arrays import Floats, close
-from compoclust.methods.conditions import by_condition
 from compoclust.methods.models.base import cluster_means
+from compoclust.methods.profiles.condition_means import by_condition
 from compoclust.report import vega
 from compoclust.report.axis import Axis
 from compoclust.report.blocks import Block, Figure, Spec

@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from compoclust.analysis.columns import columns_of
-from compoclust.analysis.outcome import Comparison, Outcome
-from compoclust.methods.agreement import adjusted_rand, contingency
+from compoclust.analysis.records import Comparison, Outcome
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.models.base import Fit
+from compoclust.methods.validation.agreement import adjusted_rand, contingency
 from compoclust.report import vega
 from compoclust.report.blocks import Block, Figure, Spec
 from compoclust.report.vega import category, data, layer, number, tips, whole

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from compoclust.methods.arrays import Floats, Ints
-from compoclust.methods.trees import Tree
+from compoclust.methods.hierarchical.trees import Tree
 from compoclust.report import vega
 from compoclust.report.blocks import Spec
 

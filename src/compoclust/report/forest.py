@@ -7,8 +7,14 @@ from typing import Any
 import numpy as np
 
 from compoclust.methods.arrays import Floats, Ints
-from compoclust.methods.forest import Forest, block_means, coarse_enough, group_counts, trees_of
-from compoclust.methods.overview import Overview, overview_level
+from compoclust.methods.hierarchical.forestogram import (
+    Forest,
+    block_means,
+    coarse_enough,
+    group_counts,
+    trees_of,
+)
+from compoclust.methods.hierarchical.overview import Overview, overview_level
 from compoclust.report import vega
 from compoclust.report.blocks import Block, Figure, Spec
 from compoclust.report.canvas import Colors, evenly, images, marks, upright_labels

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compoclust.analysis.best_terms import Term
-from compoclust.analysis.outcome import Outcome
-from compoclust.analysis.portraits import Portraits
+from compoclust.analysis.enrichment.best_terms import Term
+from compoclust.analysis.records import Outcome
+from compoclust.analysis.summaries.cluster_profiles import ClusterProfiles
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.readers.tables.table import Table
 from compoclust.report import vega
@@ -24,13 +24,13 @@ _FAINT = "#7b8794"
 def rows_heatmap(
     table: Table,
     outcome: Outcome,
-    portraits: Portraits,
+    cluster_profiles: ClusterProfiles,
     terms: dict[int, list[Term]],
     noun: str,
     cells: int,
 ) -> Figure:
     """`cells` is how many may be drawn."""
-    axis, clusters = Axis.of(table), portraits.clusters
+    axis, clusters = Axis.of(table), cluster_profiles.clusters
     order = np.array(axis.sample_order())
     width = int(np.clip(40 * len(order), 400, 520 if terms else 720))
     sizes = np.array([len(own.members) for own in clusters])
@@ -46,8 +46,8 @@ def rows_heatmap(
         np.resize(evenly(own.members, int(n)), int(n))
         for own, n in zip(clusters, heights, strict=True)
     ]
-    colors = level_colors(outcome, portraits.levels[np.concatenate(seen)])
-    urls = [colors.image(portraits.levels[np.ix_(rows, columns)]) for rows in drawn]
+    colors = level_colors(outcome, cluster_profiles.levels[np.concatenate(seen)])
+    urls = [colors.image(cluster_profiles.levels[np.ix_(rows, columns)]) for rows in drawn]
     text = {"type": "text", "align": "right", "fontSize": 11}
     inks = [_FAINT if own.weak else vega.INK for own in clusters]
     numbers = [f"{own.number}{'†' * own.weak}" for own in clusters]

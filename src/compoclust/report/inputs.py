@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compoclust.analysis.outcome import Outcome
+from compoclust.analysis.records import Outcome
 from compoclust.methods.arrays import Floats
 from compoclust.readers.tables.table import Table
 from compoclust.report import vega
@@ -12,10 +12,10 @@ from compoclust.report.vega import category, data, free, layer, number, tips
 
 
 def input_blocks(
-    table: Table, outcome: Outcome, telling: Floats, strays: dict[int, str], noun: str
+    table: Table, outcome: Outcome, telling: Floats, mislabelled: dict[int, str], noun: str
 ) -> list[Block]:
     """`telling` has the levels of the most variable rows."""
-    blocks: list[Block] = [_samples(table, outcome, telling, strays, noun)]
+    blocks: list[Block] = [_samples(table, outcome, telling, mislabelled, noun)]
     if (changes := outcome.profiles.changes) and changes.test:
         blocks.append(_p_values(changes.p_value, noun))
     if (kind := outcome.settings.input_type) in ("counts", "abundances"):
@@ -121,7 +121,7 @@ def _filter(outcome: Outcome, noun: str) -> Figure:
 
 
 def _samples(
-    table: Table, outcome: Outcome, values: Floats, strays: dict[int, str], noun: str
+    table: Table, outcome: Outcome, values: Floats, mislabelled: dict[int, str], noun: str
 ) -> Figure:
     _, lengths, axes = np.linalg.svd(values, full_matrices=False)
     scores = np.vstack([axes * lengths[:, None], np.zeros(len(table.samples))])
@@ -138,14 +138,18 @@ def _samples(
         f"Principal components of the {len(values):,} most variable {noun}"
         f"{', on a log scale' * (outcome.settings.input_type != 'values')}"
         f"{', with batch effects removed' * bool(table.batches)}. Replicates should lie together."
-        f"{' A ring marks a sample that is nearer another condition.' * bool(strays)}"
+        f"{' A ring marks a sample that is nearer another condition.' * bool(mislabelled)}"
     )
-    stray = [at in strays for at in range(len(table.samples))]
+    ringed = [at in mislabelled for at in range(len(table.samples))]
     spec = {
         **data(
-            x=scores[0], y=scores[1], sample=table.samples, condition=table.conditions, stray=stray
+            x=scores[0],
+            y=scores[1],
+            sample=table.samples,
+            condition=table.conditions,
+            ringed=ringed,
         ),
-        "layer": [dots, *[{"transform": [{"filter": "datum.stray"}], **ring}] * bool(strays)],
+        "layer": [dots, *[{"transform": [{"filter": "datum.ringed"}], **ring}] * bool(mislabelled)],
         **vega.SMALL,
         "width": 320,
     }

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from compoclust.analysis.best_terms import best_terms, significant_terms
-from compoclust.analysis.outcome import Comparison, Enriched, Outcome
-from compoclust.analysis.portraits import portray
-from compoclust.analysis.strays import find_strays, telling_rows
-from compoclust.analysis.verdict import rows_noun
+from compoclust.analysis.checks.mislabelled_samples import find_mislabelled, most_variable_rows
+from compoclust.analysis.checks.verdict import rows_noun
+from compoclust.analysis.enrichment.best_terms import best_terms, significant_terms
+from compoclust.analysis.records import Comparison, Enriched, Outcome
+from compoclust.analysis.summaries.cluster_profiles import profile_clusters
 from compoclust.config.settings import Sections
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.readers.tables.table import Table
@@ -26,7 +26,7 @@ from compoclust.report.wording import counted
 from compoclust.results.tables import centers_table
 
 if TYPE_CHECKING:
-    from compoclust.analysis.forest import Forestogram
+    from compoclust.analysis.clustering.forestogram import Forestogram
 
 MOST_ANALYSES = 60  # shown in detail
 # For the profiles and the heatmaps of all analyses together.
@@ -90,21 +90,21 @@ def _describe(
 ) -> tuple[dict[str, list[Block]], dict[str, Any]]:
     """One analysis's blocks by section, and its data for the page's script."""
     outcome, enriched, data = parts.outcome, parts.enriched, cards.analysis_data(parts.outcome)
-    telling = telling_rows(table, outcome)
-    strays = find_strays(telling, table.conditions)
-    opening = summary.opening_blocks(table, outcome, enriched, strays, noun)
-    checks = input_blocks(table, outcome, telling, strays, noun)
+    telling = most_variable_rows(table, outcome)
+    mislabelled = find_mislabelled(telling, table.conditions)
+    opening = summary.opening_blocks(table, outcome, enriched, mislabelled, noun)
+    checks = input_blocks(table, outcome, telling, mislabelled, noun)
     if not outcome.fit.k:
         return {"Clusters": opening, "Input": checks}, data
-    portraits, terms = portray(table, outcome), significant_terms(enriched)
+    cluster_profiles, terms = profile_clusters(table, outcome), significant_terms(enriched)
     best, axis = best_terms(terms), Axis.of(table)
-    count = counted(len(portraits.clusters), "clusters")
+    count = counted(len(cluster_profiles.clusters), "clusters")
     more = clusters.cluster_blocks(outcome, axis, noun, min(20_000, _LINE_POINTS // shown))
     cells = min(300_000, _HEATMAP_CELLS // shown)
     blocks: dict[str, list[Block]] = {
         "Clusters": [*opening, Cards(count, cards.cards_caption(table, outcome, noun))],
         "Heatmap": [
-            rows_heatmap(table, outcome, portraits, best, noun, cells),
+            rows_heatmap(table, outcome, cluster_profiles, best, noun, cells),
             Fold("Profiles as shares, sizes and other views of the clusters", more),
         ],
         "Functions": terms_blocks(enriched, terms, outcome.fit.k, noun) if enriched else [],
@@ -114,7 +114,7 @@ def _describe(
     }
     if coordinates is not None:
         blocks["Map"] = [clusters.cluster_map(outcome, table.ids, coordinates, noun)]
-    described = cards.clusters_data(table, outcome, portraits, best, noun)
+    described = cards.clusters_data(table, outcome, cluster_profiles, best, noun)
     return blocks, data | {"clusters": described, "enriched": enriched is not None}
 
 

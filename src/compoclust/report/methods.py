@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from compoclust.analysis.outcome import Enriched, Outcome
+from compoclust.analysis.records import Enriched, Outcome
 from compoclust.config.settings import Sections
-from compoclust.methods.evidence import REPRODUCED
-from compoclust.methods.transforms import TRANSFORMS
+from compoclust.methods.profiles.transforms import TRANSFORMS
+from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.readers.tables.table import Table
 from compoclust.report.wording import fate
 

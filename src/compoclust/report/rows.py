@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from compoclust.analysis.outcome import Outcome
-from compoclust.analysis.portraits import relative_levels
-from compoclust.analysis.statuses import REASONS
+from compoclust.analysis.preparation.statuses import REASONS
+from compoclust.analysis.records import Outcome
+from compoclust.analysis.summaries.cluster_profiles import relative_levels
 from compoclust.config.settings import TransformSettings
 from compoclust.methods.arrays import Floats
 from compoclust.readers.tables.table import Table

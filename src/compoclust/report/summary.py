@@ -1,8 +1,8 @@
 """What a reader must know before the clusters, and the table of the analyses."""
 
+from compoclust.analysis.checks.verdict import cautions, verdict
 from compoclust.analysis.columns import columns_of
-from compoclust.analysis.outcome import Comparison, Enriched, Outcome
-from compoclust.analysis.verdict import cautions, verdict
+from compoclust.analysis.records import Comparison, Enriched, Outcome
 from compoclust.readers.tables.table import Table
 from compoclust.report.blocks import Banner, Block, Fold, Listing, Text
 from compoclust.report.wording import fate
@@ -14,7 +14,7 @@ _HEADINGS = {
     "unchanged": "No change.",
     "unchecked": "Unchecked.",
 }
-_OPEN_WARNINGS, _NAMED_STRAYS = 4, 3
+_OPEN_WARNINGS, _NAMED = 4, 3
 # Godichon-Baggioni, Maugis-Rabusseau and Rau (2019), §6.
 _ADVICE = {
     "identity": "Clusters of similar size",
@@ -30,7 +30,11 @@ _ADVICE_SOURCE = (
 
 
 def opening_blocks(
-    table: Table, outcome: Outcome, enriched: Enriched | None, strays: dict[int, str], noun: str
+    table: Table,
+    outcome: Outcome,
+    enriched: Enriched | None,
+    mislabelled: dict[int, str],
+    noun: str,
 ) -> list[Block]:
     conditions = len(set(table.conditions))
     grouped = f", from {conditions} conditions" if 1 < conditions < len(table.samples) else ""
@@ -41,7 +45,7 @@ def opening_blocks(
         heading = "Not supported at this K."
     texts = [
         *table.warnings,
-        *_stray_warnings(table, strays),
+        *_label_warnings(table, mislabelled),
         *cautions(outcome, noun),
         *(enriched.warnings if enriched else ()),
     ]
@@ -56,14 +60,14 @@ def opening_blocks(
     ]
 
 
-def _stray_warnings(table: Table, strays: dict[int, str]) -> list[str]:
-    if not strays:
+def _label_warnings(table: Table, mislabelled: dict[int, str]) -> list[str]:
+    if not mislabelled:
         return []
     named = [
         f"{table.samples[at]} lies nearer {other} than its own condition, {table.conditions[at]}"
-        for at, other in list(strays.items())[:_NAMED_STRAYS]
+        for at, other in list(mislabelled.items())[:_NAMED]
     ]
-    more = len(strays) - len(named)
+    more = len(mislabelled) - len(named)
     rest = f"; likewise {more} more, ringed in the input checks" if more else ""
     batch = "" if table.batches else ", or a batch that `batch` should name"
     return [f"The sample {'; '.join(named)}{rest}. Check for a mix-up of labels{batch}."]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from compoclust.analysis.best_terms import RULE, Term, best_terms
 from compoclust.analysis.columns import columns_of
-from compoclust.analysis.outcome import Enriched
+from compoclust.analysis.enrichment.best_terms import RULE, Term, best_terms
+from compoclust.analysis.records import Enriched
 from compoclust.report.blocks import Block, Figure, Fold, Listing, Text
 from compoclust.report.vega import category, data, layer, number, tips
 

@@ -1,7 +1,7 @@
 """Words that several parts of the report use."""
 
-from compoclust.analysis.outcome import Outcome
-from compoclust.analysis.statuses import TRIMMED, tally
+from compoclust.analysis.preparation.statuses import TRIMMED, tally
+from compoclust.analysis.records import Outcome
 
 
 def fate(outcome: Outcome, noun: str) -> str:

@@ -10,14 +10,14 @@ import h5py
 import numpy as np
 
 from compoclust import __version__
-from compoclust.analysis.changes import Test
-from compoclust.analysis.outcome import Outcome
-from compoclust.analysis.placement import Learnt
+from compoclust.analysis.clustering.prediction import Learnt
+from compoclust.analysis.preparation.differential import Test
+from compoclust.analysis.records import Outcome
 from compoclust.config import plan
 from compoclust.config.settings import AnalysisSettings
 from compoclust.errors import InputError
 from compoclust.methods.arrays import Ints
-from compoclust.methods.space import Space
+from compoclust.methods.profiles.coordinates import Space
 from compoclust.readers.tables.table import Table
 from compoclust.results.h5ad import Categorical, Frame, h5ad_bytes
 from compoclust.results.tables import samples_table
@@ -89,7 +89,7 @@ def read_archive(path: Path, content: bytes | None = None) -> "AnnData":
 def learnt_from(archive: "AnnData") -> Learnt:
     uns, test = archive.uns, None
     if saved := uns.get("test"):
-        from compoclust.methods.changes import Prior
+        from compoclust.methods.statistics.moderated_test import Prior
 
         test = Test(Prior(**saved["prior"]), saved["largest_p"])
     # An earlier release lacks the newer settings, whose defaults are what it did.

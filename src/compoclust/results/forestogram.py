@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from compoclust.analysis.clustering.forestogram import Forestogram
 from compoclust.analysis.columns import Columns
-from compoclust.analysis.forest import Forestogram
-from compoclust.analysis.outcome import Outcome
-from compoclust.methods.forest import Forest, group_counts, trees_of
-from compoclust.methods.overview import overview_level
+from compoclust.analysis.records import Outcome
+from compoclust.methods.hierarchical.forestogram import Forest, group_counts, trees_of
+from compoclust.methods.hierarchical.overview import overview_level
 from compoclust.readers.tables.table import Table
 from compoclust.results.writing import Output, write_tsv
 

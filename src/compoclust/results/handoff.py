@@ -7,7 +7,7 @@ from itertools import compress
 from pathlib import Path
 
 from compoclust.analysis.columns import rows_of
-from compoclust.analysis.outcome import Enriched, Outcome
+from compoclust.analysis.records import Enriched, Outcome
 from compoclust.readers.tables.table import Table
 from compoclust.results.writing import write_lines, write_tsv
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from compoclust.analysis.clustering.prediction import place
 from compoclust.analysis.columns import Columns
-from compoclust.analysis.placement import place
 from compoclust.config import plan
 from compoclust.config.schema import Config
 from compoclust.config.settings import ReadSettings

@@ -3,9 +3,9 @@
 import numpy as np
 
 from compoclust.analysis.columns import Columns, columns_of
-from compoclust.analysis.outcome import Comparison, Decision, Outcome
-from compoclust.analysis.profiles import Profiles
-from compoclust.analysis.statuses import TRIMMED
+from compoclust.analysis.preparation.profiles import Profiles
+from compoclust.analysis.preparation.statuses import TRIMMED
+from compoclust.analysis.records import Comparison, Decision, Outcome
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.models.base import cluster_means
 from compoclust.readers.tables.table import Table

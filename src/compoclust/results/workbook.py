@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from compoclust.analysis.columns import columns_of, rows_of
-from compoclust.analysis.outcome import Comparison, Enriched, Outcome
+from compoclust.analysis.records import Comparison, Enriched, Outcome
 from compoclust.readers.tables.table import Table
 from compoclust.results.tables import (
     centers_table,

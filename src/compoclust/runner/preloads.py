@@ -14,7 +14,7 @@ def modules_for(run: Run, workflow: str) -> list[str]:
         "compoclust.multiomics.folds": workflow == "multiomics",
         "numpy.ma": True,
         f"{_STEPS}.prepare": main,
-        "compoclust.methods.changes": any(each.changing for each in settings),
+        "compoclust.methods.statistics.moderated_test": any(each.changing for each in settings),
         f"{_STEPS}.cluster": main,
         f"{_STEPS}.enrich": main and run.sections.enrichment.wanted,
         f"{_STEPS}.export": main,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from compoclust.methods.arrays import Floats, Ints, as_matrix, refuse
-from compoclust.methods.trees import Tree, build_tree
+from compoclust.methods.hierarchical.trees import Tree, build_tree
 
 _MOST_TRIED = 12
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from compoclust.config.settings import TransitSettings
 from compoclust.methods.arrays import Bools, Floats, Ints
-from compoclust.methods.forest import Cut, Forest, bicluster_units
+from compoclust.methods.hierarchical.forestogram import Cut, Forest, bicluster_units
 from compoclust.transit.days import CardDays
 from compoclust.transit.taps import Taps
 

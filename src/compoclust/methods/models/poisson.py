@@ -8,7 +8,6 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from compoclust.methods.arrays import Floats, Ints, close
-from compoclust.methods.conditions import by_condition
 from compoclust.methods.models.base import (
     Data,
     Fit,
@@ -18,6 +17,7 @@ from compoclust.methods.models.base import (
     information_criteria,
     posterior,
 )
+from compoclust.methods.profiles.condition_means import by_condition
 
 _MOST_STEPS = 1000
 _TOLERANCE = 1e-6  # log-likelihood a row

@@ -1,8 +1,8 @@
 """The steps from the points to an analysis's tables."""
 
-from compoclust.analysis import assignment
-from compoclust.analysis.decision import decide
-from compoclust.analysis.fitting import fit_all
+from compoclust.analysis.clustering import assignment
+from compoclust.analysis.clustering.choosing_k import decide
+from compoclust.analysis.clustering.fitting import fit_all
 from compoclust.config.settings import AnalysisSettings, ClusterSettings, SelectSettings
 from compoclust.results.tables import changes_files, decision_files, fits_files, outcome_files
 from compoclust.runner.job import Job, log

@@ -1,7 +1,7 @@
 """Read the annotation once, then test each analysis's clusters."""
 
-from compoclust.analysis.enrichment import enrich_outcome
-from compoclust.analysis.gene_sets import join_gene_sets
+from compoclust.analysis.enrichment.gene_sets import join_gene_sets
+from compoclust.analysis.enrichment.over_representation import enrich_outcome
 from compoclust.readers.annotations.sources import read_sources
 from compoclust.results.tables import enrichment_files
 from compoclust.runner.job import Job, log

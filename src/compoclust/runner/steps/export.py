@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from compoclust.analysis.outcome import Comparison
+from compoclust.analysis.records import Comparison
 from compoclust.runner.job import Job, load
 
 
@@ -20,7 +20,7 @@ def handoff(job: Job) -> None:
 
 
 def forestogram(job: Job) -> None:
-    from compoclust.analysis.forest import grow_forest
+    from compoclust.analysis.clustering.forestogram import grow_forest
     from compoclust.results.forestogram import write_forestogram
 
     outcome = job.load("outcome")
@@ -30,7 +30,7 @@ def forestogram(job: Job) -> None:
 
 
 def summary(job: Job) -> None:
-    from compoclust.analysis.comparison import compare
+    from compoclust.analysis.summaries.comparison import compare
     from compoclust.results.tables import comparison_files
 
     table = job.load("table")

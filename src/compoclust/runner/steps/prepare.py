@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from compoclust.analysis.profiles import estimate_size_factors, make_profiles
-from compoclust.analysis.spaces import make_points
+from compoclust.analysis.preparation.profiles import estimate_size_factors, make_profiles
+from compoclust.analysis.preparation.transformation import make_points
 from compoclust.config.settings import NormalizeSettings, ProfileSettings, TransformSettings
 from compoclust.runner.job import Job, log
 

@@ -1,0 +1,1 @@
+"""Fit every K, choose one, and assign rows to its clusters."""

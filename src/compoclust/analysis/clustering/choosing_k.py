@@ -1,0 +1,130 @@
+"""Choose K, and α and the covariance model if there are several."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from compoclust.analysis.clustering.fitting import check_model, model_options, one_cluster
+from compoclust.analysis.preparation.profiles import Profiles
+from compoclust.analysis.preparation.statuses import tally
+from compoclust.analysis.preparation.thresholds import require_conditions, with_scale
+from compoclust.analysis.preparation.transformation import Variants
+from compoclust.analysis.records import Decision, Fits, Gain
+from compoclust.config.settings import SelectSettings
+from compoclust.errors import InputError
+from compoclust.methods.arrays import Floats
+from compoclust.methods.models import MIXTURES
+from compoclust.methods.selection import slope
+from compoclust.methods.selection.choice import Candidate, Choice, choose
+from compoclust.methods.validation.held_out import supported_k
+from compoclust.readers.tables.table import Table
+
+
+def decide(
+    table: Table,
+    profiles: Profiles,
+    variants: Variants,
+    fits: Fits,
+    settings: SelectSettings,
+    threads: int,
+) -> Decision:
+    check_clusterable(table, profiles, settings)
+    candidates, selection, gain = fits.candidates, settings.selection, fits.gain
+    points, warnings = [each for _, each in variants], [*fits.warnings]
+    ks = sorted({candidate.fit.k for candidate in candidates})
+    if ks == [0]:
+        row = {"k": 0, "sse": 0.0, "criterion": math.nan, "selected": True}
+        return Decision(Choice("none", candidates, [row]), fits.kernel, [], [], None)
+    if selection == "gain":
+        gain = gain or _gain_in_sample(candidates, points[0])
+        usable = [c.fit.k for c in candidates if len(c.fit.labels)]  # a mixture may collapse
+        selection = _by_gain(gain, usable or ks, settings.min_gain)
+        if selection < ks[0]:
+            candidates = [*one_cluster(table, profiles, variants, settings), *candidates]
+        elif selection == settings.k_max > settings.k_min:
+            warnings.append(f"The gain still rises at k_max = {settings.k_max}. Raise k_max.")
+    elif ks[-1] < settings.k_max and _needs_more(selection, ks, settings):
+        selection = ks[-1]
+        warnings.append(
+            f"There are only {ks[-1]} distinct points to cluster, too few for selection: "
+            f"{settings.selection}. Each is a cluster."
+        )
+    options = replace(model_options(settings, threads), ks=ks)
+    choice = choose(candidates, points, settings.model, selection, options)
+    choice.warnings += warnings
+    if settings.selection == "gain" and gain:
+        choice.method = "gain"
+        scores = dict(zip(gain.ks, gain.explained - settings.min_gain * gain.ks, strict=True))
+        for row in choice.rows:
+            row["criterion"] = float(scores.get(row["k"], math.nan))
+    every_fit = [c.scores() for c in candidates] if settings.model == "gaussian" else []
+    return Decision(choice, fits.kernel, _by_k_max(choice, points[0]), every_fit, gain)
+
+
+def check_clusterable(table: Table, profiles: Profiles, settings: SelectSettings) -> None:
+    check_model(table, settings)
+    require_conditions(table, **{"selection: gain": settings.selection == "gain"})
+    # Nobody can know how many rows will change, and a choice by gain does not depend on k_max.
+    if profiles.changes and len(profiles.changes.rows):
+        return
+    needed = math.ceil(settings.k_max / (1 - settings.trim)) + bool(settings.trim)
+    needed = 1 if settings.selection == "gain" else needed
+    # Nearly always the first rows settle it.
+    for rows in (profiles.values[: 4 * needed], profiles.values):
+        distinct = len(
+            np.unique(rows.round(12) if settings.input_type != "values" else rows, axis=0)
+        )
+        if distinct >= needed:
+            return
+    removed = "".join(
+        f" {reason.cause.format(s=with_scale(settings, table))} removed {count:,}."
+        for reason, count in tally(profiles.status)
+    )
+    equal = f", with {distinct:,} distinct profiles" if distinct < len(profiles.rows) else ""
+    lower = "min_mean or k_max" if "below_min_mean" in profiles.status else "k_max"
+    raise InputError(
+        f"{table.source}: too few rows for k_max = {settings.k_max}: {len(profiles.rows):,} of "
+        f"{len(table.ids):,} are left{equal}.{removed} Lower {lower}."
+    )
+
+
+def _needs_more(selection: str | int, ks: list[int], settings: SelectSettings) -> bool:
+    if isinstance(selection, int):
+        return selection > ks[-1]
+    by_slope = selection in slope.SLOPE_METHODS and settings.model not in MIXTURES
+    return len(ks) < (slope.FEWEST_MODELS if by_slope else 2)
+
+
+def _gain_in_sample(candidates: list[Candidate], points: Floats) -> Gain:
+    """Without replicates, noise counts as variation like any other."""
+    best: dict[int, float] = {}
+    for fit in (candidate.fit for candidate in candidates if len(candidate.fit.labels)):
+        best[fit.k] = min(fit.sse, best.get(fit.k, math.inf))
+    best[1] = float(((points - points.mean(axis=0)) ** 2).sum())
+    ks, sse = map(np.array, zip(*sorted(best.items()), strict=True))
+    return Gain(ks, ((best[1] - sse) / (best[1] or 1)).round(9), held_out=False)
+
+
+def _by_gain(gain: Gain, ks: list[int], min_gain: float) -> int:
+    """Among the K that were fitted, unless no grouping at all is supported."""
+    fitted = np.isin(gain.ks, ks)
+    if supported_k(gain.ks, gain.explained, min_gain) == 1:
+        return 1
+    return supported_k(gain.ks[fitted], gain.explained[fitted], min_gain)
+
+
+def _by_k_max(choice: Choice, points: Floats) -> list[tuple[int, int, int, int]]:
+    """What `slope` makes of the same curve cut off sooner."""
+    if choice.kappa is None:
+        return []
+    ks, sse = (np.array([row[name] for row in choice.rows]) for name in ("k", "sse"))
+    shape = slope.penalty_shape(ks, *points.shape)
+    found = []
+    for end in np.unique(np.linspace(slope.FEWEST_MODELS, len(ks), 7).astype(int)):
+        if end == len(ks) and choice.method == "slope":
+            found.append((int(ks[-1]), choice.chosen.fit.k, *choice.k_range))
+        else:
+            rough = slope.slope(ks[:end], shape[:end], sse[:end], copies=60)
+            found.append((int(ks[end - 1]), rough.k, rough.k_low, rough.k_high))
+    return found

@@ -1,0 +1,123 @@
+"""Fit the model for every K, and for every α."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from compoclust.analysis.checks.reproducibility import measure_gain
+from compoclust.analysis.preparation.expression import levels
+from compoclust.analysis.preparation.profiles import Profiles
+from compoclust.analysis.preparation.transformation import Variants, as_shown, distinct_points
+from compoclust.analysis.records import Fits
+from compoclust.config.settings import ClusterSettings, TransformSettings
+from compoclust.errors import InputError
+from compoclust.methods.arrays import Floats
+from compoclust.methods.hierarchical.cluster_order import numbered_by_profile
+from compoclust.methods.kmeans.engine import kernel_path
+from compoclust.methods.models import get_model
+from compoclust.methods.models.base import Data, Fit, Options
+from compoclust.methods.profiles.coordinates import Space
+from compoclust.methods.progress import counted
+from compoclust.methods.selection.choice import Candidate
+from compoclust.readers.tables.table import Table
+
+
+def fit_all(
+    table: Table, profiles: Profiles, variants: Variants, settings: ClusterSettings, threads: int
+) -> Fits:
+    check_model(table, settings)
+    if not len(profiles.rows):
+        return Fits(
+            [Candidate(0, None, Fit(0, np.empty(0, np.int16), 0.0))], kernel_path(), [], None
+        )
+    distinct = min(distinct_points(space, profiles.values)[1] for space, _ in variants)
+    most = min(settings.k_max, distinct, len(profiles.rows) - _trimmed(profiles, settings))
+    ks = range(min(settings.k_min, most), most + 1)
+    options = replace(model_options(settings, threads), ks=ks, progress=True)
+    shown = as_shown(profiles, settings).values
+    candidates, warnings = [], []
+    for variant, (space, points) in enumerate(counted(variants)):
+        data = model_data(table, profiles, points, settings)
+        fits, warning = _comparable(
+            get_model(settings.model).fit(data, options), profiles, space, settings, len(variants)
+        )
+        warnings += warning
+        alpha = space.parameter if settings.transform == "alpha" else None
+        candidates += [Candidate(variant, alpha, numbered_by_profile(fit, shown)) for fit in fits]
+    gain = None
+    if len(variants) == 1:
+        gain = measure_gain(table, profiles, variants[0][0], settings, threads)
+    return Fits(candidates, kernel_path(), warnings, gain)
+
+
+def one_cluster(
+    table: Table, profiles: Profiles, variants: Variants, settings: ClusterSettings
+) -> list[Candidate]:
+    """What `gain` falls back on, whatever k_min is."""
+    ((space, points),) = variants
+    options = replace(model_options(settings, 1), ks=[1])
+    fits = get_model(settings.model).fit(model_data(table, profiles, points, settings), options)
+    alpha = space.parameter if settings.transform == "alpha" else None
+    return [Candidate(0, alpha, fit) for fit in _comparable(fits, profiles, space, settings, 1)[0]]
+
+
+def _trimmed(profiles: Profiles, settings: ClusterSettings) -> int:
+    return min(math.ceil(len(profiles.rows) * settings.trim), len(profiles.rows) - 1)
+
+
+def _comparable(
+    fits: list[Fit], profiles: Profiles, space: Space, settings: ClusterSettings, alphas: int
+) -> tuple[list[Fit], list[str]]:
+    """Gaussian fits with the Jacobian added, or a warning that it cannot be."""
+    if settings.model != "gaussian" or settings.input_type == "values":
+        return fits, []
+    jacobian = space.log_jacobian(profiles.values)
+    if math.isfinite(jacobian):
+        return [_on_the_simplex(fit, jacobian, alphas > 1, len(profiles.rows)) for fit in fits], []
+    cause = (
+        "shape has no Jacobian"
+        if space.transform == "shape"
+        else "Zeros make the Jacobian infinite"
+    )
+    return fits, [
+        f"{cause}, so it is left out, and this BIC cannot be compared with another transform's."
+    ]
+
+
+def check_model(table: Table, settings: ClusterSettings) -> None:
+    if settings.model == "poisson" and len(set(table.conditions)) < 2:
+        raise InputError("model: poisson needs at least two conditions in the sample sheet.")
+
+
+def model_data(
+    table: Table, profiles: Profiles, points: Floats, settings: TransformSettings
+) -> Data:
+    if settings.model != "poisson":
+        return Data(points)
+    counts, factors = table.values[profiles.rows], profiles.size_factors
+    if table.batches:
+        counts = np.maximum(levels(table, profiles.rows, factors, settings), 0) * factors
+    return Data(points, counts, factors, table.conditions)
+
+
+def model_options(settings: ClusterSettings, threads: int) -> Options:
+    ks = range(settings.k_min, settings.k_max + 1)
+    covariances = settings.covariances or ()
+    return Options(ks, settings.seed, settings.effort, threads, settings.trim, covariances)
+
+
+def _on_the_simplex(fit: Fit, jacobian: float, alpha_chosen: bool, n: int) -> Fit:
+    """The likelihood of the profiles themselves, so that transforms and values of α compare."""
+    if fit.scores["failed"]:
+        return fit
+    shift = alpha_chosen * math.log(n) - 2 * jacobian
+    changes = {
+        "log_likelihood": jacobian,
+        "n_parameters": int(alpha_chosen),
+        "bic": shift,
+        "icl": shift,
+    }
+    return replace(
+        fit, scores=fit.scores | {name: fit.scores[name] + x for name, x in changes.items()}
+    )

@@ -1,0 +1,53 @@
+"""Place new rows in a finished analysis, with its size factors, transform and centres."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from compoclust.analysis.clustering.fitting import model_data
+from compoclust.analysis.preparation.differential import Test
+from compoclust.analysis.preparation.profiles import Profiles, make_profiles
+from compoclust.analysis.preparation.transformation import check_domain
+from compoclust.config.settings import AnalysisSettings
+from compoclust.errors import InputError
+from compoclust.methods.arrays import Floats, Ints
+from compoclust.methods.models import get_model
+from compoclust.methods.models.base import Parameters, posterior
+from compoclust.methods.profiles.coordinates import Space
+from compoclust.readers.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Learnt:
+    settings: AnalysisSettings
+    size_factors: Floats
+    space: Space
+    k: int
+    parameters: Parameters
+    trim_radius: float | None
+    batches: dict[str, list[str]]
+    test: Test | None
+
+
+def place(table: Table, learnt: Learnt) -> tuple[Profiles, Ints, Floats]:
+    """The profiles, their clusters (-1 if trimmed), and their probability for each cluster."""
+    if not learnt.k:
+        raise InputError(
+            "No row changed in that analysis, so it has no clusters to assign rows to."
+        )
+    settings, space = learnt.settings, learnt.space
+    table = replace(table, batches=learnt.batches)
+    profiles = make_profiles(table, learnt.size_factors, settings, learnt.test)
+    if settings.input_type != "values":
+        check_domain(table, profiles, space.transform, space.parameter)
+    if not len(profiles.rows):
+        return profiles, np.empty(0, dtype=np.intp), np.empty((0, learnt.k))
+    points = space.points(profiles.values)
+    found, joint = get_model(settings.model).assign(
+        learnt.parameters, model_data(table, profiles, points, settings)
+    )
+    labels = found.astype(np.intp)
+    if learnt.trim_radius is not None:
+        distances = np.linalg.norm(points - learnt.parameters["means"][labels], axis=1)
+        labels[distances > learnt.trim_radius * (1 + 1e-12)] = -1
+    return profiles, labels, posterior(joint)[0]

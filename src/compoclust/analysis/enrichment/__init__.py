@@ -1,0 +1,1 @@
+"""From an annotation to each cluster's terms."""

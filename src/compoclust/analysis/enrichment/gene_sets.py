@@ -1,0 +1,181 @@
+"""Join an annotation and an ontology with our rows, once for all analyses."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+from scipy import sparse
+
+from compoclust.analysis.enrichment.id_mapping import match_genes
+from compoclust.errors import InputError, listing
+from compoclust.methods.arrays import Bools
+from compoclust.methods.statistics.over_representation import Sparse, TermGraph, closure
+from compoclust.readers.annotations.annotation import Annotation
+from compoclust.readers.annotations.obo import Ontology, Term
+from compoclust.readers.annotations.sources import Sources, collector_paused
+
+
+@dataclass(frozen=True)
+class GeneSets:
+    """The terms that our rows have, directly or through a descendant."""
+
+    source: str
+    terms: list[str]
+    names: list[str]
+    namespaces: list[str]
+    direct: Sparse  # terms × rows, as annotated
+    graph: TermGraph
+    has_ontology: bool
+    examples: str  # of the annotation's gene ids
+    annotated_genes: int  # in the whole annotation
+    notes: list[str]
+    warnings: list[str]
+
+    def check_overlap(self, ids: Sequence[str], universe: Bools, filtered: bool = False) -> str:
+        """Say how many of the universe's rows have a term; refuse if it is next to none."""
+        matched = int((self.direct.sum(axis=0)[universe] > 0).sum())
+        total, kind = int(universe.sum()), "expressed" if filtered else "clustered"
+        # A few small gene sets match few of our rows, but most of their own genes.
+        if matched < max(1, min(0.05 * total, 0.2 * self.annotated_genes)):
+            problem = (
+                f"Only {matched:,} of the {total:,} {kind} ids have a term in {self.source}. "
+                f"Ours look like {listing([ids[at] for at in np.flatnonzero(universe)[:3]])}, "
+                f"and its ids like {self.examples}. Use an annotation for this species and kind "
+                "of id, or join the two with enrichment.id_map."
+            )
+            raise InputError(" ".join([problem, *self.warnings]))
+        return (
+            f"{matched:,} of the {total:,} {kind} ids matched the annotation; they are the "
+            f"universe{', whether they change or not' * filtered}."
+        )
+
+
+@collector_paused()
+def join_gene_sets(ids: Sequence[str], names: Sequence[str], sources: Sources) -> GeneSets:
+    """`names` may be empty."""
+    annotation, ontology = sources.annotation, sources.ontology
+    written = Counter(term for own in annotation.terms_of.values() for term in own)
+    read = f"Read {written.total():,} annotations from {Path(annotation.source).name}"
+    notes = [" ".join([f"{read} ({annotation.format}).", *annotation.notes])]
+    if annotation.negated or annotation.excluded:
+        notes.append(
+            f"Dropped {annotation.negated:,} with a NOT qualifier and {annotation.excluded:,} for "
+            "their evidence code."
+        )
+
+    if ontology is None:
+        ontology = Ontology({term: _plain_set(annotation, term) for term in written})
+        notes.append("With no ontology, terms are plain gene sets and the algorithm is classic.")
+    current = _current_terms(annotation.source, sorted(written), ontology, notes)
+    matched = match_genes(ids, names, annotation, sources.id_map)
+    pairs = [
+        (current[term], row)
+        for gene, rows in matched.rows_of.items()
+        for row in rows
+        for term in annotation.terms_of[gene]
+        if term in current
+    ]
+
+    terms, edges = _lineage(ontology, {term for term, _ in pairs})
+    position = {term: at for at, term in enumerate(terms)}
+    direct = _matrix([(position[term], row) for term, row in pairs], len(terms), len(ids))
+    parents = _matrix([(position[a], position[b]) for a, b in edges], len(terms), len(terms))
+    ancestors = closure(parents)
+    return GeneSets(
+        source=annotation.source,
+        terms=terms,
+        names=[ontology.terms[term].name for term in terms],
+        namespaces=[ontology.terms[term].namespace for term in terms],
+        direct=direct,
+        graph=TermGraph((direct + ancestors.T @ direct).tocsr(), parents, ancestors),
+        has_ontology=sources.ontology is not None,
+        examples=_examples(annotation),
+        # Of an OrgDb only our own genes were read, so its true size is unknown, but large.
+        annotated_genes=len(annotation.terms_of) if sources.whole else len(ids),
+        notes=notes + matched.notes,
+        warnings=[*annotation.warnings, *_outside(written, ontology), *matched.warnings],
+    )
+
+
+def _plain_set(annotation: Annotation, term: str) -> Term:
+    namespace = "kegg_pathway" if term in annotation.pathways else "gene_set"
+    return Term(annotation.term_names.get(term) or term, namespace)
+
+
+def _current_terms(
+    source: str, written: list[str], ontology: Ontology, notes: list[str]
+) -> dict[str, str]:
+    """The ontology's term for each one in the annotation that has one."""
+    current, fates = {}, Counter[str]()
+    for term in written:
+        now, fate = term, "current"
+        if now not in ontology.terms and now in ontology.alternatives:
+            now, fate = ontology.alternatives[now], "alternative ids, mapped to their terms"
+        if now in ontology.obsolete:
+            now = ontology.obsolete[now] or ""
+            fate = "obsolete, replaced" if now in ontology.terms else "obsolete, dropped"
+        elif now not in ontology.terms:
+            fate = "not in the ontology, dropped"
+        fates[fate] += 1
+        if now in ontology.terms:
+            current[term] = now
+    if not current:
+        raise InputError(
+            f"No term of {source} ({listing(written[:3])}) is in the ontology "
+            f"({listing(list(ontology.terms)[:3])}). For plain gene sets, leave `ontology` unset."
+        )
+    if set(fates) != {"current"}:
+        notes.append(
+            "Its terms: "
+            + "; ".join(f"{count:,} {fate}" for fate, count in fates.most_common())
+            + "."
+        )
+    return current
+
+
+def _outside(written: Counter[str], ontology: Ontology) -> list[str]:
+    known = {*ontology.terms, *ontology.alternatives, *ontology.obsolete}
+    lost = sum(count for term, count in written.items() if term not in known)
+    if 2 * lost < written.total():
+        return []
+    return [
+        f"{lost:,} of the {written.total():,} annotations are to terms that the ontology lacks, "
+        "and were dropped. If it is a slim, its terms are undercounted, since genes reach them "
+        "through the terms that it leaves out: give the full go-basic.obo. If it is one whole "
+        "branch of GO, that branch's results are sound."
+    ]
+
+
+def _examples(annotation: Annotation) -> str:
+    """Of each of its kinds of id."""
+    genes = list(islice(annotation.terms_of, 1000))
+    columns = (
+        list(dict.fromkeys(gene[at] for gene in genes if gene[at]))[:3]
+        for at in range(len(annotation.keys))
+    )
+    return ", or ".join([listing(names) for names in columns if names][:4])
+
+
+def _lineage(ontology: Ontology, start: set[str]) -> tuple[list[str], list[tuple[str, str]]]:
+    """These terms and their ancestors, with the edges that stay within a namespace."""
+    seen, queue, edges = set(start), list(start), []
+    while queue:
+        term = queue.pop()
+        for parent in ontology.terms[term].parents:
+            if (
+                parent in ontology.terms
+                and ontology.terms[parent].namespace == ontology.terms[term].namespace
+            ):
+                edges.append((term, parent))
+                if parent not in seen:
+                    seen.add(parent)
+                    queue.append(parent)
+    return sorted(seen), edges
+
+
+def _matrix(cells: list[tuple[int, int]], height: int, width: int) -> Sparse:
+    rows, columns = np.array(cells, dtype=np.int32).reshape(-1, 2).T
+    return sparse.csr_array((np.ones(len(rows), dtype=bool), (rows, columns)), (height, width))

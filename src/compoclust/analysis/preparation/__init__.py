@@ -1,0 +1,1 @@
+"""From a table to the points that are clustered: normalise, filter, profiles, transform."""

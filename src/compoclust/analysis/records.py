@@ -1,0 +1,144 @@
+"""What the clustering steps hand on to the tables and the report."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from compoclust.analysis.preparation.profiles import Profiles
+from compoclust.config.settings import AnalysisSettings
+from compoclust.methods.arrays import Bools, Floats, Ints
+from compoclust.methods.models.base import Fit
+from compoclust.methods.profiles.coordinates import Space
+from compoclust.methods.selection.choice import Candidate, Choice
+from compoclust.methods.validation.agreement import Agreement
+from compoclust.methods.validation.held_out import REPRODUCED, supported_k
+
+
+@dataclass(frozen=True)
+class Gain:
+    ks: Ints
+    explained: Floats
+    held_out: bool  # measured on the other half of the replicates, not on the clustered points
+
+
+@dataclass(frozen=True)
+class Evidence:
+    reproducibility: Floats  # of each cluster; NaN if noise was not checked
+    support: Floats  # of each clustered row
+    obstacle: str  # why it was not checked, or empty
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Fits:
+    candidates: list[Candidate]
+    kernel: str
+    warnings: list[str]
+    gain: Gain | None  # with replicates and one α
+
+
+@dataclass(frozen=True)
+class Decision:
+    choice: Choice
+    kernel: str
+    by_k_max: list[tuple[int, int, int, int]]  # k_max, and the K, k_low and k_high that it gives
+    every_fit: list[dict[str, Any]]  # the scores of all covariance models; empty if not Gaussian
+    gain: Gain | None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    settings: AnalysisSettings
+    profiles: Profiles
+    space: Space
+    decision: Decision
+    probabilities: NDArray[np.float32]  # clustered rows × clusters
+    probability: Floats  # of each clustered row, for its own cluster
+    squared_errors: Floats
+    stability: Floats
+    evidence: Evidence
+    gain: Gain | None
+
+    @property
+    def k_supported(self) -> int | None:
+        """None, like the next two, if noise was not checked."""
+        if self.evidence.obstacle:
+            return None
+        if self.gain is None:  # no row changes
+            return 1
+        return supported_k(self.gain.ks, self.gain.explained, self.settings.min_gain)
+
+    @property
+    def explained(self) -> float | None:
+        """By the supported K."""
+        if (k := self.k_supported) is None:
+            return None
+        return float(self.gain.explained[k - 1]) if self.gain else 0.0
+
+    @property
+    def reproduced(self) -> int | None:
+        scores = self.evidence.reproducibility
+        return None if self.evidence.obstacle else int((scores >= REPRODUCED).sum())
+
+    @property
+    def choice(self) -> Choice:
+        return self.decision.choice
+
+    @property
+    def fit(self) -> Fit:
+        return self.choice.chosen.fit
+
+    def points(self) -> Floats:
+        return self.space.points(self.profiles.values)
+
+    def fits_by_k(self) -> list[Fit]:
+        """At the chosen α."""
+        variant = self.choice.chosen.variant
+        return [c.fit for c in self.choice.candidates if c.variant == variant and len(c.fit.labels)]
+
+    def labels(self) -> Ints:
+        """For every input row, from 0; -1 if it is in no cluster."""
+        labels = np.full(len(self.profiles.status), -1, dtype=np.int16)
+        labels[self.profiles.rows] = self.fit.labels
+        return labels
+
+    def universe(self) -> Bools:
+        """The rows that enrichment compares a cluster with. Those that do not change count too."""
+        if not self.profiles.changes:
+            return self.labels() >= 0
+        return np.isin(np.arange(len(self.profiles.status)), self.profiles.changes.rows)
+
+
+@dataclass(frozen=True)
+class Enriched:
+    notable: dict[str, list[Any]]  # enrichment.tsv's rows with a p_value or q_value under 0.05
+    terms_of: dict[str, list[str]]  # of each id in the universe
+    algorithm: str
+    notes: list[str]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    kind: str  # supported, mixed, noise, unchanged or unchecked
+    text: str
+    advice: str = ""  # what the flags are for; it reads on with "run again with FLAGS"
+    flags: str = ""
+
+    def sentences(self) -> str:
+        if not self.flags:
+            return self.text
+        return f"{self.text} {self.advice} run again with {self.flags}."
+
+
+@dataclass(frozen=True)
+class Comparison:
+    summary: list[dict[str, Any]]  # summary.tsv's rows
+    agreement: Agreement
+    clustered_in: Ints  # the number of analyses that cluster each row
+    kernels: dict[str, str]  # by analysis, like the next two
+    verdicts: dict[str, Verdict]
+    warnings: dict[str, list[str]]

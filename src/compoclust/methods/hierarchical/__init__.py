@@ -1,0 +1,1 @@
+"""Trees of rows, of columns and of clusters."""

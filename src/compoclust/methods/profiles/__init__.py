@@ -1,0 +1,1 @@
+"""Size factors, condition means and transforms."""

@@ -1,0 +1,60 @@
+"""The coordinates that a model clusters: a transform, and the scaling that goes with it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from compoclust.methods.arrays import Floats, ordered_mean, ordered_sum
+from compoclust.methods.profiles.transforms import TRANSFORMS, standardized, unit_length
+
+
+@dataclass(frozen=True)
+class Space:
+    """Holds all that was learnt from the data, so that new rows can be placed the same way."""
+
+    transform: str
+    parameter: float
+    columns: int  # how many of the transform's results are kept
+    center: Floats
+    scale: Floats
+    unit_length: bool
+    closed: bool = True  # the rows are parts of a whole, not real numbers
+
+    def points(self, profiles: Floats) -> Floats:
+        if self.transform == "shape" and not self.closed:
+            values = standardized(profiles)
+        else:
+            values = TRANSFORMS[self.transform].formula(profiles, self.parameter)
+        values = (values[:, : self.columns] - self.center) / self.scale
+        if self.unit_length:
+            values = unit_length(values, 1e-10 if self.closed else 0)
+        return np.ascontiguousarray(values)
+
+    def coordinate_names(self, parts: Sequence[str]) -> list[str]:
+        if self.transform in ("alpha", "ilr"):  # each Helmert axis sets a part against those before
+            return [f"earlier vs {part}" for part in parts[1:]]
+        return list(parts[: self.columns])
+
+    def log_jacobian(self, profiles: Floats) -> float:
+        """What turns a log-likelihood of the points into one of the profiles. May be infinite."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            rows = TRANSFORMS[self.transform].log_jacobian(profiles, self.parameter)
+            return float(ordered_sum(rows) - len(rows) * np.log(self.scale).sum())
+
+
+def fit_space(profiles: Floats, name: str, parameter: float, model: str, closed: bool) -> Space:
+    chosen = TRANSFORMS[name]
+    columns = chosen.formula(profiles[:1], parameter).shape[1] if closed else profiles.shape[1]
+    if model == "gaussian" and (closed or name == "shape"):
+        # p parts have p - 1 degrees of freedom; a Gaussian in p dimensions has no density on them.
+        columns = profiles.shape[1] - 1
+    scale = chosen.column_scale(profiles)[:columns] if chosen.column_scale else np.ones(columns)
+    space = Space(name, parameter, columns, np.zeros(columns), scale, model == "spherical", closed)
+    if name == "alpha" and model == "kmeans":
+        # Unit variance makes the validity indices comparable from one α to another.
+        values = space.points(profiles).T
+        center = ordered_mean(values)
+        spread = np.sqrt(ordered_sum((values - center[:, None]) ** 2) / max(len(profiles) - 1, 1))
+        return replace(space, center=center, scale=np.where(spread > 1e-12, spread, 1))
+    return space

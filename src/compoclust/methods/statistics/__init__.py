@@ -1,0 +1,1 @@
+"""Linear models, tests and false discovery rates."""

@@ -1,0 +1,1 @@
+"""How far clusters hold in other samples, other rows or other analyses."""
