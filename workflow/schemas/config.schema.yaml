@@ -417,6 +417,11 @@ properties:
         type: [string, "null"]
         format: path
         default: null
+      highlight:
+        description: Genes to name on the heatmap and to draw in their clusters' panels, by id or name.
+        type: array
+        items: {type: string}
+        default: []
 
   transit:
     type: object

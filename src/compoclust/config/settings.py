@@ -142,6 +142,7 @@ class ReportSettings(Settings):
     title: str | None
     rows: str | None
     coordinates: str | None
+    highlight: tuple[str, ...]
 
 
 @dataclass(frozen=True)
