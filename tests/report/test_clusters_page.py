@@ -19,7 +19,7 @@ from compoclust.readers.annotations.sources import read_sources
 from compoclust.report.blocks import Text
 from compoclust.report.main import Parts, build_page
 from compoclust.report.render import drawing_library, figures_of, to_html
-from compoclust.report.summary import opening_blocks
+from compoclust.report.text.summary import opening_blocks
 from compoclust.results.provenance import versions
 from compoclust.toy.experiments import simulate_experiment
 

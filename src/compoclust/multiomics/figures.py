@@ -8,9 +8,9 @@ from compoclust.multiomics.design import Design
 from compoclust.multiomics.features import Relations
 from compoclust.multiomics.inputs import STACKED
 from compoclust.multiomics.relations import tree_layout
-from compoclust.report import vega
 from compoclust.report.blocks import Figure, Spec
-from compoclust.report.vega import category, data, free, layer, number, tips, whole
+from compoclust.results.drawing import vega
+from compoclust.results.drawing.vega import category, data, free, layer, number, tips, whole
 
 _MEASURES = {"spearman": "Spearman correlation", "auc": "AUC"}
 _CANVAS, _LABEL, _MOST_LABELS = (860, 540), (130, 14), 10  # the network's, in pixels

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from compoclust.analysis.columns import Columns, rows_of
-
-Spec = dict[str, Any]
+from compoclust.results.drawing.vega import Spec as Spec
 
 
 @dataclass(frozen=True)

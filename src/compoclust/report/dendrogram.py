@@ -7,8 +7,8 @@ import numpy as np
 
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.hierarchical.trees import Tree
-from compoclust.report import vega
 from compoclust.report.blocks import Spec
+from compoclust.results.drawing import vega
 
 
 @dataclass(frozen=True)

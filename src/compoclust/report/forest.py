@@ -15,12 +15,12 @@ from compoclust.methods.hierarchical.forestogram import (
     trees_of,
 )
 from compoclust.methods.hierarchical.overview import Overview, overview_level
-from compoclust.report import vega
 from compoclust.report.blocks import Block, Figure, Spec
-from compoclust.report.canvas import Colors, evenly, images, marks, upright_labels
 from compoclust.report.dendrogram import Top, top_of
-from compoclust.report.labels import with_room
-from compoclust.report.vega import data, free, layer, number
+from compoclust.results.drawing import vega
+from compoclust.results.drawing.canvas import Colors, evenly, images, marks, upright_labels
+from compoclust.results.drawing.labels import with_room
+from compoclust.results.drawing.vega import data, free, layer, number
 
 _TRUNKS = 40  # more than this, and the forest hides itself
 _MOST_CELLS, _MOST_COLUMNS = 60_000, 500

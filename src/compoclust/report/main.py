@@ -9,20 +9,22 @@ from compoclust.analysis.checks.mislabelled_samples import find_mislabelled, mos
 from compoclust.analysis.checks.verdict import rows_noun
 from compoclust.analysis.enrichment.best_terms import best_terms, significant_terms
 from compoclust.analysis.records import Comparison, Enriched, Outcome
+from compoclust.analysis.summaries.axis import Axis
 from compoclust.analysis.summaries.cluster_profiles import profile_clusters
 from compoclust.config.settings import Sections
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.readers.tables.table import Table
-from compoclust.report import cards, clusters, comparison, summary
-from compoclust.report.axis import Axis
 from compoclust.report.blocks import Block, Cards, Figure, Finder, Fold, Page, Section, Text
-from compoclust.report.choice import choice_blocks
-from compoclust.report.heatmap import rows_heatmap
-from compoclust.report.inputs import input_blocks
-from compoclust.report.methods import methods
-from compoclust.report.rows import RowStore
-from compoclust.report.terms import terms_blocks
-from compoclust.report.wording import counted
+from compoclust.report.checks import comparison
+from compoclust.report.checks.choice import choice_blocks
+from compoclust.report.checks.inputs import input_blocks
+from compoclust.report.clusters import cards, views
+from compoclust.report.clusters.heatmap import rows_heatmap
+from compoclust.report.clusters.rows import RowStore
+from compoclust.report.clusters.terms import terms_blocks
+from compoclust.report.text import summary
+from compoclust.report.text.methods import methods
+from compoclust.report.text.wording import counted
 from compoclust.results.tables import centers_table
 
 if TYPE_CHECKING:
@@ -99,7 +101,7 @@ def _describe(
     cluster_profiles, terms = profile_clusters(table, outcome), significant_terms(enriched)
     best, axis = best_terms(terms), Axis.of(table)
     count = counted(len(cluster_profiles.clusters), "clusters")
-    more = clusters.cluster_blocks(outcome, axis, noun, min(20_000, _LINE_POINTS // shown))
+    more = views.cluster_blocks(outcome, axis, noun, min(20_000, _LINE_POINTS // shown))
     cells = min(300_000, _HEATMAP_CELLS // shown)
     blocks: dict[str, list[Block]] = {
         "Clusters": [*opening, Cards(count, cards.cards_caption(table, outcome, noun))],
@@ -113,7 +115,7 @@ def _describe(
         "Input": [Fold("Checks of the samples and the filter", checks)],
     }
     if coordinates is not None:
-        blocks["Map"] = [clusters.cluster_map(outcome, table.ids, coordinates, noun)]
+        blocks["Map"] = [views.cluster_map(outcome, table.ids, coordinates, noun)]
     described = cards.clusters_data(table, outcome, cluster_profiles, best, noun)
     return blocks, data | {"clusters": described, "enriched": enriched is not None}
 

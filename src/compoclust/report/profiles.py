@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from compoclust.analysis.summaries.axis import Axis
 from compoclust.methods.arrays import Bools, Floats, Ints
-from compoclust.report import vega
-from compoclust.report.axis import Axis
 from compoclust.report.blocks import Spec
-from compoclust.report.labels import with_room
-from compoclust.report.vega import layer, number
+from compoclust.results.drawing import vega
+from compoclust.results.drawing.labels import with_room
+from compoclust.results.drawing.vega import layer, number
 
 _WIDTH = 166  # of a panel
 

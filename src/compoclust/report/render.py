@@ -11,8 +11,8 @@ from itertools import count, groupby
 import jinja2
 
 from compoclust import __version__
-from compoclust.report import vega
 from compoclust.report.blocks import Block, Figure, Fold, Page
+from compoclust.results.drawing import vega
 
 _SCRIPTS = ("dom", "figures", "rows", "charts", "listing", "cards", "cluster", "finder", "page")
 

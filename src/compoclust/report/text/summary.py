@@ -5,7 +5,7 @@ from compoclust.analysis.columns import columns_of
 from compoclust.analysis.records import Comparison, Enriched, Outcome
 from compoclust.readers.tables.table import Table
 from compoclust.report.blocks import Banner, Block, Fold, Listing, Text
-from compoclust.report.wording import fate
+from compoclust.report.text.wording import fate
 
 _HEADINGS = {
     "supported": "Supported.",

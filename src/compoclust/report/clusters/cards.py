@@ -7,6 +7,7 @@ import numpy as np
 from compoclust.analysis.enrichment.best_terms import Term
 from compoclust.analysis.preparation.statuses import REASONS, TRIMMED
 from compoclust.analysis.records import Outcome
+from compoclust.analysis.summaries.axis import Axis
 from compoclust.analysis.summaries.cluster_profiles import (
     FLAT_FOLD,
     ClusterProfile,
@@ -15,11 +16,10 @@ from compoclust.analysis.summaries.cluster_profiles import (
 from compoclust.methods.arrays import Floats
 from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.readers.tables.table import Table
-from compoclust.report import vega
-from compoclust.report.axis import Axis
-from compoclust.report.canvas import Colors
-from compoclust.report.labels import shortened
-from compoclust.report.wording import counted
+from compoclust.report.text.wording import counted
+from compoclust.results.drawing import vega
+from compoclust.results.drawing.canvas import Colors
+from compoclust.results.drawing.labels import shortened
 
 _MOST_TERMS = 12
 

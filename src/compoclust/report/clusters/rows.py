@@ -8,13 +8,13 @@ import numpy as np
 
 from compoclust.analysis.preparation.statuses import REASONS
 from compoclust.analysis.records import Outcome
+from compoclust.analysis.summaries.axis import Axis
 from compoclust.analysis.summaries.cluster_profiles import relative_levels
 from compoclust.config.settings import TransformSettings
 from compoclust.methods.arrays import Floats
 from compoclust.readers.tables.table import Table
-from compoclust.report import vega
-from compoclust.report.axis import Axis
-from compoclust.report.labels import shortened
+from compoclust.results.drawing import vega
+from compoclust.results.drawing.labels import shortened
 
 _MOST_CELLS = 2_000_000
 

@@ -9,10 +9,10 @@ from compoclust.analysis.records import Gain, Outcome
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.selection import slope
 from compoclust.methods.selection.validity_indices import INDICES, LOWER_IS_BETTER, RECOMMENDED
-from compoclust.report import vega
 from compoclust.report.blocks import Block, Figure, Fold, Listing, Text
-from compoclust.report.comparison import splitting_tree
-from compoclust.report.vega import category, data, free, layer, marked, number, tips, whole
+from compoclust.report.checks.comparison import splitting_tree
+from compoclust.results.drawing import vega
+from compoclust.results.drawing.vega import category, data, free, layer, marked, number, tips, whole
 
 _DOTS = {"type": "line", "point": {"size": 24}, "strokeWidth": 1.2}
 

@@ -13,10 +13,9 @@ from typing import Any
 import numpy as np
 
 from compoclust.methods.arrays import Floats, Ints
-from compoclust.report import vega
-from compoclust.report.blocks import Spec
-from compoclust.report.labels import elided, shortened, with_room
-from compoclust.report.vega import data, layer, number
+from compoclust.results.drawing import vega
+from compoclust.results.drawing.labels import elided, shortened, with_room
+from compoclust.results.drawing.vega import Spec, data, layer, number
 
 _BLUE_TO_RED = ("#124984", "#3f8ec0", "#b3d5e7", "#f8f8f8", "#f9c3a8", "#d35a4a", "#8a0b25")
 _SHADES = 33

@@ -10,9 +10,9 @@ from compoclust.analysis.records import Comparison, Outcome
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.models.base import Fit
 from compoclust.methods.validation.agreement import adjusted_rand, contingency
-from compoclust.report import vega
 from compoclust.report.blocks import Block, Figure, Spec
-from compoclust.report.vega import category, data, layer, number, tips, whole
+from compoclust.results.drawing import vega
+from compoclust.results.drawing.vega import category, data, layer, number, tips, whole
 
 _MOST_LEVELS, _MOST_OTHERS = 40, 4
 

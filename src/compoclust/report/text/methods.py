@@ -7,7 +7,7 @@ from compoclust.config.settings import Sections
 from compoclust.methods.profiles.transforms import TRANSFORMS
 from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.readers.tables.table import Table
-from compoclust.report.wording import fate
+from compoclust.report.text.wording import fate
 
 _NORMALIZATIONS = {
     "tmm": "normalised by the trimmed mean of M-values (Robinson and Oshlack 2010)",

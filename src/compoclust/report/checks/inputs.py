@@ -5,10 +5,10 @@ import numpy as np
 from compoclust.analysis.records import Outcome
 from compoclust.methods.arrays import Floats
 from compoclust.readers.tables.table import Table
-from compoclust.report import vega
 from compoclust.report.blocks import Block, Figure, Spec, Text
-from compoclust.report.labels import shortened
-from compoclust.report.vega import category, data, free, layer, number, tips
+from compoclust.results.drawing import vega
+from compoclust.results.drawing.labels import shortened
+from compoclust.results.drawing.vega import category, data, free, layer, number, tips
 
 
 def input_blocks(

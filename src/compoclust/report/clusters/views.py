@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from compoclust.analysis.records import Outcome
+from compoclust.analysis.summaries.axis import Axis
 from compoclust.methods.arrays import Floats, close
 from compoclust.methods.models.base import cluster_means
 from compoclust.methods.profiles.condition_means import by_condition
-from compoclust.report import vega
-from compoclust.report.axis import Axis
 from compoclust.report.blocks import Block, Figure, Spec
-from compoclust.report.labels import shortened
 from compoclust.report.profiles import small_multiples
-from compoclust.report.vega import category, data, layer, number, tips
-from compoclust.report.wording import counted
+from compoclust.report.text.wording import counted
+from compoclust.results.drawing import vega
+from compoclust.results.drawing.labels import shortened
+from compoclust.results.drawing.vega import category, data, layer, number, tips
 from compoclust.results.tables import centers_table
 
 _MOST_LINES, _MOST_MAPPED = 30, 20_000

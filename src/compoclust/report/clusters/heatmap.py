@@ -6,15 +6,15 @@ import numpy as np
 
 from compoclust.analysis.enrichment.best_terms import Term
 from compoclust.analysis.records import Outcome
+from compoclust.analysis.summaries.axis import Axis
 from compoclust.analysis.summaries.cluster_profiles import ClusterProfiles
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.readers.tables.table import Table
-from compoclust.report import vega
-from compoclust.report.axis import Axis
 from compoclust.report.blocks import Figure, Spec
-from compoclust.report.canvas import LONGEST, evenly, images, marks, upright_labels
-from compoclust.report.cards import level_colors, level_title
-from compoclust.report.labels import elided, shortened
+from compoclust.report.clusters.cards import level_colors, level_title
+from compoclust.results.drawing import vega
+from compoclust.results.drawing.canvas import LONGEST, evenly, images, marks, upright_labels
+from compoclust.results.drawing.labels import elided, shortened
 
 _HEIGHT, _LINE, _GAP = 520, 14, 3  # in pixels: all rows, a line of text, and between clusters
 _MOST_TERMS, _MOST_COLUMNS = 3, 1000

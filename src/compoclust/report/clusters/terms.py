@@ -6,7 +6,7 @@ from compoclust.analysis.columns import columns_of
 from compoclust.analysis.enrichment.best_terms import RULE, Term, best_terms
 from compoclust.analysis.records import Enriched
 from compoclust.report.blocks import Block, Figure, Fold, Listing, Text
-from compoclust.report.vega import category, data, layer, number, tips
+from compoclust.results.drawing.vega import category, data, layer, number, tips
 
 _LISTED, _MOST_DOTTED, _DOT_ROWS = 4, 5, 60  # terms a cluster, and in the whole plot
 

@@ -1,0 +1,1 @@
+"""What the clusters rest on: the input, the choice of K, and the other analyses."""

@@ -1,0 +1,1 @@
+"""What the clusters are: their cards, rows, heatmap and terms."""

@@ -1,0 +1,1 @@
+"""What the report and `plot()` both draw with. A drawing is a Vega-Lite specification."""
