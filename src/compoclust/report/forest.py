@@ -92,7 +92,7 @@ def _solid(forest: Forest, overview: Overview, values: Floats, colors: Colors, n
             **at,
         ),
         lines(_borders(overview, rows, columns), color="white", strokeWidth=2 if finer > 1 else 0),
-        lines(below, color="#52606d", strokeWidth=0.7, opacity=0.6),
+        lines(below, color="#52606d", strokeWidth=0.7, strokeOpacity=0.6),
         data(
             *_projected("x", "y", "z"),
             x=corners[:, 0],

@@ -97,7 +97,7 @@ def small_multiples(
             "layer": [
                 mean
                 | layer(
-                    {"type": "area", "opacity": 0.2, "aria": False},
+                    {"type": "area", "fillOpacity": 0.2, "aria": False},
                     x=x,
                     y=number("low", **y_axis),
                     y2={"field": "high"},
@@ -105,7 +105,7 @@ def small_multiples(
                 ),
                 rest
                 | layer(
-                    {"type": "line", "strokeWidth": 0.6, "opacity": 0.3, "aria": False},
+                    {"type": "line", "strokeWidth": 0.6, "strokeOpacity": 0.3, "aria": False},
                     x=x,
                     y=number("y", **y_axis),
                     detail={"field": "line"},

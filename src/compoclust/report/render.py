@@ -4,7 +4,7 @@ import base64
 import gzip
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib.resources import files
 from itertools import count, groupby
 
@@ -13,6 +13,7 @@ import jinja2
 from compoclust import __version__
 from compoclust.report.blocks import Block, Figure, Fold, Page
 from compoclust.results.drawing import vega
+from compoclust.results.drawing.images import to_files
 
 _SCRIPTS = ("dom", "figures", "rows", "charts", "listing", "cards", "cluster", "finder", "page")
 
@@ -66,14 +67,12 @@ def _figures_in(blocks: list[Block]) -> Iterator[Figure]:
 
 
 def to_images(figure: Figure) -> dict[str, bytes]:
-    import vl_convert
+    return next(images_of([figure], 1))
 
-    svg = vl_convert.vegalite_to_svg(json.dumps(vega.finished(figure.spec)), allowed_base_urls=[])
-    return {
-        "svg": svg.encode(),
-        "pdf": vl_convert.svg_to_pdf(svg),
-        "png": vl_convert.svg_to_png(svg, scale=1, ppi=216),
-    }
+
+def images_of(figures: Sequence[Figure], cores: int) -> Iterator[dict[str, bytes]]:
+    """Each one's files, by their ending."""
+    return to_files([vega.finished(figure.spec) for figure in figures], cores)
 
 
 def _runs(blocks: list[Block]) -> list[tuple[str, list[Block]]]:

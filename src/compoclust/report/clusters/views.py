@@ -207,10 +207,10 @@ def cluster_map(outcome: Outcome, ids: list[str], coordinates: Floats, noun: str
     )
     scale = {"zero": False, "nice": False}
     dots = layer(
-        {"type": "point", "filled": True, "size": 42},
+        {"type": "point", "filled": True, "size": 42, "opacity": 1},
         x=number("east", "Longitude", scale=scale),
         y=number("north", "Latitude", scale=scale),
-        opacity={"condition": {"param": "picked", "value": 0.95}, "value": 0.08},
+        fillOpacity={"condition": {"param": "picked", "value": 0.95}, "value": 0.08},
         tooltip=tips(id="Id", cluster="Cluster"),
         **vega.grouping("cluster", "Cluster", range(1, outcome.fit.k + 1)),
     )

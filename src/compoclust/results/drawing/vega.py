@@ -1,6 +1,7 @@
 """The look of every figure, and shorthand for Vega-Lite.
 
 Field names and expressions are always ours. Users' text goes in only as data, domains and titles.
+Many marks take `fillOpacity` or `strokeOpacity`: with `opacity`, a PNG spends a layer on each.
 """
 
 import math
