@@ -4,12 +4,12 @@ import numpy as np
 
 from compoclust.config.settings import Sections
 from compoclust.methods.arrays import Bools, Ints
-from compoclust.report import vega
 from compoclust.report.blocks import Block, Figure, Page, Section, Spec, Text
 from compoclust.report.dendrogram import dendrogram, top_of
 from compoclust.report.forest import forest_blocks
 from compoclust.report.profiles import small_multiples
-from compoclust.report.vega import category, data, layer, number, tips
+from compoclust.results.drawing import vega
+from compoclust.results.drawing.vega import category, data, layer, number, tips
 from compoclust.transit.days import WEEKDAYS, CardDays
 from compoclust.transit.projection import PatternClusters
 from compoclust.transit.space import Places
