@@ -32,7 +32,10 @@ LIMMA = """function(logs, condition, batch) {
 def test_equals_limma_trend(counts, settings):
     table = read(DATA / counts, **settings)
     profiles = profiles_of(table, changing=0.05)
-    changes, design = profiles.changes, Design.of(table.conditions, list(table.batches.values()))
+    changes, design = (
+        profiles.changes,
+        Design.of(table.conditions, list(table.experiment.batches.values())),
+    )
     logs = np.log2(table.values[changes.rows] / profiles.size_factors + 1)
     p = np.array(call_r(LIMMA, logs, design.condition, design.batches.sum(axis=0)))
     assert_allclose(changes.p_value, p, rtol=1e-5)

@@ -61,7 +61,7 @@ properties:
     stage: read
   batch:
     description: >-
-      The sample sheet's column, or columns, of batch, subject or litter. Its effect is removed from
+      The sample sheet's column, or columns, of batch or litter. Its effect is removed from
       the profiles, and allowed for in `changing`.
     type: [array, "null"]
     items: {type: string}
@@ -75,6 +75,20 @@ properties:
       value and is part of the condition. The other condition columns become lines in the plots.
     type: [string, "null"]
     default: null
+    stage: read
+  subject:
+    description: >-
+      The sample sheet's column of the person, animal or culture that was measured more than once.
+      Subjects may go through all the conditions, or each lie within a group; see [designs](designs.md).
+    type: [string, "null"]
+    default: null
+    stage: read
+  covariates:
+    description: The sample sheet's columns to adjust for, such as RIN or age. Numbers are continuous, and text is a factor.
+    type: array
+    items: {type: string}
+    uniqueItems: true
+    default: []
     stage: read
   sample_column:
     description: The sample sheet's column of sample names, if it is not found by itself.

@@ -1,6 +1,6 @@
 """What the clustering steps hand on to the tables and the report."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -119,6 +119,8 @@ class Enriched:
     algorithm: str
     notes: list[str]
     warnings: list[str]
+    # Of each row, from the annotation or the id map, if the table has no names.
+    symbols: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

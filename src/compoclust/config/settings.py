@@ -33,6 +33,8 @@ class ReadSettings(Settings):
     condition: tuple[str, ...] | None
     batch: tuple[str, ...] | None
     time: str | None
+    subject: str | None
+    covariates: tuple[str, ...]
     sample_column: str | None
     id_column: str | None
     annotation_columns: tuple[str, ...]

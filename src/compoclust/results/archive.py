@@ -55,8 +55,8 @@ def archive_bytes(table: Table, outcome: Outcome) -> bytes:
     }
     if table.applied:
         uns["reading"] = json.dumps({"settings": table.applied, "tpm_scales": table.tpm_scales})
-    if table.batches:
-        uns["batches"] = json.dumps(table.batches)
+    if table.experiment.batches:
+        uns["batches"] = json.dumps(table.experiment.batches)
     if test := profiles.changes and profiles.changes.test:
         uns["test"] = asdict(test)
     if settings.trim and fit.k:

@@ -48,7 +48,7 @@ def predict_table(results: Path, analysis: str | None, given: Config) -> Columns
         fixed=True,
     )
     table = read_table(ReadSettings.of(config), sheet, tpm_scales=reading.get("tpm_scales"))
-    table = replace(table, conditions=conditions)
+    table = replace(table, experiment=replace(table.experiment, conditions=conditions))
     profiles, labels, probabilities = place(table, learnt)
     everyone = np.full((len(table.ids), probabilities.shape[1]), np.nan)
     everyone[profiles.rows[labels >= 0]] = probabilities[labels >= 0].round(6)

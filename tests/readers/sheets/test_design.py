@@ -46,7 +46,7 @@ def design(tmp_path):
 )
 def test_the_condition_is_guessed_from_the_cells(columns, conditions, candidates, design):
     table = design(columns)
-    assert (table.conditions, table.candidates) == (conditions.split(","), candidates)
+    assert (table.conditions, [*table.experiment.candidates]) == (conditions.split(","), candidates)
     doubts = [text for text in table.warnings if "Set `condition`" in text]
     assert len(doubts) == bool(candidates)
     assert all(repr(name) in doubts[0] for name in candidates)
@@ -69,7 +69,11 @@ def test_the_condition_is_guessed_from_the_cells(columns, conditions, candidates
 )
 def test_times_are_ordered_by_value(cells, times, title, design):
     table = design({"t": cells}, time="t")
-    assert (table.times, table.time_title, table.lines) == (times, title, [])
+    assert (table.experiment.times, table.experiment.time_title, table.experiment.lines) == (
+        times,
+        title,
+        [],
+    )
     assert len(set(table.conditions)) == len(set(times))
     assert table.values[0].tolist() == [int(name[1:]) + 1 for name in table.samples]
 
@@ -98,9 +102,9 @@ def test_replicates_do_not_become_lines(other, design):
 def test_other_columns_become_lines(other, design):
     table = design({"t": "12,12,2,2", "day": "a,b,c,d"} | other, time="t", batch="day")
     assert table.samples == ["s2", "s0", "s3", "s1"]
-    assert table.lines == ["wt", "wt", "ko", "ko"]
+    assert table.experiment.lines == ["wt", "wt", "ko", "ko"]
     assert table.conditions == ["wt_2", "wt_12", "ko_2", "ko_12"]
-    assert table.batches == {"day": ["c", "a", "d", "b"]}
+    assert table.experiment.batches == {"day": ["c", "a", "d", "b"]}
 
 
 @pytest.mark.parametrize("setting", ["time", "batch"])
@@ -108,8 +112,8 @@ def test_a_new_setting_does_not_rest_on_a_doubt(setting, design):
     columns = {"t": "1,1,1,1,2,2,2,2", "x": "a,a,b,b,a,a,b,b", "y": "p,q,p,q,p,q,p,q"}
     with pytest.raises(cc.InputError, match=f"`{setting}` depends on .* 'x', 'y'"):
         design(columns, **{setting: "t"})
-    assert design(columns, condition="x", **{setting: "t"}).candidates == []
-    assert design(columns, time="t", condition="t").lines == []
+    assert design(columns, condition="x", **{setting: "t"}).experiment.candidates == ()
+    assert design(columns, time="t", condition="t").experiment.lines == []
 
 
 def test_joined_conditions_never_collide(design):
@@ -119,12 +123,12 @@ def test_joined_conditions_never_collide(design):
 
 def test_time_or_treatment_within_a_condition_is_recorded(design):
     columns = {"condition": "a,a,b,b", "when": "1h,2h,1h,2h", "donor": "1,2,1,2"}
-    assert design(columns).mixed == ["when"]
-    assert design(columns, time="when").mixed == []
+    assert design(columns).experiment.mixed == ("when",)
+    assert design(columns, time="when").experiment.mixed == ()
 
 
 @pytest.mark.needs("shared")
 def test_airway():
     files = DATA / "airway"
     table = read(files / "counts.csv.gz", samples=files / "samples.csv", batch="celltype")
-    assert (table.conditions, table.candidates) == (["control", "treated"] * 4, [])
+    assert (table.conditions, [*table.experiment.candidates]) == (["control", "treated"] * 4, [])

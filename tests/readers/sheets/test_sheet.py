@@ -150,6 +150,6 @@ def test_batches_follow_the_sheet(tmp_path):
     (tmp_path / "t").write_text("id,a,b,c\ng,1,2,3\nh,4,5,7\n")
     (tmp_path / "s").write_text("sample,condition,Litter\nc,x,1\na,x,2\nb,y,1\n")
     table = read(tmp_path / "t", samples=tmp_path / "s", batch="litter")
-    assert table.batches == {"litter": ["1", "2", "1"]}
+    assert table.experiment.batches == {"Litter": ["1", "2", "1"]}
     with pytest.raises(cc.InputError, match="no column 'day', which `batch` names"):
         read(tmp_path / "t", samples=tmp_path / "s", batch="day")

@@ -96,7 +96,7 @@ def model_data(
     if settings.model != "poisson":
         return Data(points)
     counts, factors = table.values[profiles.rows], profiles.size_factors
-    if table.batches:
+    if table.experiment.batches:
         counts = np.maximum(levels(table, profiles.rows, factors, settings), 0) * factors
     return Data(points, counts, factors, table.conditions)
 

@@ -36,7 +36,7 @@ def place(table: Table, learnt: Learnt) -> tuple[Profiles, Ints, Floats]:
             "No row changed in that analysis, so it has no clusters to assign rows to."
         )
     settings, space = learnt.settings, learnt.space
-    table = replace(table, batches=learnt.batches)
+    table = replace(table, experiment=replace(table.experiment, batches=learnt.batches))
     profiles = make_profiles(table, learnt.size_factors, settings, learnt.test)
     if settings.input_type != "values":
         check_domain(table, profiles, space.transform, space.parameter)

@@ -10,7 +10,7 @@ from compoclust.readers.tables.table import Table
 
 
 def design_of(table: Table) -> Design:
-    return Design.of(table.conditions, list(table.batches.values()))
+    return Design.of(table.conditions, list(table.experiment.batches.values()))
 
 
 def by_name(table: Table) -> Ints:
@@ -19,15 +19,15 @@ def by_name(table: Table) -> Ints:
 
 
 def check_batches(table: Table) -> None:
-    if not (table.batches and design_of(table).confounded()):
+    if not (table.experiment.batches and design_of(table).confounded()):
         return
     alone = [
         name
-        for name, cells in table.batches.items()
+        for name, cells in table.experiment.batches.items()
         if Design.of(table.conditions, [cells]).confounded()
-    ]
+    ] or list(table.experiment.batches)
     raise InputError(
-        f"The batch {listing(alone or table.batches)} is confounded with the condition: some "
+        f"The batch {listing(alone)} is confounded with the condition: some "
         "conditions share no batch with the others, so removing it would remove their difference "
         "too. Leave it out of `batch`, or check `condition`."
     )
@@ -41,7 +41,7 @@ def levels(
     samples: Ints | None = None,
 ) -> Floats:
     """Rows × samples. Given `samples`, nothing is learnt from the others."""
-    if not table.batches:
+    if not table.experiment.batches:
         return np.asarray(
             table.values[rows] / factors
             if samples is None

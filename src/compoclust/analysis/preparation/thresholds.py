@@ -32,16 +32,16 @@ def with_scale(settings: Stage, table: Table) -> Stage:
 def require_conditions(table: Table, **settings: object) -> None:
     """Refuse the first of these settings that is in use, if the conditions are a doubtful guess."""
     for name, used in settings.items():
-        if used and table.candidates:
-            raise in_doubt(name, table.candidates)
+        if used and table.experiment.candidates:
+            raise in_doubt(name, table.experiment.candidates)
 
 
 def unsuited(table: Table, means: Floats, settings: ProfileSettings) -> list[str]:
     found = []
-    if settings.replicates == "average" and table.mixed:
+    if settings.replicates == "average" and table.experiment.mixed:
         found.append(
-            f"`replicates: average` merges samples that differ in {listing(table.mixed)}. Add that "
-            "to `condition`, or name it with `time`."
+            f"`replicates: average` merges samples that differ in "
+            f"{listing(table.experiment.mixed)}. Add that to `condition`, or name it with `time`."
         )
     # One part in a million is a usual bar for a gene to count as expressed.
     expressed = (means > means.sum() / 1e6) & table.chosen & ~table.incomplete

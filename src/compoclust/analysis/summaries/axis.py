@@ -22,11 +22,15 @@ class Axis:
     def of(cls, table: Table) -> "Axis":
         names, of_sample = _numbered(compared_groups(table))
         first = np.unique(of_sample, return_index=True)[1].tolist()
-        if len(set(table.times)) < 2:
+        if len(set(table.experiment.times)) < 2:
             return cls(names, of_sample, [], "", [], [0] * len(names))
-        lines, line_of = _numbered([table.lines[at] if table.lines else "" for at in first])
-        times = [table.times[at] for at in first]
-        return cls(names, of_sample, times, table.time_title, lines * (len(lines) > 1), line_of)
+        lines, line_of = _numbered(
+            [table.experiment.lines[at] if table.experiment.lines else "" for at in first]
+        )
+        times = [table.experiment.times[at] for at in first]
+        return cls(
+            names, of_sample, times, table.experiment.time_title, lines * (len(lines) > 1), line_of
+        )
 
     def sample_order(self) -> list[int]:
         """Replicates side by side, and each line's in order of time."""

@@ -3,103 +3,95 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted
+from compoclust.readers.sheets.covariates import measured_batches, read_covariate
+from compoclust.readers.sheets.experiment import Columns, Experiment
 from compoclust.readers.sheets.factors import Guess, decides, guess_condition, varying_within
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.sheets.times import read_times
 
+_NAMING_COLUMNS = ("time", "batch", "subject", "covariates", "condition")
 
-@dataclass
+
+@dataclass(frozen=True)
 class Design:
-    """Its lists are in the sheet's order. `Table` says what each holds."""
-
-    conditions: list[str]
-    batches: dict[str, list[str]] = field(default_factory=dict)
-    times: list[float] = field(default_factory=list)
-    time_title: str = ""
-    lines: list[str] = field(default_factory=list)
-    candidates: list[str] = field(default_factory=list)
-    mixed: list[str] = field(default_factory=list)
+    experiment: Experiment  # in the sheet's order
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-
-    def order(self) -> list[int]:
-        """The samples by line and then by time."""
-        if not self.times:
-            return list(range(len(self.conditions)))
-        rank = {line: at for at, line in enumerate(dict.fromkeys(self.lines))}
-        lines = [rank[line] for line in self.lines] or [0] * len(self.times)
-        return sorted(range(len(lines)), key=lambda at: (lines[at], self.times[at]))
 
 
 def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettings) -> Design:
     """`sheets` has the user's sheet, then the one that the table brings, if there are any."""
-    design = Design(list(samples))
+    experiment = Experiment(list(samples), list(samples))
+    named = [setting for setting in _NAMING_COLUMNS if getattr(options, setting)]
     if not sheets:
-        for setting in ("condition", "batch", "time"):
-            if getattr(options, setting):
-                raise InputError(
-                    f"`{setting}` names a column of the sample sheet. Give one with --samples."
-                )
-        return design
+        if named:
+            raise InputError(
+                f"`{named[0]}` names a column of the sample sheet. Give one with --samples."
+            )
+        return Design(experiment)
 
-    taken = set()
-    for name in options.batch or ():
-        heading, design.batches[name] = _column(sheets, name, "batch")
-        taken.add(heading)
+    experiment = _with_adjustments(experiment, sheets, options)
     time, moments = _column(sheets, options.time, "time") if options.time else (None, [])
     if time is not None:
-        design.times, design.time_title = read_times(moments, time, sheets[0].source)
-        if len(set(design.times)) < 2:
+        times, title = read_times(moments, time, sheets[0].source)
+        if len(set(times)) < 2:
             raise InputError(
                 f"{sheets[0].source}: `time` names column {quoted(time)}, but every sample has "
                 f"{quoted(moments[0])}. Name another column, or leave `time` out."
             )
-        taken.add(time)
+        experiment = replace(experiment, times=times, time_title=title)
+    taken = {time, *experiment.adjusted_for}
     free = [{x: cells for x, cells in s.about().items() if x not in taken} for s in sheets]
     guess = Guess(list(options.condition or ()))
     for sheet, columns in zip(sheets, free, strict=True):
         if not (guess.columns or guess.candidates):
-            guess = guess_condition(columns, design.times, sheet.unit == "line")
-    design.candidates = guess.candidates
-    if guess.candidates and (options.time or options.batch):
-        raise in_doubt("time" if options.time else "batch", guess.candidates, options.time)
+            guess = guess_condition(columns, experiment.times, sheet.unit == "line")
+    if guess.candidates and named:
+        raise in_doubt(named[0], guess.candidates, options.time)
 
     parts = dict(_column(sheets, name, "condition") for name in guess.columns)
+    notes, warnings = [], []
     if time is not None:
         parts.pop(time, None)
-        _add_time(design, list(parts.values()), moments)
-        lines = f", with a line for each value of {listing(parts)}" if design.lines else ""
-        design.notes.append(f"Samples are ordered by {quoted(time)}{lines}.")
+        experiment = _with_time(experiment, parts, time, moments)
+        lines = f", with a line for each value of {listing(parts)}" if experiment.lines else ""
+        notes.append(f"Samples are ordered by {quoted(time)}{lines}.")
         parts[time] = moments
     elif parts:
-        design.conditions = joined(list(parts.values()))
+        experiment = replace(experiment, factors=parts, conditions=joined(list(parts.values())))
     if parts:
-        design.notes.append(f"Conditions come from column {listing(parts)}.")
+        notes.append(f"Conditions come from column {listing(parts)}.")
     elif not guess.candidates and any(free):
-        design.notes.append(
+        notes.append(
             "Each sample is its own condition. To group them, set `condition` to some of "
             f"{listing([name for columns in free for name in columns], 12)}."
         )
     if guess.candidates:
         chosen = f"{listing(parts)} was taken" if parts else "each sample is its own condition"
-        design.warnings.append(
+        warnings.append(
             f"The condition is in doubt: it could be {listing(guess.candidates, 20)}. For now "
             f"{chosen}. {_how_to_settle(guess.candidates, None)}"
         )
-    design.mixed = [name for x in free for name in varying_within(design.conditions, x)]
     for heading, cells in parts.items():
         if blanks := sorted({cell for cell in cells if cell in ("NA", "NaN", "nan", "<NA>")}):
-            design.warnings.append(
+            warnings.append(
                 f"{listing(blanks)} in column {quoted(heading)} was taken as a condition. If it "
                 "marks a missing value, fill it in, or leave those samples out of the sheet."
             )
-    design.warnings += _lookalikes(design.lines or design.conditions)
-    return design
+    warnings += _lookalikes(experiment.lines or experiment.conditions)
+    warnings += measured_batches(experiment.batches)
+    unused = {x: cells for own in free[::-1] for x, cells in own.items() if x not in parts}
+    mixed = varying_within(experiment.conditions, unused)
+    return Design(
+        replace(experiment, unused=unused, candidates=tuple(guess.candidates), mixed=tuple(mixed)),
+        notes,
+        warnings,
+    )
 
 
 def in_doubt(setting: str, candidates: Sequence[str], time: str | None = None) -> InputError:
@@ -140,12 +132,40 @@ def _column(sheets: Sequence[Sheet], name: str, setting: str) -> tuple[str, list
     return str(sheet.spelling(name)), cells
 
 
-def _add_time(design: Design, parts: list[list[str]], moments: list[str]) -> None:
+def _with_adjustments(
+    experiment: Experiment, sheets: Sequence[Sheet], options: ReadSettings
+) -> Experiment:
+    batches = dict(_column(sheets, name, "batch") for name in options.batch or ())
+    covariates = dict(_column(sheets, name, "covariates") for name in options.covariates)
+    heading, subjects = _column(sheets, options.subject, "subject") if options.subject else ("", [])
+    if unknown := [cell for cell in subjects if cell in ("NA", "NaN", "nan", "<NA>")]:
+        raise InputError(
+            f"{sheets[0].source}: column {quoted(heading)} has {quoted(unknown[0])} for a subject. "
+            "Give each subject a name of its own, or leave those samples out of the sheet."
+        )
+    return replace(
+        experiment,
+        batches=batches,
+        covariates={
+            x: read_covariate(x, cells, sheets[0].source) for x, cells in covariates.items()
+        },
+        subject_column=heading,
+        subjects=subjects,
+    )
+
+
+def _with_time(experiment: Experiment, parts: Columns, time: str, moments: list[str]) -> Experiment:
+    times = experiment.times
     spelling: dict[float, str] = {}  # 24h and 1d are one time
-    labels = [spelling.setdefault(*pair) for pair in zip(design.times, moments, strict=True)]
-    parts = [_without_time(cells, moments) for cells in parts if not decides(design.times, cells)]
-    design.lines = joined(parts) if parts else []
-    design.conditions = joined([design.lines, labels]) if parts else labels
+    labels = [spelling.setdefault(*pair) for pair in zip(times, moments, strict=True)]
+    groups = {
+        name: cells
+        for name, cells in ((x, _without_time(cells, moments)) for x, cells in parts.items())
+        if len(set(cells)) > 1 and not (decides(times, cells) and decides(cells, times))
+    }
+    lines = joined(list(groups.values())) if groups else []
+    conditions = joined([lines, labels]) if groups else labels
+    return replace(experiment, factors=groups | {time: labels}, lines=lines, conditions=conditions)
 
 
 def _without_time(cells: list[str], moments: list[str]) -> list[str]:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from itertools import groupby
 
 from compoclust.readers.sheets.sheet import find_heading
 from compoclust.readers.sheets.times import looks_timed
@@ -157,8 +158,17 @@ def _apart_from(times: Sequence[float], columns: Mapping[str, list[str]]) -> dic
     return {
         name: cells
         for name, cells in columns.items()
-        if not decides(times, cells) and not (decides(cells, times) and decides(together, cells))
+        if _staggered(times, name, cells)
+        or not (decides(times, cells) or (decides(cells, times) and decides(together, cells)))
     }
+
+
+def _staggered(times: Sequence[float], name: str, cells: list[str]) -> bool:
+    """Groups that were sampled at different times, rather than phases of one course."""
+    if decides(cells, times) or not decides(times, cells):
+        return False
+    in_turn = [cell for _, cell in sorted(set(zip(times, cells, strict=True)))]
+    return len(list(groupby(in_turn))) > len(set(cells)) or kind_of(name, cells) == Kind.TREATMENT
 
 
 def _groups(cells: Sequence[str], kind: Kind) -> bool:

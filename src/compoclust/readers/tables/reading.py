@@ -9,6 +9,7 @@ import numpy as np
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted
 from compoclust.readers.sheets.design import Design, read_design
+from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.sheets.matching import match_sheet
 from compoclust.readers.sheets.replicates import replicate_groups
 from compoclust.readers.sheets.sheet import Sheet, find_heading, open_sheet
@@ -50,8 +51,8 @@ def read_table(
     if new_rows_for and options.samples:  # that sheet may be in another order
         saved = replace(new_rows_for, all_needed=True)
         raw.keep_samples(match_sheet(saved, raw.samples, options.samples).columns)
-    design = Design(raw.samples) if new_rows_for else _design(raw, options)
-    order = design.order()
+    design = Design(Experiment(raw.samples, raw.samples)) if new_rows_for else _design(raw, options)
+    order = design.experiment.by_time()
     raw.keep_samples(order)
     duplicates.drop_unnamed(raw)
     incomplete = checks.check_cells(raw, options)
@@ -83,14 +84,7 @@ def read_table(
         format=raw.format,
         ids=raw.ids,
         names=names,
-        samples=raw.samples,
-        conditions=[design.conditions[at] for at in order],
-        batches={name: [cells[at] for at in order] for name, cells in design.batches.items()},
-        times=[design.times[at] for at in order if design.times],
-        time_title=design.time_title,
-        lines=[design.lines[at] for at in order if design.lines],
-        candidates=design.candidates,
-        mixed=design.mixed,
+        experiment=design.experiment.part(order),
         values=raw.values,
         likely_type=likely,
         applied=raw.applied | ({"layer": options.layer} if options.layer else {}),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from compoclust.methods.arrays import Bools, Floats
+from compoclust.readers.sheets.experiment import Experiment
 
 
 @dataclass(frozen=True)
@@ -11,14 +12,7 @@ class Table:
     format: str
     ids: list[str]
     names: list[str]  # gene names; empty if the input has none
-    samples: list[str]
-    conditions: list[str]
-    batches: dict[str, list[str]]  # each column that `batch` names
-    times: list[float]  # each sample's, in one unit; empty without `time`
-    time_title: str  # for an axis, with the unit if there is one
-    lines: list[str]  # with `time`, each sample's group in the other condition columns, if any
-    candidates: list[str]  # the columns that could be the condition, if a guess left doubt
-    mixed: list[str]  # columns of time or treatment in which samples of one condition differ
+    experiment: Experiment
     values: Floats  # rows × samples
     likely_type: str  # the `input_type` that they look like
     applied: dict[str, str | bool]  # settings that made them, and that new rows must share
@@ -29,6 +23,14 @@ class Table:
     classes: list[str]  # known labels; empty if none are set
     notes: list[str]
     warnings: list[str]
+
+    @property
+    def samples(self) -> list[str]:
+        return self.experiment.samples
+
+    @property
+    def conditions(self) -> list[str]:
+        return self.experiment.conditions
 
     @property
     def complete_values(self) -> Floats:

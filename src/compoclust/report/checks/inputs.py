@@ -137,7 +137,8 @@ def _samples(
     caption = (
         f"Principal components of the {len(values):,} most variable {noun}"
         f"{', on a log scale' * (outcome.settings.input_type != 'values')}"
-        f"{', with batch effects removed' * bool(table.batches)}. Replicates should lie together."
+        f"{', with batch effects removed' * bool(table.experiment.adjusted_for)}. "
+        "Replicates should lie together."
         f"{' A ring marks a sample that is nearer another condition.' * bool(mislabelled)}"
     )
     ringed = [at in mislabelled for at in range(len(table.samples))]

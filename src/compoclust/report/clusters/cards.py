@@ -40,7 +40,8 @@ def cards_caption(table: Table, outcome: Outcome, noun: str) -> str:
     text = (
         "Each line is a cluster's mean"
         f"{f', as the log2 ratio of its {noun} to their own means' * counts}"
-        f"{', with batch effects removed' * bool(table.batches)}. The band holds 80% of the {noun}."
+        f"{', with batch effects removed' * bool(table.experiment.adjusted_for)}. "
+        f"The band holds 80% of the {noun}."
         f"{f' Flat means within {FLAT_FOLD}-fold.' * counts}"
     )
     if outcome.evidence.obstacle or outcome.fit.k == 1:

@@ -81,7 +81,7 @@ def rows_heatmap(
     notes = {
         f"One row for each of the {sizes.sum():,} {noun}, with a cluster's most typical at its "
         "top.": True,
-        "Batch effects are removed.": bool(table.batches),
+        "Batch effects are removed.": bool(table.experiment.batches),
         "Small clusters are drawn taller than their share.": (
             heights > 1.2 * _HEIGHT * sizes / sizes.sum()
         ).any(),

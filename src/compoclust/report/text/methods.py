@@ -95,7 +95,7 @@ def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
     s, changes = outcome.settings, outcome.profiles.changes
     added = f" + {s.pseudocount:g}" if s.pseudocount else ""
     scale = "the values" if s.input_type == "values" else f"log2(normalised value{added})"
-    batches = " and ".join(table.batches)
+    batches = " and ".join(table.experiment.batches)
     if table.applied.get("length_scaled"):
         yield "Counts were corrected for transcript length, as by tximport's lengthScaledTPM."
     if s.input_type in ("counts", "abundances"):

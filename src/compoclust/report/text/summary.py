@@ -69,7 +69,7 @@ def _label_warnings(table: Table, mislabelled: dict[int, str]) -> list[str]:
     ]
     more = len(mislabelled) - len(named)
     rest = f"; likewise {more} more, ringed in the input checks" if more else ""
-    batch = "" if table.batches else ", or a batch that `batch` should name"
+    batch = "" if table.experiment.batches else ", or a batch that `batch` should name"
     return [f"The sample {'; '.join(named)}{rest}. Check for a mix-up of labels{batch}."]
 
 
