@@ -105,6 +105,7 @@ rule figures:
         f"{LOGS}/figures.log",
     conda:
         ENVIRONMENT
+    threads: 4
     resources:
         **RUN.overall_resources(),
     params:

@@ -9,7 +9,7 @@ from compoclust.analysis.columns import columns_of
 from compoclust.errors import InputError
 from compoclust.report.blocks import Page
 from compoclust.report.main import MOST_ANALYSES, Parts, build_page
-from compoclust.report.render import drawing_library, figures_of, to_html, to_images
+from compoclust.report.render import drawing_library, figures_of, images_of, to_html
 from compoclust.results.provenance import versions
 from compoclust.results.writing import replacing, write_lines, write_tsv
 from compoclust.runner.failures import failure_sentences
@@ -42,9 +42,11 @@ def page(job: Job) -> None:
 def figures(job: Job) -> None:
     folder, captions, names = job.folder, [], []
     listed = job.staged(folder / FIGURE_LIST)  # it arrives first, so no figure is ever unlisted
-    for analysis, figure in figures_of(_build(job)):
+    found = list(figures_of(_build(job)))
+    images = images_of([figure for _, figure in found], job.threads)
+    for (analysis, figure), files in zip(found, images, strict=True):
         stem = f"{analysis or 'comparison'}/{figure.name}"
-        for ending, content in to_images(figure).items():
+        for ending, content in files.items():
             job.staged(folder / f"{stem}.{ending}").write_bytes(content)
             names.append(f"{stem}.{ending}")
         captions.append({"figure": stem, "title": figure.title, "caption": figure.caption})
