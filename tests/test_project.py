@@ -11,7 +11,7 @@ import yaml
 
 import compoclust as cc
 from compoclust.methods.profiles.transforms import TRANSFORMS
-from compoclust.runner.rules import step_command
+from compoclust.runner.planning.run import step_command
 
 from helpers import ROOT, TOY, run_command
 

@@ -14,8 +14,8 @@ import compoclust as cc
 from compoclust.cli import terminal
 from compoclust.config.plan import resolve
 from compoclust.runner import machine
-from compoclust.runner.events import Status
-from compoclust.runner.rules import Run
+from compoclust.runner.launching.events import Status
+from compoclust.runner.planning.run import Run
 
 from helpers import CLI, QUICK, TOY, environment, quick_run, run_cli, run_command, sets, tables
 

@@ -8,10 +8,10 @@ import yaml
 
 import compoclust as cc
 from compoclust.results.provenance import versions
-from compoclust.runner import receipts, record
-from compoclust.runner.launch import is_current
+from compoclust.runner.folder import receipts, resolved_config
+from compoclust.runner.launching.launch import is_current
 from compoclust.runner.paths import TABLE
-from compoclust.runner.rules import Run
+from compoclust.runner.planning.run import Run
 
 from helpers import (
     QUICK,
@@ -125,7 +125,7 @@ def test_a_copy_is_kept_and_looking_changes_nothing(once, tmp_path):
 
 def test_another_library_version_is_not_claimed_for_old_results(once, monkeypatch):
     out = once("quick", "run", TOY / "counts.tsv", *sets(QUICK))
-    run = Run(record.read(out / "config.resolved.yaml"))
+    run = Run(resolved_config.read(out / "config.resolved.yaml"))
     assert is_current(run, out, "config")
     monkeypatch.setitem(versions(), "numpy", "99")
     assert not is_current(run, out, "config")

@@ -1,9 +1,10 @@
 import compoclust
-from compoclust.runner import freshness, start
+from compoclust.runner.planning import reruns
+from compoclust.runner.folder import tidying
 from compoclust.runner.paths import ANALYSIS, COMPARISON, FOREST_FILES, GENE_SETS, LIBRARY, LOGS, TABLE, WORK
 from compoclust.runner.paths import own, shared
-from compoclust.runner.resources import sized_resources
-from compoclust.runner.rules import exit_on_bad_input, load_run, step_command
+from compoclust.runner.planning.resources import sized_resources
+from compoclust.runner.planning.run import exit_on_bad_input, load_run, step_command
 
 # This checks the config against workflow/schemas/config.schema.yaml and fills in its defaults.
 RUN = load_run(config, workflow.configfiles, bool(workflow.storage_settings.default_storage_provider))
@@ -51,4 +52,4 @@ def with_neighbours(path):
     return directory(path.rpartition("/")[0]) if RUN.stored else path
 
 
-freshness.watch(runner, start.starter(RUN, FOLDERS, module=len(workflow.modifier_stack) > 1))
+reruns.watch(runner, tidying.starter(RUN, FOLDERS, module=len(workflow.modifier_stack) > 1))

@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         return 141
     except (InputError, MemoryError, OSError) as error:
-        from compoclust.runner.failures import explain
+        from compoclust.runner.jobs.failures import explain
 
         print(
             f"error: {explain(error, getattr(arguments, 'out', None) or Path())}", file=sys.stderr

@@ -7,14 +7,16 @@ from typing import Any
 from compoclust.config.schema import Config, leaves, load_schema
 from compoclust.errors import listing
 from compoclust.results.provenance import versions
-from compoclust.runner import output_folder, receipts, record
+from compoclust.runner.folder import ownership, receipts, resolved_config
 from compoclust.runner.paths import EARLIER, PROVENANCE
-from compoclust.runner.rules import Run
+from compoclust.runner.planning.run import Run
 
 
 def changes(run: Run, out: Path, name: str) -> list[str]:
     provenance = _provenance(out / PROVENANCE[name])
-    before = record.read(record.path_of(out, name)) or provenance.get("config", {})
+    before = resolved_config.read(resolved_config.path_of(out, name)) or provenance.get(
+        "config", {}
+    )
     old, new = _flat(before), _flat(run.config)
     found = [
         f"{key}: {_shown(old[key])} -> {_shown(new[key])}" for key in old if old[key] != new[key]
@@ -32,7 +34,7 @@ def changes(run: Run, out: Path, name: str) -> list[str]:
     ]
     more = f"; and {len(found) - 12} more" if len(found) > 12 else ""
     lines = [f"Changed since the last run here: {'; '.join(found[:12])}{more}."] if found else []
-    if run.analyses and (dropped := output_folder.other_analyses(out, run.analyses)):
+    if run.analyses and (dropped := ownership.other_analyses(out, run.analyses)):
         lines.append(f"No longer in the config: {listing(dropped)}, which goes to {out / EARLIER}.")
     return lines
 

@@ -14,8 +14,8 @@ from compoclust.config.unused import unused_by_workflow, unused_settings
 from compoclust.errors import InputError
 from compoclust.readers.config_file import read_config
 from compoclust.results.writing import replacing, write_rows, write_tsv
-from compoclust.runner.ahead import Ahead
-from compoclust.runner.rules import Run
+from compoclust.runner.jobs.early_results import EarlyResults
+from compoclust.runner.planning.run import Run
 
 
 def gather(arguments: Namespace, named: Config) -> Config:
@@ -48,11 +48,11 @@ def run(arguments: Namespace) -> int:
     planned = Run(only(plan.resolve(_given(arguments)), "counts", "samples"))
     warn(_unused(arguments, planned), 3, ", which `compoclust check` shows")
 
-    def check_input(ahead: Ahead) -> Findings:
+    def check_input(early: EarlyResults) -> Findings:
         from compoclust.cli import early_checks
 
-        table = early_checks.read_table(planned, ahead)
-        notes, warnings = early_checks.check_analyses(table, planned, ahead)
+        table = early_checks.read_table(planned, early)
+        notes, warnings = early_checks.check_analyses(table, planned, early)
         return [*early_checks.describe(table), *notes], [*table.warnings, *warnings]
 
     claims, report = planned.claims(), "results/report.html"
@@ -63,8 +63,8 @@ def check(arguments: Namespace) -> int:
     from compoclust.cli import early_checks
 
     given = _given(arguments)
-    planned, ahead = Run(plan.resolve(given)), Ahead()
-    table = early_checks.read_table(planned, ahead)
+    planned, early = Run(plan.resolve(given)), EarlyResults()
+    table = early_checks.read_table(planned, early)
     print("\n".join(early_checks.describe(table)))
     print("sample\tcondition\ttotal")
     for sample, condition, total in zip(
@@ -74,7 +74,7 @@ def check(arguments: Namespace) -> int:
     sys.stdout.flush()
     warn([*table.warnings, *_unused(arguments, planned)])
     try:
-        notes, warnings = early_checks.check_analyses(table, planned, ahead)
+        notes, warnings = early_checks.check_analyses(table, planned, early)
         warn(warnings)
         print("\n".join([*notes, "The input is fit to run."]))
     except InputError as error:

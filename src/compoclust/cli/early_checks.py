@@ -19,16 +19,16 @@ from compoclust.methods.profiles.coordinates import Space
 from compoclust.methods.selection.validity_indices import INDICES
 from compoclust.readers.tables.extras import read_coordinates
 from compoclust.readers.tables.table import Table
-from compoclust.runner.ahead import Ahead
+from compoclust.runner.jobs.early_results import EarlyResults
 from compoclust.runner.paths import GENE_SETS, TABLE, shared
-from compoclust.runner.rules import Run
+from compoclust.runner.planning.run import Run
 
 # These take a determinant or an inverse of the clusters' scatter.
 _NEED_FULL_RANK = ("DRI", "LDRI", "SSI", "TWBI", "KWI")
 
 
-def read_table(run: Run, ahead: Ahead) -> Table:
-    table: Table = ahead.result("prepare:read", run.read_settings(), TABLE)
+def read_table(run: Run, early: EarlyResults) -> Table:
+    table: Table = early.result("prepare:read", run.read_settings(), TABLE)
     return table
 
 
@@ -37,7 +37,7 @@ def describe(table: Table) -> list[str]:
     return [f"{table.source}: {table.format}", size, *table.notes]
 
 
-def check_analyses(table: Table, run: Run, ahead: Ahead) -> tuple[list[str], list[str]]:
+def check_analyses(table: Table, run: Run, early: EarlyResults) -> tuple[list[str], list[str]]:
     """Raise InputError, or return notes on the enrichment's input, and warnings."""
     config, warnings = run.sections, _unused_by_format(table, run.sections.read)
     kernel_path()
@@ -49,7 +49,7 @@ def check_analyses(table: Table, run: Run, ahead: Ahead) -> tuple[list[str], lis
     for group in groups.values():
         settings, key = group[0].settings, group[0].key("normalize")
         if key not in factors:
-            factors[key] = _size_factors(group[0], ahead)
+            factors[key] = _size_factors(group[0], early)
         profiles = make_profiles(table, factors[key], settings)
         _check_group(table, profiles, group, config)
         warnings += profiles.warnings
@@ -60,14 +60,14 @@ def check_analyses(table: Table, run: Run, ahead: Ahead) -> tuple[list[str], lis
         read_coordinates(Path(config.report.coordinates), table.ids, config.encoding)
     if not config.enrichment.wanted:
         return [], warnings
-    sets = ahead.result("enrich:annotate", run.annotation_settings(), GENE_SETS)
+    sets = early.result("enrich:annotate", run.annotation_settings(), GENE_SETS)
     overlaps = dict.fromkeys(sets.check_overlap(table.ids, *each) for each in universes)
     return [*sets.notes, *overlaps], [*warnings, *sets.warnings]
 
 
-def _size_factors(analysis: Analysis, ahead: Ahead) -> Floats:
+def _size_factors(analysis: Analysis, early: EarlyResults) -> Floats:
     output = shared("normalize").format(key=analysis.key("normalize"))
-    factors: Floats = ahead.result(
+    factors: Floats = early.result(
         "prepare:normalize", lambda _: json.dumps(analysis.upto("normalize")), output
     )
     return factors

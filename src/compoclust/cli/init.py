@@ -17,8 +17,8 @@ from compoclust.readers.sheets.replicates import replicate_groups, time_in_names
 from compoclust.readers.tables.reading import read_table
 from compoclust.readers.tables.table import Table
 from compoclust.results.writing import write_rows
-from compoclust.runner.ahead import Ahead
-from compoclust.runner.rules import Run
+from compoclust.runner.jobs.early_results import EarlyResults
+from compoclust.runner.planning.run import Run
 
 # What a small or sparse table may need in place of a default.
 _FALLBACKS: Config = {
@@ -110,7 +110,7 @@ def _sheet(table: Table) -> dict[str, list[str]]:
 
 def _fit_to_run(settings: Config) -> tuple[Config, list[str]]:
     """The fewest fallbacks that let a run start, and its warnings."""
-    ahead, errors = Ahead(), []
+    ahead, errors = EarlyResults(), []
     table = early_checks.read_table(Run(plan.resolve(settings)), ahead)
     free = [key for key in _FALLBACKS if key not in settings]
     for keys in (keys for size in range(len(free) + 1) for keys in combinations(free, size)):

@@ -11,14 +11,15 @@ from pathlib import Path
 from compoclust.cli import terminal
 from compoclust.cli.changes import changes
 from compoclust.errors import InputError
-from compoclust.runner import launch, receipts, record
-from compoclust.runner.ahead import Ahead
-from compoclust.runner.failures import KILLED, failure_sentences
+from compoclust.runner.folder import receipts, resolved_config
+from compoclust.runner.jobs.early_results import EarlyResults
+from compoclust.runner.jobs.failures import KILLED, failure_sentences
+from compoclust.runner.launching import launch
 from compoclust.runner.paths import PROVENANCE
-from compoclust.runner.rules import Run
+from compoclust.runner.planning.run import Run
 
 Findings = tuple[list[str], list[str]]  # about the input: a summary, and warnings
-Check = Callable[[Ahead], Findings]
+Check = Callable[[EarlyResults], Findings]
 _PRINTING = {"--dag", "--rulegraph", "--filegraph", "--d3dag", "--summary", "--detailed-summary"}
 
 
@@ -36,12 +37,12 @@ def run_workflow(
     launch.check_folder(options, name, claims)
 
     def check_and_leave() -> Findings:
-        found = check(ahead := Ahead(out))
-        ahead.leave()
+        found = check(early := EarlyResults(out))
+        early.leave()
         return found
 
     if not extra and launch.is_current(run, out, name):
-        record.write(record.path_of(out, name), run.config)
+        resolved_config.write(resolved_config.path_of(out, name), run.config)
         ending = launch.Ending(executed=True)
     else:
         with launch.Launch(run, name, options) as launched:
@@ -65,8 +66,8 @@ def run_workflow(
 
 def _conclude(run: Run, out: Path, name: str, report: str, ending: launch.Ending) -> None:
     # Targets that were up to date leave the folder as it was, under its own config.
-    if not (out / PROVENANCE[name]).exists() or record.differs(
-        record.path_of(out, name), run.config
+    if not (out / PROVENANCE[name]).exists() or resolved_config.differs(
+        resolved_config.path_of(out, name), run.config
     ):
         if not (out / ".snakemake/storage").exists():  # or the results are elsewhere
             terminal.say([f"The run in {out} is unfinished. To finish it, leave out the targets."])

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TextIO
 
-from compoclust.runner.events import Status, job_of
+from compoclust.runner.launching.events import Status, job_of
 
 MOST_LINES = 30
 _shown: list[str] = []

@@ -10,8 +10,8 @@ from compoclust.config.settings import Sections
 from compoclust.errors import InputError
 from compoclust.multiomics.jobs import STUDY, read_settings
 from compoclust.readers.sheets.names import file_names
-from compoclust.runner.ahead import Ahead
-from compoclust.runner.rules import Run
+from compoclust.runner.jobs.early_results import EarlyResults
+from compoclust.runner.planning.run import Run
 
 
 def run(arguments: Namespace) -> int:
@@ -31,8 +31,8 @@ def run(arguments: Namespace) -> int:
         )
     planned = Run(config)
 
-    def check(ahead: Ahead) -> Findings:
-        study = ahead.result("multiomics.steps:read", read_settings(planned), STUDY)
+    def check(early: EarlyResults) -> Findings:
+        study = early.result("multiomics.steps:read", read_settings(planned), STUDY)
         design = study.design
         size = f"{len(design.samples)} samples, {len(design.subjects)} subjects"
         return [f"{size}, outcome {design.outcome.name}", *study.notes], study.warnings

@@ -6,7 +6,7 @@ from pathlib import Path
 from compoclust.config.settings import ReadSettings, Sections
 from compoclust.multiomics.design import read_design
 from compoclust.runner.paths import WORK
-from compoclust.runner.rules import Lookup, Run
+from compoclust.runner.planning.run import Lookup, Run
 
 STUDY = f"{WORK}/multiomics/study.npz"
 _FITS_A_JOB = 300  # a few seconds, against one to start

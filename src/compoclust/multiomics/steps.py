@@ -1,7 +1,7 @@
 """The multi-omics workflow's steps."""
 
 from compoclust.multiomics.fitted import Fit
-from compoclust.runner.job import Job, log
+from compoclust.runner.jobs.job import Job, log
 
 
 def read(job: Job) -> None:

@@ -9,11 +9,11 @@ for _library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR"):
 os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
 
 if sys.argv[1:2] == ["--serve"]:
-    from compoclust.runner.server import serve
+    from compoclust.runner.launching.server import serve
 
     status = serve(*sys.argv[2:])
 else:
-    from compoclust.runner.frame import main
+    from compoclust.runner.jobs.execution import main
 
     status = main()
 logging.shutdown()

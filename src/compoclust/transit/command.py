@@ -7,8 +7,8 @@ from compoclust.cli.running import Findings
 from compoclust.config.plan import resolve
 from compoclust.config.settings import Sections
 from compoclust.errors import InputError
-from compoclust.runner.ahead import Ahead
-from compoclust.runner.rules import Run
+from compoclust.runner.jobs.early_results import EarlyResults
+from compoclust.runner.planning.run import Run
 from compoclust.transit.jobs import DAYS, read_settings
 
 
@@ -21,8 +21,8 @@ def run(arguments: Namespace) -> int:
         )
     planned = Run(config)
 
-    def check(ahead: Ahead) -> Findings:
-        taps, _ = ahead.result("transit.steps:read", read_settings(planned), DAYS)
+    def check(early: EarlyResults) -> Findings:
+        taps, _ = early.result("transit.steps:read", read_settings(planned), DAYS)
         size = f"{len(taps.card)} taps, {len(taps.cards)} card{'s' * (len(taps.cards) > 1)}"
         return [size, *taps.notes], taps.warnings
 

@@ -1,7 +1,7 @@
 """The first job, which the rules and the early check must agree on."""
 
 from compoclust.runner.paths import WORK
-from compoclust.runner.rules import Lookup, Run
+from compoclust.runner.planning.run import Lookup, Run
 
 DAYS = f"{WORK}/transit/days.npz"
 

@@ -1,7 +1,7 @@
 """The transit workflow's steps."""
 
 from compoclust.results.writing import write_tsv
-from compoclust.runner.job import Job, log
+from compoclust.runner.jobs.job import Job, log
 from compoclust.transit.days import card_days
 from compoclust.transit.projection import cluster_patterns
 from compoclust.transit.space import group_places

@@ -5,7 +5,7 @@ from compoclust.analysis.clustering.choosing_k import decide
 from compoclust.analysis.clustering.fitting import fit_all
 from compoclust.config.settings import AnalysisSettings, ClusterSettings, SelectSettings
 from compoclust.results.tables import changes_files, decision_files, fits_files, outcome_files
-from compoclust.runner.job import Job, log
+from compoclust.runner.jobs.job import Job, log
 
 
 def fit(job: Job) -> None:

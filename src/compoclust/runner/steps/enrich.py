@@ -4,7 +4,7 @@ from compoclust.analysis.enrichment.gene_sets import join_gene_sets
 from compoclust.analysis.enrichment.over_representation import enrich_outcome
 from compoclust.readers.annotations.sources import read_sources
 from compoclust.results.tables import enrichment_files
-from compoclust.runner.job import Job, log
+from compoclust.runner.jobs.job import Job, log
 
 
 def annotate(job: Job) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from compoclust.analysis.records import Comparison
-from compoclust.runner.job import Job, load
+from compoclust.runner.jobs.job import Job, load
 
 
 def archive(job: Job) -> None:

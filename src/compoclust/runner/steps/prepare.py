@@ -5,7 +5,7 @@ from collections import Counter
 from compoclust.analysis.preparation.profiles import estimate_size_factors, make_profiles
 from compoclust.analysis.preparation.transformation import make_points
 from compoclust.config.settings import NormalizeSettings, ProfileSettings, TransformSettings
-from compoclust.runner.job import Job, log
+from compoclust.runner.jobs.job import Job, log
 
 
 def read(job: Job) -> None:

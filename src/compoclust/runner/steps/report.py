@@ -12,11 +12,11 @@ from compoclust.report.main import MOST_ANALYSES, Parts, build_page
 from compoclust.report.render import drawing_library, figures_of, images_of, to_html
 from compoclust.results.provenance import versions
 from compoclust.results.writing import replacing, write_lines, write_tsv
-from compoclust.runner.failures import failure_sentences
-from compoclust.runner.job import Job, load
+from compoclust.runner.folder.receipts import checksum, digest
+from compoclust.runner.jobs.failures import failure_sentences
+from compoclust.runner.jobs.job import Job, load
 from compoclust.runner.machine import cache_folder
 from compoclust.runner.paths import FIGURE_LIST
-from compoclust.runner.receipts import checksum, digest
 from compoclust.runner.work_file import save
 
 

@@ -19,12 +19,14 @@ from typing import IO, Any
 from compoclust.config.workflow_root import WORKFLOW_ROOT
 from compoclust.errors import InputError
 from compoclust.results.writing import PARTIAL, replacing
-from compoclust.runner import events, machine, output_folder, receipts, record
-from compoclust.runner.failures import failure_sentences, reason_in
+from compoclust.runner import machine
+from compoclust.runner.folder import ownership, receipts, resolved_config
+from compoclust.runner.jobs.failures import failure_sentences, reason_in
+from compoclust.runner.launching import events
+from compoclust.runner.launching.preloads import modules_for
+from compoclust.runner.launching.server import Server
 from compoclust.runner.paths import AHEAD, LOGS, PROVENANCE
-from compoclust.runner.preloads import modules_for
-from compoclust.runner.rules import LAUNCH, Run
-from compoclust.runner.server import Server
+from compoclust.runner.planning.run import LAUNCH, Run
 
 SNAKEMAKE_LOG = f"{LOGS}/snakemake.log"
 
@@ -49,14 +51,16 @@ class Ending:
 
 
 def check_folder(options: Options, name: str, claims: Sequence[str]) -> None:
-    out, saved = options.out.absolute(), record.path_of(options.out, name)
+    out, saved = options.out.absolute(), resolved_config.path_of(options.out, name)
     if out.exists() and not out.is_dir():
         raise InputError(f"--out {out} is a file. Name a folder.")
     if options.slurm and not find_spec("snakemake_executor_plugin_slurm"):
         raise InputError(
             "--slurm needs compoclust's extra `slurm`: pip install '.[slurm]' in its checkout."
         )
-    output_folder.refuse_foreign(out, [*claims, *([] if record.is_ours(saved) else [saved.name])])
+    ownership.refuse_foreign(
+        out, [*claims, *([] if resolved_config.is_ours(saved) else [saved.name])]
+    )
 
 
 def is_current(run: Run, out: Path, name: str) -> bool:
@@ -93,8 +97,8 @@ class Launch:
     def __exit__(self, *_: object) -> None:
         self._stack.close()
         if self._interrupted:
-            output_folder.clear_partial_files(self._out)
-        output_folder.release()
+            ownership.clear_partial_files(self._out)
+        ownership.release()
         gc.freeze()  # or Python's exit would look through all of Snakemake for garbage
 
     def import_snakemake(self) -> None:
@@ -109,8 +113,8 @@ class Launch:
             self._server = Server(modules_for(self._run, self._name), errors)
             self._stack.callback(self._server.close)
         self.import_snakemake()
-        if output_folder.hold(self._out):
-            output_folder.clear_dead_run(self._out)
+        if ownership.hold(self._out):
+            ownership.clear_dead_run(self._out)
         _ensure_cache(self._out)
         ending, status = Ending(), events.Status(self._out)
         try:
@@ -137,7 +141,7 @@ class Launch:
         with ExitStack() as stack:
             stack.callback(os.chdir, Path.cwd())
             stack.callback(config.unlink, missing_ok=True)
-            record.write(config, self._run.config | {LAUNCH: ours})
+            resolved_config.write(config, self._run.config | {LAUNCH: ours})
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._stop))
             stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
             if self._plain and "pandas" not in sys.modules:

@@ -15,6 +15,7 @@ from compoclust.config.settings import ReadSettings, Sections
 from compoclust.errors import InputError
 from compoclust.readers.config_file import anchored_for_snakemake
 from compoclust.readers.tables.discover import input_files
+from compoclust.runner.folder.receipts import checksums
 from compoclust.runner.paths import (
     ANALYSIS,
     FIGURES,
@@ -25,8 +26,7 @@ from compoclust.runner.paths import (
     own,
     shared,
 )
-from compoclust.runner.receipts import checksums
-from compoclust.runner.resources import sized_resources
+from compoclust.runner.planning.resources import sized_resources
 
 _ALWAYS = (
     "clusters.tsv",
@@ -55,7 +55,7 @@ def step_command(conda: bool, server: str | None = None) -> str:
     """Under conda, the environment brings the libraries and this installation brings compoclust."""
     if server:
         return shlex.join(
-            [sys.executable, "-IS", str(Path(__file__).with_name("client.py")), server]
+            [sys.executable, "-IS", str(Path(__file__).parents[1] / "jobs/client.py"), server]
         )
     if not conda:
         return shlex.join([sys.executable, "-P", "-m", "compoclust.runner"])

@@ -105,7 +105,7 @@ def _code() -> str:
     """Between two releases, the version alone does not tell installations from git apart."""
     from compoclust import __version__
 
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     files = [
         path
         for path in sorted(package.rglob("*.*"))

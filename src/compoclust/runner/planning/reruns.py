@@ -11,7 +11,7 @@ from typing import Any
 
 from snakemake.io import flag
 
-from compoclust.runner import receipts
+from compoclust.runner.folder import receipts
 
 # Told of the jobs that are about to run, and then of those that need not.
 Starter = Callable[[list[Any], list[Any]], None]

@@ -14,9 +14,10 @@ from compoclust import __version__
 from compoclust.errors import InputError
 from compoclust.methods import progress
 from compoclust.results.provenance import versions
-from compoclust.runner import ahead, receipts
-from compoclust.runner.failures import explain
-from compoclust.runner.job import Job, log, logged_lines
+from compoclust.runner.folder import receipts
+from compoclust.runner.jobs import early_results
+from compoclust.runner.jobs.failures import explain
+from compoclust.runner.jobs.job import Job, log, logged_lines
 
 _PROGRESS_SECONDS = 2
 
@@ -69,7 +70,7 @@ def _run(step: str, version: str, job: Job) -> None:
         task, inputs = receipts.task(step, job.settings), receipts.checksums(job.inputs)
         if any(path.name == "provenance.json" for path in job.outputs):
             _check_sources(job)
-        if not ahead.take_over(task, job):
+        if not early_results.take_over(task, job):
             job.run(step)
     # Declared outputs go last, so that their presence means that the step is complete.
     for path in sorted(job.written, key=lambda path: path in job.outputs):

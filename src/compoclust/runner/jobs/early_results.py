@@ -9,8 +9,9 @@ from typing import Any
 
 from compoclust.results.provenance import versions
 from compoclust.results.writing import replacing
-from compoclust.runner import receipts, work_file
-from compoclust.runner.job import Job, log, logged_lines
+from compoclust.runner import work_file
+from compoclust.runner.folder import receipts
+from compoclust.runner.jobs.job import Job, log, logged_lines
 from compoclust.runner.paths import AHEAD, WORK
 
 
@@ -25,7 +26,7 @@ class _InMemory(Job):
         self.products[product] = value
 
 
-class Ahead:
+class EarlyResults:
     """Runs steps of one work file each: one that reads the input, then any that need only that."""
 
     def __init__(self, out: Path | None = None) -> None:

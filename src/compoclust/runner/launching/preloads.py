@@ -1,6 +1,6 @@
 """What the server imports while Snakemake starts, in the order of need. Only speed rests on it."""
 
-from compoclust.runner.rules import Run
+from compoclust.runner.planning.run import Run
 
 _STEPS = "compoclust.runner.steps"
 

@@ -53,7 +53,10 @@ class Server:
 def serve(descriptor: str, *modules: str) -> int:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.disable()
-    listener, waiting = socket.socket(fileno=int(descriptor)), ["compoclust.runner.frame", *modules]
+    listener, waiting = (
+        socket.socket(fileno=int(descriptor)),
+        ["compoclust.runner.jobs.execution", *modules],
+    )
     while True:
         # Jobs come first, and imports fill the time between them.
         ready, _, _ = select([listener, sys.stdin], [], [], 0 if waiting else None)
@@ -63,7 +66,7 @@ def serve(descriptor: str, *modules: str) -> int:
             import_module(waiting.pop(0))
             continue
         with listener.accept()[0] as connection:
-            import_module("compoclust.runner.receipts").software()
+            import_module("compoclust.runner.folder.receipts").software()
             if not os.fork():
                 listener.close()
                 _work(connection)
@@ -83,7 +86,7 @@ def _work(connection: socket.socket) -> NoReturn:
 
     status = 1
     try:
-        from compoclust.runner.frame import main
+        from compoclust.runner.jobs.execution import main
 
         gc.freeze()
         gc.enable()

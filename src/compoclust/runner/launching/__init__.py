@@ -1,0 +1,1 @@
+"""How the command line starts Snakemake and follows it."""

@@ -1,0 +1,1 @@
+"""What the Snakefile asks: the analyses, their files and resources, and which jobs are due."""
