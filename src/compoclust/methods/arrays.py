@@ -1,9 +1,9 @@
 """Array types, the one input check, and sums that do not depend on the order of their terms."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,9 @@ from compoclust.errors import InputError, quoted, suggestion
 Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
+Item = TypeVar("Item", bound=np.generic)
+
+_BLOCK_VALUES = 50_000
 
 
 def as_matrix(values: ArrayLike, name: str, *, nonnegative: bool = False) -> Floats:
@@ -57,8 +60,26 @@ def as_choice(value: object, name: str, choices: Collection[str]) -> str:
     return value
 
 
+def by_blocks(rowwise: Callable[[Floats], NDArray[Item]], values: Floats) -> NDArray[Item]:
+    """`rowwise(values)`, for a function that treats each row alone.
+
+    It is given a few rows at a time, so its temporary copies stay in the processor's cache.
+    """
+    step = max(1, _BLOCK_VALUES // max(1, values.shape[1]))
+    first = rowwise(values[:step])
+    result = np.empty((len(values), *first.shape[1:]), first.dtype)
+    result[:step] = first
+    for start in range(step, len(values), step):
+        result[start : start + step] = rowwise(values[start : start + step])
+    return result
+
+
 def ordered_sum(values: Floats) -> Floats:
     """Sum along the last axis in sorted order, so that reordering changes no bit of the result."""
+    return by_blocks(_sorted_sum, values) if values.ndim == 2 else _sorted_sum(values)
+
+
+def _sorted_sum(values: Floats) -> Floats:
     total: Floats = np.sort(np.ascontiguousarray(values), axis=-1).sum(axis=-1)
     return total
 
@@ -74,10 +95,13 @@ def close(parts: Floats) -> Floats:
 
 def merge_near_rows(values: Floats, step: float) -> tuple[Floats, int]:
     """Make rows equal that round to the same multiples of `step`; also count those that differ."""
-    cells = np.rint(values / step) + 0
     weights = np.random.default_rng(0).integers(2**63, size=values.shape[1], dtype=np.uint64)
-    bits = cells.view(np.uint64)
-    keys = ((bits ^ (bits >> 32)) * (2 * weights + 1)).sum(axis=1)
+
+    def hashes(rows: Floats) -> NDArray[np.uint64]:
+        bits = (np.rint(rows / step) + 0).view(np.uint64)
+        return np.asarray(((bits ^ (bits >> 32)) * (2 * weights + 1)).sum(axis=1))
+
+    keys = by_blocks(hashes, values)
     _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
     shared = np.flatnonzero(sizes[group] > 1)
     if len(shared):
