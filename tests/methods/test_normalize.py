@@ -24,6 +24,8 @@ def awkward(kind, seed):
         counts[np.arange(400), np.arange(400) % 5] += 1
     if kind == "fractions":
         counts *= random.random(counts.shape)
+    if kind == "tiny":  # as kallisto writes; their products vanish in single precision
+        counts *= 10.0 ** -random.choice([0, 25, 60], counts.shape, p=[0.7, 0.2, 0.1])
     if kind == "equal":
         counts[:, 1] = counts[:, 0]
     return counts
@@ -40,7 +42,7 @@ def test_tmm_equals_the_reference(dataset):
 
 @pytest.mark.needs("R:edgeR")
 @pytest.mark.parametrize(
-    "kind", ["plain", "zeros", "ties", "two", "no quartile", "fractions", "equal"]
+    "kind", ["plain", "zeros", "ties", "two", "no quartile", "fractions", "tiny", "equal"]
 )
 def test_against_edger(kind):
     for seed in range(15):

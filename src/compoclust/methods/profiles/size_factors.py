@@ -4,12 +4,18 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from compoclust.errors import InputError, listing
-from compoclust.methods.arrays import Bools, Floats, as_choice, as_matrix, ordered_mean, ordered_sum
-
-_Log2 = Callable[[Floats], Floats]
+from compoclust.methods.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    as_choice,
+    as_matrix,
+    ordered_mean,
+    ordered_sum,
+)
 
 
 def size_factors(counts: ArrayLike, method: str = "tmm") -> Floats:
@@ -31,9 +37,9 @@ def named_size_factors(counts: Floats, method: str, samples: Sequence[str]) -> F
     as_choice(method, "normalization", METHODS)
     used = np.flatnonzero(counts.any(axis=1))
     columns = np.empty((counts.shape[1], len(used)))
-    for start in range(0, len(used), 256):  # turned in pieces that stay in the processor's cache
-        columns[:, start : start + 256] = counts[used[start : start + 256]].T
-    totals = ordered_sum(columns)
+    for start in range(0, len(used), 64):  # turned in pieces that stay in the processor's cache
+        columns[:, start : start + 64] = counts[used[start : start + 64]].T
+    totals = np.array([_total(column) for column in columns])
     if not totals.all():
         empty = listing(samples[j] for j in np.flatnonzero(totals == 0).tolist())
         raise InputError(f"Every count of sample {empty} is 0. Leave it out.")
@@ -45,6 +51,14 @@ def named_size_factors(counts: Floats, method: str, samples: Sequence[str]) -> F
             "Set normalization to tmm or total."
         )
     return factors if method == "deseq" else factors / ordered_mean(factors)
+
+
+def _total(counts: Floats) -> float:
+    """Whole numbers add up exactly in any order, so they need no sorting."""
+    total = counts.sum()
+    return float(
+        total if total < 2**53 and (np.rint(counts) == counts).all() else ordered_sum(counts)
+    )
 
 
 def _tmm(columns: Floats, totals: Floats) -> Floats:
@@ -63,43 +77,64 @@ def _tmm(columns: Floats, totals: Floats) -> Floats:
 
 
 def _trimmed_log_ratio(counts: Floats, total: float, base: Floats, base_total: float) -> float:
-    both = np.flatnonzero((counts > 0) & (base > 0))
-    counts, base = counts[both], base[both]
-    share, base_share = counts / total, base / base_total
-    log_ratio = np.log2(share / base_share)
-    if not len(both) or np.abs(log_ratio).max() < 1e-6:
+    both = (counts > 0) & (base > 0)
+    if not both.any():
         return 0.0
-    keep = _middle(lambda log2, at: log2(share[at] / base_share[at]), 0.3)
-    keep &= _middle(lambda log2, at: (log2(share[at]) + log2(base_share[at])) / 2, 0.05)
-    if not keep.any():
-        return 0.0
+
+    def ratios(at: Ints) -> Floats:
+        return counts[at] / total / (base[at] / base_total)
+
+    def levels(at: Ints) -> Floats:
+        return (_log2(counts[at] / total) + _log2(base[at] / base_total)) / 2
+
+    rough = np.empty(len(counts), dtype=np.float32)
+    with np.errstate(all="ignore"):
+        keep = _middle(np.divide(counts, base, out=rough), both, lambda at: _log2(ratios(at)), 0.3)
+        keep &= _middle(np.multiply(counts, base, out=rough), both, levels, 0.05)
     kept = np.flatnonzero(keep)
-    counts, base = counts[kept], base[kept]
-    variance = (total - counts) / total / counts + (base_total - base) / base_total / base
-    return float(ordered_sum(log_ratio[kept] / variance) / ordered_sum(1 / variance))
+    log_ratio = np.log2(ratios(kept))
+    if not len(kept) or (_nil(log_ratio) and _nil(np.log2(ratios(np.flatnonzero(both))))):
+        return 0.0
+    own, other = counts[kept], base[kept]
+    variance = (total - own) / total / own + (base_total - other) / base_total / other
+    return float(ordered_sum(log_ratio / variance) / ordered_sum(1 / variance))
 
 
-def _middle(statistic: Callable[[_Log2, Bools | slice], Floats], trim: float) -> Bools:
-    """Which values lie between the trimmed tails, tied values sharing their mean rank."""
-    values = statistic(np.log2, slice(None))
-    low = math.floor(len(values) * trim)
-    high = len(values) - 1 - low
-    # The last bit of numpy's log2 differs between processors, and at a cut that bit decides ties.
-    # There, use the C library's, as R does.
-    cuts = np.sort(values)[
-        [low, high]
-    ]  # sorting is vectorised, and beats a partition at two places
-    near = (np.abs(values - cuts[0]) < 1e-9) | (np.abs(values - cuts[1]) < 1e-9)
-    if ((exact := statistic(np.vectorize(math.log2), near)) != values[near]).any():
-        values[near] = exact
-        cuts = np.sort(values)[[low, high]]
-    keep: Bools = (values > cuts[0]) & (values < cuts[1])
-    for cut in cuts:
-        tied = values == cut
-        keep[tied] = (
-            low <= np.count_nonzero(values < cut) + (np.count_nonzero(tied) - 1) / 2 <= high
-        )
-    return keep
+def _nil(log_ratios: Floats) -> bool:
+    return bool(np.abs(log_ratios).max() < 1e-6)
+
+
+def _middle(
+    rough: NDArray[np.float32], used: Bools, exact: Callable[[Ints], Floats], trim: float
+) -> Bools:
+    """Which of the used rows lie between the trimmed tails, tied rows sharing their mean rank.
+
+    `rough` is in the order of `exact` but for its last bit, so the slow, exact values are needed
+    only beside the two cuts. It is overwritten.
+    """
+    keys = rough.view(np.int32)  # a positive float's bits are in its order
+    keys[np.flatnonzero(~used)] = -2
+    count = int(np.count_nonzero(used))
+    tail = math.floor(count * trim)
+    low, high = len(keys) - count + tail, len(keys) - 1 - tail
+
+    def from_rank(rank: float) -> Bools:
+        cut = np.partition(keys, int(rank))[int(rank)]
+        above, below = keys > cut + 1, keys < cut - 1
+        near = np.flatnonzero(above == below)
+        ordered = np.sort(values := exact(near))
+        ranks = (ordered.searchsorted(values) + ordered.searchsorted(values, "right") - 1) / 2
+        above[near] = np.count_nonzero(below) + ranks >= rank
+        return np.asarray(above)
+
+    return from_rank(low) & ~from_rank(high + 0.5)
+
+
+def _log2(values: Floats) -> Floats:
+    """The C library's, as in R. The last bit of numpy's differs between processors, and at a cut
+    that bit decides ties."""
+    distinct = np.unique(values)
+    return np.array([math.log2(x) for x in distinct.tolist()])[distinct.searchsorted(values)]
 
 
 def _deseq(columns: Floats, totals: Floats) -> Floats:
@@ -114,7 +149,11 @@ def _deseq(columns: Floats, totals: Floats) -> Floats:
 
 
 def _upper_quartile(columns: Floats, totals: Floats) -> Floats:
-    return np.asarray(np.quantile(columns, 0.75, axis=1))
+    """As numpy's quantile, which selects at several places and so is slower."""
+    at, beyond = divmod(0.75 * (columns.shape[1] - 1), 1)
+    parted = (np.partition(column, int(at)) for column in columns)
+    pairs = [(own[int(at)], own[math.ceil(at + beyond) :].min()) for own in parted]
+    return np.asarray(np.quantile(pairs, beyond, axis=1))
 
 
 # Each takes samples × rows, without all-zero rows, and the samples' totals.
