@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import compoclust as cc
-from compoclust.readers.tables import rds
+from compoclust.readers.tables.files import rds
 
 from helpers import DATA, call_r, read
 

@@ -12,12 +12,12 @@ from compoclust.readers.sheets.matching import Match, match_sheet
 from compoclust.readers.sheets.names import file_names, match_names, tidy_names
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.tables import checks, judgement
-from compoclust.readers.tables.archives import is_tar, unpacked
 from compoclust.readers.tables.discover import Found, find_counts
 from compoclust.readers.tables.formats import read_file
-from compoclust.readers.tables.per_sample import TRANSCRIPT_TOOLS, read_per_sample
+from compoclust.readers.tables.per_sample.archives import is_tar, unpacked
+from compoclust.readers.tables.per_sample.tools import TRANSCRIPT_TOOLS, read_per_sample
+from compoclust.readers.tables.per_sample.transcripts import apply_tx2gene, sum_by_gene
 from compoclust.readers.tables.raw import RawTable
-from compoclust.readers.tables.transcripts import apply_tx2gene, sum_by_gene
 from compoclust.readers.text import limits
 
 
@@ -61,7 +61,7 @@ def _read_one(counts: object, found: Found, sheet: Sheet | None, options: ReadSe
     if found.files:
         raw = read_file(found.files[0], sheet, options)
     else:
-        from compoclust.readers.tables.memory import table_of
+        from compoclust.readers.tables.files.memory import table_of
 
         raw = table_of(counts, sheet, options)
     if options.transpose and not raw.format.startswith("mothur"):  # which is turned already

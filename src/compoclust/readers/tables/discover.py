@@ -7,8 +7,8 @@ from pathlib import Path
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError
 from compoclust.readers.sheets.sheet import read_sheet
-from compoclust.readers.tables.binary import index_files
-from compoclust.readers.tables.per_sample import layout_of
+from compoclust.readers.tables.files.matrix_market import index_files
+from compoclust.readers.tables.per_sample.tools import layout_of
 from compoclust.readers.text.decoding import first_bytes
 from compoclust.readers.text.grid import read_grid
 

@@ -8,13 +8,19 @@ from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError
 from compoclust.readers.sheets.geo import is_series_matrix
 from compoclust.readers.sheets.sheet import Sheet
-from compoclust.readers.tables.binary import read_matrix_market, read_parquet
-from compoclust.readers.tables.delimited import read_delimited, read_gct
-from compoclust.readers.tables.microbiome import is_shared, read_hdf5, read_json_biom, read_shared
-from compoclust.readers.tables.per_sample import layout_of
+from compoclust.readers.tables.files.delimited import read_delimited, read_gct
+from compoclust.readers.tables.files.frames import read_parquet
+from compoclust.readers.tables.files.matrix_market import read_matrix_market
+from compoclust.readers.tables.files.microbiome import (
+    is_shared,
+    read_hdf5,
+    read_json_biom,
+    read_shared,
+)
+from compoclust.readers.tables.files.rds import read_r
+from compoclust.readers.tables.files.series_matrix import read_series_matrix
+from compoclust.readers.tables.per_sample.tools import layout_of
 from compoclust.readers.tables.raw import RawTable
-from compoclust.readers.tables.rds import read_r
-from compoclust.readers.tables.series_matrix import read_series_matrix
 from compoclust.readers.text.decoding import first_bytes
 from compoclust.readers.text.grid import read_grid
 

@@ -5,7 +5,7 @@ import numpy as np
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import listing
 from compoclust.methods.arrays import Bools, Floats
-from compoclust.readers.tables.measures import suits
+from compoclust.readers.tables.columns.measures import suits
 from compoclust.readers.tables.raw import RawTable
 
 _ENOUGH_ROWS = 8  # with fewer, a sample may be constant or fractional by chance

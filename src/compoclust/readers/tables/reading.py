@@ -16,9 +16,9 @@ from compoclust.readers.sheets.sheet import Sheet, find_heading, open_sheet
 from compoclust.readers.tables import checks, duplicates, judgement
 from compoclust.readers.tables.counts import read_counts
 from compoclust.readers.tables.extras import read_size_factors, read_subset
+from compoclust.readers.tables.per_sample.transcripts import scale_by_length
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.tables.table import Table, complete_rows
-from compoclust.readers.tables.transcripts import scale_by_length
 from compoclust.readers.text.decoding import check_encoding
 from compoclust.readers.text.ids import NAME_HEADINGS
 
@@ -39,7 +39,7 @@ def read_table(
     check_encoding(options.encoding)
     sheet = open_sheet(Path(options.samples), options) if options.samples else new_rows_for
     if samples is not None:
-        from compoclust.readers.tables.memory import sheet_in_memory
+        from compoclust.readers.tables.files.memory import sheet_in_memory
 
         sheet = sheet_in_memory(samples, options)
     raw = read_counts(counts, sheet and replace(sheet, all_needed=bool(new_rows_for)), options)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 
@@ -60,3 +61,13 @@ def read_columns(
         values[len(lines) : len(lines) + len(chunk)] = numbers.reshape(len(chunk), len(number_at))
         lines.extend(line for line, _ in chunk)
     return texts, values[: len(lines)], lines
+
+
+def as_text(values: Any) -> list[str]:
+    def text(value: object) -> str:
+        if isinstance(value, float):
+            return "" if value != value else str(int(value) if value.is_integer() else value)
+        missing = value is None or type(value).__name__ in ("NAType", "NaTType")  # of pandas
+        return "" if missing else str(value)
+
+    return [text(value) for value in values.tolist()]

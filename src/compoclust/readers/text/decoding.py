@@ -124,3 +124,15 @@ def _undecodable(path: Path, codec: str) -> int:
         except UnicodeDecodeError as error:
             return line + error.object[: error.start].count(b"\n")
     return 0
+
+
+@contextmanager
+def damage(path: Path, name: str) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, MemoryError, ImportError):
+        raise
+    except Exception as error:  # each library has errors of its own for a broken file
+        raise InputError(
+            f"{path} is not a readable {name} file ({error}). Copy or write it again."
+        ) from None

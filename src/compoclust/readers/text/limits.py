@@ -26,3 +26,8 @@ def check_bytes(source: Path, size: int) -> None:
             f"{source} is too large: uncompressed, it is over the limit of "
             f"{MOST_BYTES / 1024**3:g} GiB. Filter it, or save a table as Parquet."
         )
+
+
+def check_sparse(path: Path, rows: int, columns: int, entries: int) -> None:
+    if max(rows, columns) > MOST_ROWS or entries > MOST_CELLS:
+        check_shape(path, rows, columns)

@@ -7,7 +7,7 @@ from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError
 from compoclust.readers.sheets.geo import ACCESSION, sample_columns
 from compoclust.readers.sheets.sheet import Sheet
-from compoclust.readers.tables.delimited import read_delimited
+from compoclust.readers.tables.files.delimited import read_delimited
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text import limits
 from compoclust.readers.text.decoding import count_lines

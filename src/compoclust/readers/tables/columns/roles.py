@@ -12,8 +12,17 @@ from compoclust.methods.arrays import Floats
 from compoclust.readers.sheets.matching import Match, match_sheet
 from compoclust.readers.sheets.names import is_alignment
 from compoclust.readers.sheets.sheet import Sheet
-from compoclust.readers.tables.headings import annotation_headings, is_chromosome, is_contrast
-from compoclust.readers.tables.measures import bare_measure, find_families, measure_of, suits
+from compoclust.readers.tables.columns.headings import (
+    annotation_headings,
+    is_chromosome,
+    is_contrast,
+)
+from compoclust.readers.tables.columns.measures import (
+    bare_measure,
+    find_families,
+    measure_of,
+    suits,
+)
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text.grid import plain
 from compoclust.readers.text.ids import ID_HEADINGS, NAME_HEADINGS

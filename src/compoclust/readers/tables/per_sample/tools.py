@@ -11,9 +11,9 @@ import numpy as np
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted
 from compoclust.readers.sheets.names import is_alignment
-from compoclust.readers.tables.columns import FEATURE_COUNTS, id_column
-from compoclust.readers.tables.headings import annotation_headings
-from compoclust.readers.tables.measures import bare_measure, best_measure
+from compoclust.readers.tables.columns.headings import annotation_headings
+from compoclust.readers.tables.columns.measures import bare_measure, best_measure
+from compoclust.readers.tables.columns.roles import FEATURE_COUNTS, id_column
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text import limits
 from compoclust.readers.text.cells import read_columns

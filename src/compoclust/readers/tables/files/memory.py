@@ -10,8 +10,10 @@ import pandas as pd
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted
 from compoclust.readers.sheets.sheet import Sheet, sheet_of
-from compoclust.readers.tables.binary import as_text, from_annotated, from_columns
+from compoclust.readers.tables.files.frames import from_columns
+from compoclust.readers.tables.files.h5ad import from_annotated
 from compoclust.readers.tables.raw import RawTable
+from compoclust.readers.text.cells import as_text
 
 
 def table_of(counts: Any, sheet: Sheet | None, options: ReadSettings) -> RawTable:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from compoclust.readers.tables.headings import words_of
+from compoclust.readers.tables.columns.headings import words_of
 from compoclust.readers.text.grid import plain
 
 _GAP = r"[\W_]*"

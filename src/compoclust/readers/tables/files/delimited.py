@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted
 from compoclust.readers.sheets.sheet import Sheet
-from compoclust.readers.tables.columns import (
+from compoclust.readers.tables.columns.roles import (
     FEATURE_COUNTS,
     Roles,
     assign_roles,

@@ -11,11 +11,12 @@ import numpy as np
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted
 from compoclust.readers.sheets.sheet import Sheet
-from compoclust.readers.tables.binary import check_sparse, damage, read_h5ad
+from compoclust.readers.tables.files.h5ad import read_h5ad
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text.cells import read_columns
-from compoclust.readers.text.decoding import count_lines, open_text
+from compoclust.readers.text.decoding import count_lines, damage, open_text
 from compoclust.readers.text.grid import Grid
+from compoclust.readers.text.limits import check_sparse
 
 
 def read_json_biom(path: Path, sheet: Sheet | None, options: ReadSettings) -> RawTable:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from compoclust.readers.tables.binary import as_text
+from compoclust.readers.text.cells import as_text
 
 _LATIN1 = 1 << 2
 

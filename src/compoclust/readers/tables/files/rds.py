@@ -11,11 +11,11 @@ from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted
 from compoclust.readers.rbridge import call_r
 from compoclust.readers.sheets.sheet import Sheet
-from compoclust.readers.tables.binary import damage, from_columns
+from compoclust.readers.tables.files.frames import from_columns
 from compoclust.readers.tables.raw import RawTable
-from compoclust.readers.tables.robjects import NeedsR, Node, parse
 from compoclust.readers.text import limits
-from compoclust.readers.text.decoding import count_lines, open_bytes
+from compoclust.readers.text.decoding import count_lines, damage, open_bytes
+from compoclust.readers.text.robjects import NeedsR, Node, parse
 
 # For what only R can read, such as an assay that is computed on demand.
 _SIMPLIFY = """

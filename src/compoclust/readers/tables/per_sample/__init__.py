@@ -1,0 +1,1 @@
+"""One file a sample, in a folder or an archive."""
