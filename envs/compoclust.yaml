@@ -23,3 +23,4 @@ dependencies:
   - threadpoolctl>=3.1
   - tqdm>=4.66
   - vl-convert-python>=1.8,<2
+  - xlsxwriter>=3.0

@@ -23,6 +23,7 @@ dependencies:
   - threadpoolctl>=3.1
   - tqdm>=4.66
   - vl-convert-python>=1.8,<2
+  - xlsxwriter>=3.0
   - rpy2>=3.5.17
   - r-base
   - bioconductor-go.db
