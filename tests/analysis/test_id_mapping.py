@@ -4,6 +4,10 @@ import pandas as pd
 import pytest
 
 import compoclust as cc
+from compoclust.analysis.enrichment.gene_sets import join_gene_sets
+from compoclust.config.plan import resolve
+from compoclust.config.settings import Sections
+from compoclust.readers.annotations.sources import read_sources
 
 
 @pytest.fixture
@@ -129,3 +133,46 @@ def test_a_map_that_joins_nothing_is_named(match):
         match(["g1"], ["p1"], "x\ty\n")
     with pytest.raises(cc.InputError, match="gives no gene a second name"):
         match(["g1"], ["p1"], "g1\ng2\n")
+
+
+SYMBOLS = ["hb", "ftz", "eve", "Kr", "kni", "gt", "tll", "run", "odd", "prd", "slp1", "wg", "en"]
+IDS = [f"FBgn{at:07}" for at in range(len(SYMBOLS))]
+PAIRS = "{id}\tGO:0000001\n"
+GAF = "FB\t{id}\t{symbol}\t\tGO:0000001\tref\tIDA\t\tP\t\t\tgene\ttaxon:1\t20200101\tFB\n"
+GTF = '2L\tx\tgene\t1\t9\t.\t+\t.\tgene_id "{id}"; gene_name "{symbol}";\n'
+
+
+def joined(tmp_path, annotation, id_map=None, ids=IDS, names=()):
+    """Each file is given as its header and its line for one gene."""
+    settings = {}
+    for key, form in {"annotation": annotation, "id_map": id_map}.items():
+        if form:
+            lines = [form[1].format(id=a, symbol=b) for a, b in zip(IDS, SYMBOLS, strict=True)]
+            (tmp_path / key).write_text(form[0] + "".join(lines))
+            settings[key] = str(tmp_path / key)
+    options = Sections(resolve({"enrichment": settings})).enrichment
+    return join_gene_sets(ids, names, read_sources(ids, options))
+
+
+@pytest.mark.parametrize(
+    ("annotation", "id_map"),
+    [
+        (("!gaf-version: 2.2\n", GAF), None),
+        (("Gene stable ID\tGene name\tGO term accession\n", "{id}\t{symbol}\tGO:0000001\n"), None),
+        (("", PAIRS), ("", GTF)),
+        (("", PAIRS), ("", "{symbol}\t{id}\n")),
+        (("", "{symbol}\tGO:0000001\n"), ("id\tsymbol\n", "{id}\t{symbol}\n")),
+    ],
+)
+def test_symbols_come_from_the_annotation_or_the_map(annotation, id_map, tmp_path):
+    sets = joined(tmp_path, annotation, id_map, ids=["other", *IDS[::-1]])
+    assert sets.symbols == ["", *SYMBOLS[::-1]]
+    assert "The report names 13 rows by" in " ".join(sets.notes)
+    assert sets.warnings == []
+
+
+def test_no_symbols_replace_names_repeat_ids_or_are_other_ids(tmp_path):
+    gaf = ("!gaf-version: 2.2\n", GAF)
+    assert joined(tmp_path, gaf, names=[f"my {x}" for x in SYMBOLS]).symbols == []
+    assert joined(tmp_path, gaf, ids=SYMBOLS).symbols == []
+    assert joined(tmp_path, ("", PAIRS), ("", "{id}\tCG_{id}\n")).symbols == []

@@ -31,6 +31,7 @@ class GeneSets:
     has_ontology: bool
     examples: str  # of the annotation's gene ids
     annotated_genes: int  # in the whole annotation
+    symbols: list[str]  # of each row; empty if the table has names, or the sources have none
     notes: list[str]
     warnings: list[str]
 
@@ -95,6 +96,7 @@ def join_gene_sets(ids: Sequence[str], names: Sequence[str], sources: Sources) -
         examples=_examples(annotation),
         # Of an OrgDb only our own genes were read, so its true size is unknown, but large.
         annotated_genes=len(annotation.terms_of) if sources.whole else len(ids),
+        symbols=[matched.symbols.get(row, "") for row in range(len(ids))] * bool(matched.symbols),
         notes=notes + matched.notes,
         warnings=[*annotation.warnings, *_outside(written, ontology), *matched.warnings],
     )

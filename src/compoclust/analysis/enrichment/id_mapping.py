@@ -8,6 +8,7 @@ from pathlib import Path
 
 from compoclust.analysis.enrichment import id_spellings
 from compoclust.analysis.enrichment.id_spellings import Column, link
+from compoclust.analysis.enrichment.symbols import symbols_of
 from compoclust.errors import listing, quoted
 from compoclust.readers.annotations.annotation import Annotation, Gene
 from compoclust.readers.annotations.id_map import IdMap
@@ -53,6 +54,7 @@ class Matched:
     rows_of: dict[Gene, set[int]]
     notes: list[str]
     warnings: list[str]
+    symbols: dict[int, str]  # by row, if we have no names of our own
 
 
 def match_genes(
@@ -61,7 +63,7 @@ def match_genes(
     genes = list(annotation.terms_of)
     theirs = _columns(annotation.keys, genes)
     ours = {"our ids": _positions(ids), "our gene names": _positions(names)}
-    matched = Matched({gene: set() for gene in genes}, [], [])
+    matched = Matched({gene: set() for gene in genes}, [], [], {})
 
     def take(match: Match, through: str) -> None:
         for gene in genes:
@@ -69,16 +71,22 @@ def match_genes(
         how = match.described(f"its {quoted(annotation.keys[match.key])}")
         matched.notes.append(f"Matched {len(match.steps):,} of {len(ids):,} rows{through}, {how}")
 
+    def name(source: str, keys: Sequence[str], rows_of: Mapping[Gene, set[int]]) -> None:
+        key, symbols = ("", {}) if names else symbols_of(ids, keys, rows_of)
+        if new := {row: symbols[row] for row in symbols.keys() - matched.symbols.keys()}:
+            matched.symbols.update(new)
+            where = f"{quoted(key)} in {Path(source).name}"
+            matched.notes.append(f"The report names {len(new):,} rows by {where}.")
+
     done: set[int] = set()
     if id_map:
-        if mapped := _through(id_map, ours, theirs, matched.notes):
+        first = _best(_matches(ours, _columns(id_map.keys, id_map.genes)))
+        if first and (mapped := _through(id_map, first, theirs, matched.notes)):
             take(mapped, " through it")
             done = set(mapped.steps)
-        else:
-            matched.warnings.append(
-                f"id_map {id_map.source} was of no use: it does not join our ids to the "
-                f"annotation's. Its names look like {listing(filter(None, id_map.genes[0]))}."
-            )
+        if first:
+            rows_of = {gene: first.rows.get(gene[first.key], set()) for gene in id_map.genes}
+            name(id_map.source, id_map.keys, rows_of)
     rest = {
         kind: {name: left for name, rows in own.items() if (left := rows - done)}
         for kind, own in ours.items()
@@ -87,17 +95,20 @@ def match_genes(
     # Among the few rows that a map leaves, a likeness in the stem alone is probably chance.
     if direct and (not done or direct.worth > len(direct.steps) / 2):
         take(direct, " more without it" * bool(done))
+    # A map may be given for its symbols alone.
+    if id_map and not done and not (matched.symbols and direct):
+        matched.warnings.append(
+            f"id_map {id_map.source} was of no use: it does not join our ids to the "
+            f"annotation's. Its names look like {listing(filter(None, id_map.genes[0]))}."
+        )
+    name(annotation.source, annotation.keys, matched.rows_of)
     return matched
 
 
 def _through(
-    id_map: IdMap,
-    ours: Mapping[str, Mapping[str, set[int]]],
-    theirs: Sequence[Column],
-    notes: list[str],
+    id_map: IdMap, first: Match, theirs: Sequence[Column], notes: list[str]
 ) -> Match | None:
-    if not (first := _best(_matches(ours, _columns(id_map.keys, id_map.genes)))):
-        return None
+    """`first` is our rows' match with the map."""
     reached = [gene for gene in id_map.genes if gene[first.key] in first.rows]
     onward = {}
     for at in sorted(range(len(id_map.keys)), key=lambda at: at == first.key):

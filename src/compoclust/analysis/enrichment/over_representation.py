@@ -45,7 +45,9 @@ def enrich_outcome(
     }
     table_of_notable = {name: [cells[at] for at in notable] for name, cells in columns.items()}
     notes = [*sets.notes, overlap]
-    return columns, Enriched(table_of_notable, terms_of, algorithm, notes, sets.warnings)
+    return columns, Enriched(
+        table_of_notable, terms_of, algorithm, notes, sets.warnings, sets.symbols
+    )
 
 
 def enrichment_rows(
