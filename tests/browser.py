@@ -1,10 +1,61 @@
-"""Open a report in Chromium."""
+"""Build a report without the workflow, and open it in Chromium."""
 
 import shutil
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
+import numpy as np
+
+from compoclust.analysis.clustering.forestogram import grow_forest
+from compoclust.analysis.enrichment.gene_sets import join_gene_sets
+from compoclust.analysis.enrichment.over_representation import enrich_outcome
+from compoclust.analysis.pipeline import analyse
+from compoclust.analysis.summaries.comparison import compare
+from compoclust.config.plan import analyses, resolve
+from compoclust.config.settings import Sections
+from compoclust.readers.annotations.sources import read_sources
+from compoclust.report.main import Parts, build_page
+from compoclust.report.render import drawing_library, to_html
+from compoclust.results.provenance import versions
+
+from helpers import read
+
 LAPTOP, PHONE = {"width": 1280, "height": 900}, {"width": 375, "height": 800}
+library = cache(drawing_library)
+
+
+def built(counts, samples, **settings):
+    """The page, and the outcomes."""
+    table = read(objects={"counts": counts, "samples": samples}, **settings)
+    config = resolve({"stability": 0, "k_max": 8, "transforms": ["clr"]} | settings)
+    sections, parts = Sections(config), []
+    for analysis in analyses(config):
+        outcome, enriched, forest = analyse(table, analysis), None, None
+        if sections.enrichment.wanted:
+            sources = read_sources([*table.ids, *table.names], sections.enrichment, None)
+            sets = join_gene_sets(table.ids, table.names, sources)
+            enriched = enrich_outcome(table, sets, outcome, sections.enrichment)[1]
+        if sections.forestogram.enabled:
+            forest = grow_forest(outcome, sections.forestogram)
+        parts.append(Parts(outcome, enriched, forest))
+    outcomes = [own.outcome for own in parts]
+    return build_page(table, compare(table, outcomes, []), parts, sections, versions()), outcomes
+
+
+def written(page, folder):
+    (folder / "report.html").write_text(to_html(page, library()), encoding="utf-8")
+    return folder / "report.html"
+
+
+def gene_sets(experiment, path, name="function {}"):
+    ids = np.array(experiment.ids)
+    lines = [
+        "\t".join([f"set{own}", name.format(own), *ids[experiment.truth == own]])
+        for own in set(experiment.truth)
+    ]
+    path.write_text("\n".join(lines))
+    return {"annotation": str(path)}
 
 
 def chromium():

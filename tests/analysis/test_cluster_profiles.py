@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from compoclust.analysis.checks.mislabelled_samples import find_mislabelled
-from compoclust.analysis.enrichment.best_terms import Term, best_terms
+from compoclust.analysis.enrichment.best_terms import Term, best_terms, headings
 from compoclust.analysis.summaries.cluster_profiles import profile_clusters
 from compoclust.toy.experiments import simulate_experiment
 
@@ -83,8 +83,26 @@ def test_only_the_swapped_samples_are_named():
     }
 
 
-def term(name, genes="", redundant_with=""):
-    return Term(1, name, name, "", 1, 1.0, 0.001, 0.001, genes, redundant_with)
+def term(name, genes="", redundant_with="", cluster=1, kind="", size=50, found=9, p=0.001):
+    return Term(cluster, name, name, kind, size, found, 1.0, p, p, genes, redundant_with)
+
+
+def test_a_heading_is_specific_a_process_and_no_other_clusters():
+    process, part = "biological_process", "cellular_component"
+    terms = [
+        term("membrane", cluster=1, kind=part, size=2000, p=1e-30),
+        term("transport", cluster=1, kind=process, size=900, p=1e-20),
+        term("synapse", cluster=1, kind=part, p=1e-10),
+        term("moulting", cluster=1, kind=process, p=1e-5),
+        term("learning", cluster=1, kind=process, p=1e-4),
+        term("moulting", cluster=2, kind=process, p=1e-8),
+        term("moulting", cluster=3, kind=process, p=1e-6),
+        term("growth", cluster=4, kind=process, found=1, p=1e-9),
+        term("cilium", cluster=4, kind=part),
+    ]
+    found = {cluster: own.name for cluster, own in headings(terms).items()}
+    assert found == {1: "learning", 2: "moulting", 3: "moulting", 4: "cilium"}
+    assert best_terms(terms)[1][0].name == "membrane"
 
 
 def test_a_term_gives_way_only_to_one_that_is_shown():

@@ -1,65 +1,19 @@
 """Pages for simulated experiments, built without the workflow."""
 
 import re
-from functools import cache
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from compoclust.analysis.clustering.forestogram import grow_forest
-from compoclust.analysis.enrichment.gene_sets import join_gene_sets
-from compoclust.analysis.enrichment.over_representation import enrich_outcome
-from compoclust.analysis.pipeline import analyse
 from compoclust.analysis.records import Enriched
-from compoclust.analysis.summaries.comparison import compare
-from compoclust.config.plan import analyses, resolve
-from compoclust.config.settings import Sections
-from compoclust.readers.annotations.sources import read_sources
 from compoclust.report.blocks import Text
-from compoclust.report.main import Parts, build_page
-from compoclust.report.render import drawing_library, figures_of, to_html
+from compoclust.report.render import figures_of
 from compoclust.report.text.summary import opening_blocks
-from compoclust.results.provenance import versions
 from compoclust.toy.experiments import simulate_experiment
 
-from browser import PHONE, layout_faults, opened, settle
+from browser import PHONE, built, gene_sets, layout_faults, opened, settle, written
 from helpers import frames, read
-
-library = cache(drawing_library)
-
-
-def built(counts, samples, **settings):
-    """The page, and the outcomes."""
-    table = read(objects={"counts": counts, "samples": samples}, **settings)
-    config = resolve({"stability": 0, "k_max": 8, "transforms": ["clr"]} | settings)
-    sections, parts = Sections(config), []
-    for analysis in analyses(config):
-        outcome, enriched, forest = analyse(table, analysis), None, None
-        if sections.enrichment.wanted:
-            sources = read_sources([*table.ids, *table.names], sections.enrichment, None)
-            sets = join_gene_sets(table.ids, table.names, sources)
-            enriched = enrich_outcome(table, sets, outcome, sections.enrichment)[1]
-        if sections.forestogram.enabled:
-            forest = grow_forest(outcome, sections.forestogram)
-        parts.append(Parts(outcome, enriched, forest))
-    outcomes = [own.outcome for own in parts]
-    return build_page(table, compare(table, outcomes, []), parts, sections, versions()), outcomes
-
-
-def written(page, folder):
-    (folder / "report.html").write_text(to_html(page, library()), encoding="utf-8")
-    return folder / "report.html"
-
-
-def gene_sets(experiment, path, name="function {}"):
-    ids = np.array(experiment.ids)
-    lines = [
-        "\t".join([f"set{own}", name.format(own), *ids[experiment.truth == own]])
-        for own in set(experiment.truth)
-    ]
-    path.write_text("\n".join(lines))
-    return {"annotation": str(path)}
 
 
 def paragraph(page):

@@ -1,16 +1,23 @@
 """Put the main report together."""
 
+import logging
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from compoclust.analysis.checks.mislabelled_samples import find_mislabelled, most_variable_rows
 from compoclust.analysis.checks.verdict import rows_noun
-from compoclust.analysis.enrichment.best_terms import best_terms, significant_terms
+from compoclust.analysis.enrichment.best_terms import (
+    best_terms,
+    headed_terms,
+    headings,
+    significant_terms,
+)
 from compoclust.analysis.records import Comparison, Enriched, Outcome
-from compoclust.analysis.summaries.axis import Axis
 from compoclust.analysis.summaries.cluster_profiles import profile_clusters
+from compoclust.analysis.summaries.highlight import Highlight
 from compoclust.config.settings import Sections
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.readers.tables.table import Table
@@ -20,6 +27,7 @@ from compoclust.report.checks.choice import choice_blocks
 from compoclust.report.checks.inputs import input_blocks
 from compoclust.report.clusters import cards, views
 from compoclust.report.clusters.heatmap import rows_heatmap
+from compoclust.report.clusters.profiles import profiles_figure
 from compoclust.report.clusters.rows import RowStore
 from compoclust.report.clusters.terms import terms_blocks
 from compoclust.report.text import summary
@@ -56,11 +64,15 @@ def build_page(
         from compoclust.readers.tables.extras import read_coordinates
 
         coordinates = read_coordinates(Path(config.report.coordinates), table.ids, config.encoding)
-    store, blocks, data, partitions, errors = RowStore(table), {}, {}, {}, {}
-    for parts in analyses:
+    first = next(analyses := iter(analyses))
+    if first.enriched and first.enriched.symbols:
+        table = replace(table, names=first.enriched.symbols)
+    highlight = Highlight.of(table, config.report.highlight)
+    store, blocks, data, partitions, errors = RowStore(table, highlight.labels), {}, {}, {}, {}
+    for parts in chain([first], analyses):
         outcome, name = parts.outcome, parts.outcome.name
         noun = config.report.rows or rows_noun(outcome.settings.input_type)
-        blocks[name], data[name] = _describe(table, parts, noun, shown, coordinates)
+        blocks[name], data[name] = _describe(table, parts, highlight, noun, shown, coordinates)
         paragraph, references = methods(table, outcome, parts.enriched, config, noun, versions)
         blocks[name]["Methods"] = [Text(paragraph, "paste"), Text(references, "fine")]
         data[name]["levels"] = store.add(outcome)
@@ -88,25 +100,43 @@ def build_page(
 
 
 def _describe(
-    table: Table, parts: Parts, noun: str, shown: int, coordinates: Floats | None
+    table: Table,
+    parts: Parts,
+    highlight: Highlight,
+    noun: str,
+    shown: int,
+    coordinates: Floats | None,
 ) -> tuple[dict[str, list[Block]], dict[str, Any]]:
     """One analysis's blocks by section, and its data for the page's script."""
     outcome, enriched, data = parts.outcome, parts.enriched, cards.analysis_data(parts.outcome)
     telling = most_variable_rows(table, outcome)
     mislabelled = find_mislabelled(telling, table.conditions)
     opening = summary.opening_blocks(table, outcome, enriched, mislabelled, noun)
+    left_out = highlight.warnings(outcome)
+    for text in left_out:
+        opening.append(Text(text, "warning"))
+        logging.getLogger("compoclust").warning("warning: %s", text)
     checks = input_blocks(table, outcome, telling, mislabelled, noun)
     if not outcome.fit.k:
         return {"Clusters": opening, "Input": checks}, data
-    cluster_profiles, terms = profile_clusters(table, outcome), significant_terms(enriched)
-    best, axis = best_terms(terms), Axis.of(table)
+    cluster_profiles = profile_clusters(table, outcome, highlight.labels)
+    terms = significant_terms(enriched.notable if enriched else {})
+    best, heads, axis = best_terms(terms), headings(terms), cluster_profiles.curves.axis
+    lines = cards.lines_caption(table, outcome, axis, noun)
     count = counted(len(cluster_profiles.clusters), "clusters")
-    more = views.cluster_blocks(outcome, axis, noun, min(20_000, _LINE_POINTS // shown))
+    more = views.cluster_blocks(table, outcome, axis, noun, min(20_000, _LINE_POINTS // shown))
     cells = min(300_000, _HEATMAP_CELLS // shown)
     blocks: dict[str, list[Block]] = {
-        "Clusters": [*opening, Cards(count, cards.cards_caption(table, outcome, noun))],
+        "Clusters": [
+            *opening,
+            Cards(count, cards.cards_caption(lines, outcome, noun)),
+            Fold(
+                "These profiles as one figure, to save",
+                [profiles_figure(cluster_profiles, heads, lines, left_out)],
+            ),
+        ],
         "Heatmap": [
-            rows_heatmap(table, outcome, cluster_profiles, best, noun, cells),
+            rows_heatmap(table, outcome, cluster_profiles, headed_terms(terms), noun, cells),
             Fold("Profiles as shares, sizes and other views of the clusters", more),
         ],
         "Functions": terms_blocks(enriched, terms, outcome.fit.k, noun) if enriched else [],
@@ -116,7 +146,7 @@ def _describe(
     }
     if coordinates is not None:
         blocks["Map"] = [views.cluster_map(outcome, table.ids, coordinates, noun)]
-    described = cards.clusters_data(table, outcome, cluster_profiles, best, noun)
+    described = cards.clusters_data(table, outcome, cluster_profiles, best, heads, noun)
     return blocks, data | {"clusters": described, "enriched": enriched is not None}
 
 

@@ -9,7 +9,7 @@ from compoclust.analysis.summaries.axis import Axis
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.report.blocks import Spec
 from compoclust.results.drawing import vega
-from compoclust.results.drawing.labels import with_room
+from compoclust.results.drawing.labels import shortened, with_room
 from compoclust.results.drawing.vega import layer, number
 
 _WIDTH = 166  # of a panel
@@ -26,7 +26,7 @@ def small_multiples(
 ) -> Spec:
     """Each group's mean, its 10-90% band, and up to `lines` of its rows.
 
-    Given a time `course`, the columns are its conditions.
+    Given a time `course`, the columns are its points.
     """
     records, random = [], np.random.default_rng(0)
     for group in np.unique(labels[labels >= 0]).tolist():
@@ -47,15 +47,20 @@ def small_multiples(
     color: Spec = {"field": "hue", "type": "nominal", "scale": None}
     params, derived, mean_color = [names], [], {"value": vega.INK}
     if course:
-        x, series = _time_axis(course), [(course.lines or [""])[at] for at in course.line_of]
-        params = [{"name": "times", "value": course.times}, {"name": "series", "value": series}]
+        x, ticks = _time_axis(course)
+        series = [(shortened(course.lines, 22) or [""])[at] for at in course.line_of]
+        params = [
+            ticks,
+            {"name": "times", "value": course.places},
+            {"name": "series", "value": series},
+        ]
         derived = [
             {"calculate": "times[datum.x]", "as": "time"},
             {"calculate": "series[datum.x]", "as": "series"},
         ]
         if course.lines:
             color = mean_color = vega.grouping(
-                "series", None, course.lines, shapes=False, colors=vega.LINE_COLORS
+                "series", None, shortened(course.lines, 22), shapes=False, colors=vega.LINE_COLORS
             )["color"]
     mean, rest = ({"transform": [{"filter": f"datum.line {test} 0"}]} for test in ("<", ">="))
     spec: Spec = {
@@ -126,11 +131,17 @@ def small_multiples(
     return spec
 
 
-def _time_axis(course: Axis) -> Spec:
-    times = np.unique(course.times)
-    texts = [f"{time:g}" for time in times]
-    places = (times - times[0]) / np.ptp(times) * _WIDTH
-    ticks = times[with_room(places, np.array([7.0 * len(text) + 4 for text in texts]))]
-    axis = {"values": ticks.tolist(), "format": ".6~g", "grid": False, "labelFontSize": 10}
-    scale = {"zero": False, "nice": False, "padding": 4}
-    return number("time", course.title, axis=axis | {"labelFlush": False}, scale=scale)
+def _time_axis(course: Axis) -> tuple[Spec, Spec]:
+    """The encoding, and the parameter that has its labels."""
+    places, texts = (np.array(column) for column in zip(*course.ticks, strict=True))
+    kept = with_room(places * _WIDTH, np.array([7.0 * len(text) + 4 for text in texts]))
+    axis = {
+        "values": places[kept].tolist(),
+        "labelExpr": "ticks.texts[indexof(ticks.places, datum.value)]",
+        "grid": False,
+        "labelFontSize": 10,
+        "labelFlush": False,
+    }
+    scale = {"domain": [0, 1], "nice": False, "padding": 4}
+    ticks = {"name": "ticks", "value": {"places": places.tolist(), "texts": texts.tolist()}}
+    return number("time", course.title, axis=axis, scale=scale), ticks

@@ -1,18 +1,26 @@
-"""A quick picture of a saved analysis's profiles, for a notebook. The report has the full ones."""
+"""`plot()`: the figure `cluster_profiles`, from a saved analysis."""
 
 import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-import vl_convert
 
+from compoclust.analysis.enrichment.best_terms import headings, significant_terms
+from compoclust.analysis.preparation.expression import log_scale
+from compoclust.analysis.summaries.axis import Axis
+from compoclust.analysis.summaries.cluster_profiles import Curves, centred
 from compoclust.errors import InputError
+from compoclust.methods.validation.held_out import REPRODUCED
+from compoclust.results.archive import learnt_from
+from compoclust.results.drawing import images, vega
+from compoclust.results.drawing.profile_grid import Panel, profile_grid
 
 if TYPE_CHECKING:
     from anndata import AnnData
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,14 +31,9 @@ class Picture:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it as SVG, PDF or PNG, by the file's ending."""
-        writers: dict[str, Any] = {
-            ".svg": str.encode,
-            ".pdf": vl_convert.svg_to_pdf,
-            ".png": lambda svg: vl_convert.svg_to_png(svg, ppi=216),
-        }
-        if (writer := writers.get(Path(path).suffix.lower())) is None:
+        if (kind := Path(path).suffix.lower()[1:]) not in images.KINDS:
             raise InputError(f"{path} must end in .svg, .pdf or .png.")
-        Path(path).write_bytes(writer(self._svg))
+        Path(path).write_bytes(images.to_file(self._svg, kind))
 
     def _repr_svg_(self) -> str:
         return self._svg
@@ -39,34 +42,35 @@ class Picture:
         return "<Picture: show it in Jupyter, or call .save('profiles.png')>"
 
 
-def plot_profiles(archive: "AnnData") -> Picture:
-    """Each cluster's mean profile, in the band that holds 80% of its rows."""
+def plot_profiles(
+    archive: "AnnData", table: "DataFrame | None" = None, evidence: "DataFrame | None" = None
+) -> Picture:
+    """`table` is the enrichment's."""
     if not archive.n_obs:
         raise InputError("No row was clustered, so there is nothing to plot.")
-    columns, labels = list(archive.uns["profile_columns"]), archive.obs["cluster"].to_numpy()
-    records = []
-    for cluster in np.unique(labels):
-        rows = archive.obsm["profiles"][labels == cluster]
-        lines = np.vstack([rows.mean(axis=0), np.quantile(rows, [0.1, 0.9], axis=0)])
-        records += [
-            {"panel": f"{cluster} (n = {len(rows):,})", "x": x, "y": y, "low": low, "high": high}
-            for x, (y, low, high) in zip(columns, lines.T.tolist(), strict=True)
-        ]
-    x = {"field": "x", "sort": None, "title": None, "axis": {"labelOverlap": True}}
-    y = {"type": "quantitative", "title": None}
-    band = {"x": x, "y": y | {"field": "low"}, "y2": {"field": "high"}}
-    spec = {
-        "data": {"values": records},
-        "facet": {"field": "panel", "sort": None, "title": None},
-        "columns": 5,
-        "resolve": {"scale": {"y": "independent"}, "axis": {"x": "independent"}},
-        "spec": {
-            "width": 150,
-            "height": 90,
-            "layer": [
-                {"mark": {"type": "area", "opacity": 0.25}, "encoding": band},
-                {"mark": "line", "encoding": {"x": x, "y": y | {"field": "y"}}},
-            ],
-        },
-    }
-    return Picture(vl_convert.vegalite_to_svg(json.dumps(spec), allowed_base_urls=[]))
+    numbers, sizes = np.unique(archive.obs["cluster"].to_numpy(), return_counts=True)
+    terms = headings(significant_terms({} if table is None else dict(table)))
+    scores = [] if evidence is None or len(numbers) == 1 else list(evidence["reproducibility"])
+    weak = {number for number, score in enumerate(scores, 1) if score < REPRODUCED}
+    panels = [
+        Panel(number, size, number in weak, terms[number].name if number in terms else "")
+        for number, size in zip(numbers.tolist(), sizes.tolist(), strict=True)
+    ]
+    return Picture(images.to_svg(vega.finished(profile_grid(saved_curves(archive), panels))))
+
+
+def saved_curves(archive: "AnnData") -> Curves:
+    if "curves" in archive.uns:
+        return Curves.from_json(archive.uns["curves"])
+    # Releases up to 0.2.0 saved no curves, nor the times, but all else that they rest on.
+    settings, samples = learnt_from(archive).settings, archive.var
+    conditions = list(samples["condition"])
+    groups = conditions if len(set(conditions)) > 1 else list(samples.index)
+    logs = log_scale(np.asarray(archive.X) / samples["size_factor"].to_numpy(), settings)
+    if batches := json.loads(archive.uns.get("batches", "{}")):
+        own, *others = (np.equal.outer(x, np.unique(x)) for x in (conditions, *batches.values()))
+        effects = np.hstack(others) - np.hstack(others).mean(axis=0)
+        fitted = np.linalg.lstsq(np.hstack([effects, own]), logs.T)[0]
+        logs = logs - (effects @ fitted[: effects.shape[1]]).T
+    labels = archive.obs["cluster"].to_numpy()
+    return Curves.of(centred(logs, groups, settings), labels, Axis.along(groups), settings)

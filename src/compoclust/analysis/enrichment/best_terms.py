@@ -1,12 +1,13 @@
 """The enriched terms that are worth showing with a cluster."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from compoclust.analysis.columns import rows_of
-from compoclust.analysis.records import Enriched
 
 RULE = "p < 0.01 and q < 0.05"
+_BROAD, _FAINT = 500, 2  # a specific term has at most so many genes, and so many times its share
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class Term:
     term: str
     name: str
     namespace: str
+    annotated: int
     in_cluster: int
     expected: float
     p_value: float
@@ -30,11 +32,9 @@ class Term:
         ]
 
 
-def significant_terms(enriched: Enriched | None) -> list[Term]:
-    """By cluster, and then with the best first."""
-    if enriched is None:
-        return []
-    columns = {name: enriched.notable[name] for name in Term.__annotations__}
+def significant_terms(table: Mapping[str, Any]) -> list[Term]:
+    """From enrichment.tsv's columns. By cluster, and then with the best first."""
+    columns = {name: table.get(name, []) for name in Term.__annotations__}
     terms = (Term(*cells) for cells in rows_of(columns))
     return [term for term in terms if term.p_value < 0.01 and term.q_value < 0.05]
 
@@ -47,3 +47,29 @@ def best_terms(terms: list[Term]) -> dict[int, list[Term]]:
         if (term.cluster, term.redundant_with) not in shown:
             found.setdefault(term.cluster, []).append(term)
     return found
+
+
+def headings(terms: list[Term]) -> dict[int, Term]:
+    """For each cluster, a term that sets it apart: specific, a process, and no other's heading."""
+
+    def rank(term: Term) -> tuple[bool, bool, float, float]:
+        broad = term.annotated > _BROAD or term.in_cluster < _FAINT * term.expected
+        place = term.namespace in ("cellular_component", "molecular_function")
+        return broad, place, term.p_value, term.q_value
+
+    ranked, found, taken = sorted(terms, key=rank), dict[int, Term](), set()
+    for term in ranked:
+        if term.cluster not in found and term.name not in taken:
+            found[term.cluster] = term
+            taken.add(term.name)
+    # A cluster whose every term heads another has to share one.
+    return {term.cluster: term for term in reversed(ranked)} | found
+
+
+def headed_terms(terms: list[Term]) -> dict[int, list[Term]]:
+    """For figures: each cluster's heading, and then its other best terms."""
+    heads = headings(terms)
+    return {
+        cluster: [heads[cluster], *(term for term in own if term != heads[cluster])]
+        for cluster, own in best_terms(terms).items()
+    }

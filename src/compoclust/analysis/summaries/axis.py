@@ -1,45 +1,166 @@
 """Where the conditions go along a profile, and which of them a line joins."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
-from compoclust.analysis.summaries.cluster_profiles import compared_groups
+from compoclust.methods.arrays import Floats, Ints
+from compoclust.methods.profiles.condition_means import by_condition
 from compoclust.readers.tables.table import Table
+
+_Item = TypeVar("_Item", bound=Hashable)
+_MOST_POINTS = 50  # of a line; with more times, neighbours are averaged
+_FEW_TIMES, _MOST_NAMED = 12, 24
+_HIDDEN = 0.03  # of the axis: on a card, points that are closer touch
 
 
 @dataclass(frozen=True)
 class Axis:
-    names: list[str]  # of the conditions
-    of_sample: list[int]
-    times: list[float]  # of each condition; empty if they are only categories
-    title: str
+    """A point is a condition, or on a dense time course a few neighbouring ones."""
+
+    names: list[str]  # of the points
+    of_sample: list[int]  # each sample's point
+    times: list[float]  # of each point; empty if they are only categories
+    title: str  # it names any scale but the linear
     lines: list[str]  # the groups of a time course; empty if one line joins all
-    line_of: list[int]  # for each condition
+    line_of: list[int]  # for each point
+    places: list[float]  # of each point, from 0 to 1
+    sample_places: list[float]
+    ticks: list[tuple[float, str]]  # the times to name, each at its place
+    note: str  # for a caption: whatever is not drawn as one would assume
 
     @classmethod
     def of(cls, table: Table) -> "Axis":
-        names, of_sample = _numbered(compared_groups(table))
-        first = np.unique(of_sample, return_index=True)[1].tolist()
-        if len(set(table.experiment.times)) < 2:
-            return cls(names, of_sample, [], "", [], [0] * len(names))
-        lines, line_of = _numbered(
-            [table.experiment.lines[at] if table.experiment.lines else "" for at in first]
-        )
-        times = [table.experiment.times[at] for at in first]
+        made = table.experiment
+        return cls.along(compared_groups(table), made.times, made.lines, made.time_title)
+
+    @classmethod
+    def along(
+        cls,
+        conditions: Sequence[str],
+        times: Sequence[float] = (),
+        lines: Sequence[str] = (),
+        title: str = "",
+    ) -> "Axis":
+        """From each sample's condition, time and group."""
+        if len(set(times)) < 2:
+            names, of_sample = _numbered(conditions)
+            steps = np.linspace(0, 1, len(names)).tolist()
+            own = [steps[at] for at in of_sample]
+            return cls(names, of_sample, [], "", [], [0] * len(names), steps, own, [], "")
+        groups, group_of = _numbered(lines or [""] * len(times))
+        when, line = np.array(times, dtype=np.float64), np.array(group_of)
+        scale, places, ticks = _placed(when, line)
+        # A condition may itself be a window of times, and is never split.
+        window = np.array(_numbered(list(zip(group_of, conditions, strict=True)))[1])
+        pooled = _pooled((np.bincount(window, when) / np.bincount(window))[window].round(12), line)
+        of_sample = _numbered(list(zip(group_of, pooled.tolist(), strict=True)))[1]
+        points = [np.flatnonzero(np.equal(of_sample, at)) for at in range(max(of_sample) + 1)]
+        notes = {
+            f"The axis of {title} is on a log scale"
+            f"{', with zero set one step apart' * (0 in times)}.": scale == "log scale",
+            f"The values of {title} are evenly spaced, not to scale.": scale == "evenly spaced",
+            f"Each point averages neighbouring values of {title}.": any(
+                np.ptp(when[own]) for own in points
+            ),
+        }
         return cls(
-            names, of_sample, times, table.experiment.time_title, lines * (len(lines) > 1), line_of
+            names=[
+                f"{groups[line[own[0]]]} {when[own].min():.4g}–{when[own].max():.4g}".strip()
+                if np.ptp(window[own])
+                else conditions[own[0]]
+                for own in points
+            ],
+            of_sample=of_sample,
+            times=[float(when[own].mean()) for own in points],
+            title=f"{title}, {scale}" if scale else title,
+            lines=groups * (len(groups) > 1),
+            line_of=[group_of[own[0]] for own in points],
+            places=[float(places[own].mean()) for own in points],
+            sample_places=places.tolist(),
+            ticks=ticks,
+            note=" ".join(note for note in notes if notes[note]),
         )
 
     def sample_order(self) -> list[int]:
         """Replicates side by side, and each line's in order of time."""
-        places = self.times or range(len(self.names))
-        keys = [(self.line_of[own], places[own]) for own in self.of_sample]
+        keys = [
+            (self.line_of[own], place)
+            for own, place in zip(self.of_sample, self.sample_places, strict=True)
+        ]
         return sorted(range(len(keys)), key=keys.__getitem__)
 
+    def means(self, values: Floats) -> Floats:
+        """Rows × points, from rows × samples."""
+        if len(self.names) == len(self.of_sample):
+            return values
+        return by_condition(values, list(map(str, self.of_sample)), mean=True)[0]
 
-def _numbered(items: Sequence[str]) -> tuple[list[str], list[int]]:
-    numbers: dict[str, int] = {}
+
+def compared_groups(table: Table) -> list[str]:
+    """Each sample's condition; if all share one, the samples themselves are what differs."""
+    return table.conditions if len(set(table.conditions)) > 1 else table.samples
+
+
+def round_ticks(low: float, high: float, most: float) -> list[float]:
+    """Multiples of 1, 2 or 5 times a power of ten, with at most so many steps in the range."""
+    unit = 10.0 ** math.floor(math.log10((high - low) / most))
+    step = unit * next(x for x in (1, 2, 5, 10, 20) if (high - low) / (unit * x) <= most)
+    counts = range(math.ceil(low / step), math.floor(high / step) + 1)
+    return [float(f"{count * step:.12g}") for count in counts]
+
+
+def _placed(times: Floats, line: Ints) -> tuple[str, Floats, list[tuple[float, str]]]:
+    """The first scale that hides no point, each sample's place on it, and the ticks."""
+    distinct, of_sample = np.unique(times, return_inverse=True)
+    scales = {"": distinct}
+    if distinct[0] >= 0 and len(distinct) > 2:
+        logs = np.log10(distinct[distinct > 0])
+        apart = max(float(np.median(np.diff(logs))), float(np.ptp(logs)) / 10)
+        scales["log scale"] = np.append([logs[0] - apart] * int(distinct[0] == 0), logs)
+    if len(distinct) <= _MOST_NAMED:
+        scales["evenly spaced"] = np.arange(len(distinct), dtype=np.float64)
+    scales = {name: (own - own[0]) / np.ptp(own) for name, own in scales.items()}
+    scale = next((name for name, own in scales.items() if _shows_all(own[of_sample], line)), "")
+    places, named = scales[scale], distinct.tolist()
+    at = places
+    if len(distinct) > _MOST_NAMED and scale:
+        powers = 10.0 ** np.arange(math.ceil(logs[0]), math.floor(logs[-1]) + 1)
+        named = [0.0] * int(distinct[0] == 0) + powers.tolist()
+        at = np.append(places[: len(named) - len(powers)], _on(np.log10(powers), logs, places))
+    elif len(distinct) > _MOST_NAMED:
+        named = round_ticks(distinct[0], distinct[-1], 6)
+        at = _on(np.array(named), distinct, places)
+    texts = [f"{time:.6g}".replace("-", "−") for time in named]
+    return scale, places[of_sample], list(zip(at.tolist(), texts, strict=True))
+
+
+def _on(wanted: Floats, known: Floats, places: Floats) -> Floats:
+    return np.asarray(np.interp(wanted, known, places[-len(known) :]))
+
+
+def _shows_all(places: Floats, line: Ints) -> bool:
+    """Among many times some always lie close; then it is enough that most are not in a corner."""
+    if len(distinct := np.unique(places)) > _FEW_TIMES:
+        return bool(0.1 < np.median(distinct) < 0.9)
+    gaps = (np.diff(np.unique(places[line == own])) for own in np.unique(line))
+    return all((own >= _HIDDEN).all() for own in gaps)
+
+
+def _pooled(times: Floats, line: Ints) -> Ints:
+    """Each sample's point within its line."""
+    points = np.zeros(len(times), dtype=np.intp)
+    for own in np.unique(line):
+        distinct, rank = np.unique(times[line == own], return_inverse=True)
+        count = math.ceil(len(distinct) / math.ceil(len(distinct) / _MOST_POINTS))
+        points[line == own] = rank * count // len(distinct)
+    return points
+
+
+def _numbered(items: Sequence[_Item]) -> tuple[list[_Item], list[int]]:
+    numbers: dict[_Item, int] = {}
     codes = [numbers.setdefault(item, len(numbers)) for item in items]
     return list(numbers), codes

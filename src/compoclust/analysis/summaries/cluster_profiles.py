@@ -1,12 +1,15 @@
 """What each cluster looks like, and which of its rows show that best. See docs/report.md."""
 
-from dataclasses import dataclass
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
 from compoclust.analysis.checks.verdict import verdict
 from compoclust.analysis.preparation.expression import levels, log_scale
 from compoclust.analysis.records import Outcome
+from compoclust.analysis.summaries.axis import Axis, compared_groups
 from compoclust.config.settings import TransformSettings
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.models.base import cluster_means
@@ -20,49 +23,105 @@ _FLAT_SHARE = 0.25  # of the median row's range, for values, which have no unit
 
 
 @dataclass(frozen=True)
+class Curves:
+    """What the cards, the figure `cluster_profiles` and `plot()` draw."""
+
+    axis: Axis
+    title: str  # of the levels
+    logs: bool  # they are log2 ratios
+    mean: Floats  # clusters that have rows × the axis's points, like the next two
+    low: Floats  # a tenth of the members lie below
+    high: Floats  # and a tenth above
+
+    @classmethod
+    def of(cls, levels: Floats, labels: Ints, axis: Axis, settings: TransformSettings) -> "Curves":
+        """`levels` is rows × samples. A label below 0 is no cluster."""
+        grouped, lines = axis.means(levels), []
+        for label in np.unique(labels[labels >= 0]):
+            own = grouped[labels == label]
+            lines.append([own.mean(axis=0), *np.quantile(own, [0.1, 0.9], axis=0)])
+        mean, low, high = np.reshape(lines, (-1, 3, len(axis.names))).transpose(1, 0, 2)
+        return cls(axis, level_title(settings), settings.input_type != "values", mean, low, high)
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), default=np.ndarray.tolist)
+
+    @classmethod
+    def from_json(cls, text: str) -> "Curves":
+        saved = json.loads(text)
+        mean, low, high = (np.array(saved[key]) for key in ("mean", "low", "high"))
+        return cls(Axis(**saved["axis"]), saved["title"], saved["logs"], mean, low, high)
+
+
+@dataclass(frozen=True)
+class Highlighted:
+    label: str
+    rank: int  # among its cluster's members
+    mean: Floats  # at each point of the axis
+
+
+@dataclass(frozen=True)
 class ClusterProfile:
     number: int  # from 1
     members: Ints  # among the clustered rows, from the centre outwards, and the outranked last
     by_sample: Floats  # the members' mean level
-    mean: Floats  # by condition, like the next two
-    low: Floats  # a tenth of the members lie below
-    high: Floats  # and a tenth above
+    mean: Floats  # as in Curves, like the next two
+    low: Floats
+    high: Floats
     flat: bool
     erratic: bool  # its replicates differ far more than its conditions
     reproducibility: float | None  # None if it was not checked, or this is the only cluster
     weak: bool  # the replicates were asked, and do not support it
     neighbor: int | None  # the number of the cluster with the nearest centre
+    highlighted: list[Highlighted]
 
 
 @dataclass(frozen=True)
 class ClusterProfiles:
     clusters: list[ClusterProfile]  # those that have rows
+    curves: Curves
     levels: Floats  # clustered rows × samples
     runner_up: Ints  # for each clustered row, the likeliest other cluster, from 1
     runner_up_probability: Floats
     outranked: Bools  # the runner-up is likelier than the row's own cluster
 
 
-def compared_groups(table: Table) -> list[str]:
-    """Each sample's condition; if all share one, the samples themselves are what differs."""
-    return table.conditions if len(set(table.conditions)) > 1 else table.samples
+def level_title(settings: TransformSettings) -> str:
+    if settings.input_type != "values":
+        return "log2 ratio to own mean"
+    return "Centred value" if settings.transform == "shape" else "Value"
 
 
 def relative_levels(
     table: Table, rows: Ints, factors: Floats, settings: TransformSettings
 ) -> Floats:
-    """Rows × samples, as log2 about the row's mean. Values keep their level if it was clustered."""
+    """Rows × samples, as they are drawn."""
     logs = log_scale(levels(table, rows, factors, settings), settings)
+    return centred(logs, compared_groups(table), settings)
+
+
+def centred(logs: Floats, conditions: Sequence[str], settings: TransformSettings) -> Floats:
+    """About each row's mean over the conditions. Values keep their level if it was clustered."""
     if settings.input_type == "values" and settings.transform != "shape":
         return logs
-    means = by_condition(logs, compared_groups(table), mean=True)[0]
+    means = by_condition(logs, conditions, mean=True)[0]
     return np.asarray(logs - means.mean(axis=1, keepdims=True))
 
 
-def profile_clusters(table: Table, outcome: Outcome) -> ClusterProfiles:
+def curves_of(table: Table, outcome: Outcome) -> Curves:
+    profiles, settings = outcome.profiles, outcome.settings
+    shown = relative_levels(table, profiles.rows, profiles.size_factors, settings)
+    return Curves.of(shown, outcome.fit.labels, Axis.of(table), settings)
+
+
+def profile_clusters(
+    table: Table, outcome: Outcome, highlight: Mapping[int, str] | None = None
+) -> ClusterProfiles:
+    """`highlight` has a label for some rows of the table."""
     fit, profiles, points = outcome.fit, outcome.profiles, outcome.points()
     shown = relative_levels(table, profiles.rows, profiles.size_factors, outcome.settings)
-    grouped = by_condition(shown, compared_groups(table), mean=True)[0]
+    axis, labels = Axis.of(table), highlight or {}
+    curves = Curves.of(shown, fit.labels, axis, outcome.settings)
     centers, _, sizes = cluster_means(points, fit.labels, fit.k)
     apart = squared_distances(centers, centers)
     apart[:, sizes == 0] = np.inf
@@ -70,16 +129,15 @@ def profile_clusters(table: Table, outcome: Outcome) -> ClusterProfiles:
     unit = float(points.std(axis=0).max()) or 1.0
     flat_below = np.log2(FLAT_FOLD)
     if outcome.settings.input_type == "values":
-        flat_below = _FLAT_SHARE * np.median(np.ptp(grouped, axis=1))
+        flat_below = _FLAT_SHARE * np.median(np.ptp(axis.means(shown), axis=1))
     others = outcome.probabilities.astype(np.float64)
     others[np.arange(len(others)), fit.labels] = 0
     rival = others.max(axis=1)
     outranked = np.rint(100 * rival) > np.rint(100 * outcome.probability)  # to the digits shown
 
-    def cluster_profile(j: int) -> ClusterProfile:
+    def cluster_profile(at: int, j: int) -> ClusterProfile:
         members = np.flatnonzero(fit.labels == j)
-        mean, alone = grouped[members].mean(axis=0), np.isinf(apart[j].min())
-        low, high = np.quantile(grouped[members], [0.1, 0.9], axis=0)
+        mean, alone = curves.mean[at], np.isinf(apart[j].min())
         score = float(outcome.evidence.reproducibility[j])
         by_sample = shown[members].mean(axis=0)
         # The samples settle ties, as when two conditions leave only two shapes.
@@ -88,19 +146,26 @@ def profile_clusters(table: Table, outcome: Outcome) -> ClusterProfiles:
             (((points[members] - centers[j]) / unit) ** 2).sum(axis=1).round(12),
             outranked[members],
         ]
+        members = members[np.lexsort(keys)]
+        ranks = {row: rank for rank, row in enumerate(profiles.rows[members].tolist())}
         return ClusterProfile(
             number=j + 1,
-            members=members[np.lexsort(keys)],
+            members=members,
             by_sample=by_sample,
             mean=mean,
-            low=low,
-            high=high,
+            low=curves.low[at],
+            high=curves.high[at],
             flat=bool(np.ptp(mean) <= flat_below),
             erratic=bool(np.ptp(by_sample) > max(3 * np.ptp(mean), 2 * flat_below)),
             reproducibility=None if alone or np.isnan(score) else score,
             weak=verdict(outcome, "rows").kind == "noise" if alone else score < REPRODUCED,
             neighbor=None if alone else int(apart[j].argmin()) + 1,
+            highlighted=[
+                Highlighted(label, ranks[row], axis.means(shown[members[[ranks[row]]]])[0])
+                for row, label in labels.items()
+                if row in ranks
+            ],
         )
 
-    clusters = [cluster_profile(j) for j in np.flatnonzero(sizes).tolist()]
-    return ClusterProfiles(clusters, shown, others.argmax(axis=1) + 1, rival, outranked)
+    clusters = [cluster_profile(*own) for own in enumerate(np.flatnonzero(sizes).tolist())]
+    return ClusterProfiles(clusters, curves, shown, others.argmax(axis=1) + 1, rival, outranked)

@@ -5,16 +5,18 @@ function scoreBadge(cluster) {
 }
 
 function drawCards(analysis, place) {
-  const bands = (clusters) => clusters.flatMap(({ mean, low, high }) => [mean, low, high]);
+  const bands = (clusters) => clusters.flatMap(({ mean, low, high, highlighted }) => [mean, low, high, ...highlighted.map((row) => row.mean)]);
   const common = place.querySelector("input").checked && rangeOf(analysis, bands(analysis.clusters));
   // A few clusters get larger cards.
   const grid = place.querySelector(".cards");
   grid.classList.toggle("few", analysis.clusters.length <= 10);
   const width = Math.max(parseFloat(getComputedStyle(grid).gridTemplateColumns) - 22, 176);
   const card = (cluster) => {
-    const { number, mean, low, high, terms } = cluster;
+    const { number, mean, low, high, heading, highlighted } = cluster;
     const range = common || rangeOf(analysis, bands([cluster]));
-    const chart = profileChart(analysis, [{ mean, low, high, kind: "cluster" }], { width, height: 0.45 * width, range });
+    const series = [{ mean, low, high, kind: "cluster" }, ...highlighted.map((row) => ({ mean: row.mean, kind: "own thin" }))];
+    const names = highlighted.map((row) => row.label).join(", ");
+    const chart = profileChart(analysis, series, { width, height: 0.45 * width, range });
     chart.setAttribute("aria-hidden", true);
     return html(
       "a",
@@ -22,7 +24,8 @@ function drawCards(analysis, place) {
       html("header", {}, html("strong", {}, `Cluster ${number}`), html("span", {}, cluster.size)),
       chart,
       html("p", { class: cluster.flat ? "brief flat" : "brief", title: cluster.pattern }, cluster.brief),
-      terms.length > 0 && html("p", { class: "term", title: terms[0].name }, terms[0].name),
+      heading && html("p", { class: "term", title: heading }, heading),
+      names && html("p", { class: "named", title: names }, names),
       scoreBadge(cluster),
     );
   };

@@ -16,25 +16,40 @@ function fitted(text, room) {
   return text;
 }
 
-// Labels for [x, text] pairs, hanging from y = 0: level if they fit, else slanted, else fewer.
-function bottomLabels(ticks, width, longest, maySlant) {
-  const gap = Math.min(width, ...ticks.slice(1).map(([x], at) => x - ticks[at][0]));
-  const need = widest(ticks.map(([, text]) => text));
-  const slanted = maySlant && need + 4 > gap && gap < longest;
+// Labels at `xs`, hanging from y = 0: level if they fit, else slanted, else fewer.
+// `forms` has the names, and then ever shorter spellings: the first that needs no cut is taken.
+function bottomLabels(xs, forms, width, longest, maySlant) {
+  const gap = Math.min(width, ...xs.slice(1).map((x, at) => x - xs[at]));
+  const laidOut = (names) => {
+    const slanted = maySlant && widest(names) + 4 > gap && gap < longest;
+    const room = (x) => (slanted ? Math.min(longest, (x - 4) / 0.65) : Math.max(longest, gap - 6));
+    const texts = names.map((name, at) => fitted(name, room(xs[at])));
+    return { slanted, texts, whole: texts.every((text, at) => text === names[at]) };
+  };
+  const tried = forms.map(laidOut);
+  const { slanted, texts, whole } = tried.find((form) => form.whole) ?? tried.at(-1);
   const nodes = [];
   let edge = -Infinity;
-  for (const [x, name] of ticks) {
-    const text = fitted(name, slanted ? Math.min(longest, (x - 4) / 0.65) : Math.max(longest, gap - 6));
+  for (const [at, text] of texts.entries()) {
     const half = slanted ? 7.5 : widthOf(text) / 2 + (gap < 8 ? 6 : 2);
-    const middle = slanted ? x : Math.max(half, Math.min(x, width - half));
+    const middle = slanted ? xs[at] : Math.max(half, Math.min(xs[at], width - half));
     if (middle - half < edge) continue;
     edge = middle + half;
     const place = slanted
-      ? { transform: `translate(${x + 3},10) rotate(-50)`, "text-anchor": "end" }
+      ? { transform: `translate(${xs[at] + 3},10) rotate(-50)`, "text-anchor": "end" }
       : { x: middle, y: 14, "text-anchor": "middle" };
     nodes.push(svg("text", place, text));
   }
-  return { nodes, height: slanted ? 16 + 0.77 * Math.min(need, longest) : 19 };
+  return { nodes, whole, height: slanted ? 16 + 0.77 * widest(texts) : 19 };
+}
+
+// A few cut names out of very many would say less than their number.
+function conditionLabels(table, xs, points, width, longest, mostSlanted) {
+  const forms = table.axis.labels.map((names) => points.map((at) => names[at]));
+  const labels = bottomLabels(xs, forms, width, longest, xs.length <= mostSlanted);
+  if (labels.whole || xs.length <= Math.max(mostSlanted, 24)) return labels;
+  const kind = xs.length === table.samples.length ? "samples" : "conditions";
+  return bottomLabels([(xs[0] + xs.at(-1)) / 2], [[`${counted(xs.length)} ${kind}`]], width, width, false);
 }
 
 // Log ratios get at least ±0.5, so that what is nearly flat looks it.
@@ -61,23 +76,22 @@ function profileChart(analysis, series, { width, height, range, large = false })
   const timed = axis.times.length > 0;
   const ticks = roundTicks(range, large ? 7 : 4.4);
   const [left, top] = [Math.max(widest(ticks.map(numberText)), 21) + (large ? 26 : 6), 7];
-  const places = timed ? axis.times : axis.names.map((_, at) => at);
-  const [first, last] = [Math.min(...places), Math.max(...places)];
+  const { places } = axis;
   const inset = timed ? 7 : Math.max(5, (width - left) / places.length / 2);
-  const x = (place) => left + inset + ((place - first) / (last - first || 1)) * (width - left - 2 * inset);
+  const x = (place) => left + inset + place * (width - left - 2 * inset);
   const y = (value) => top + ((range[1] - value) / (range[1] - range[0])) * height;
 
-  const named = timed
-    ? [...new Set(places)].sort((a, b) => a - b).map((time) => [x(time), `${+time.toPrecision(4)}`])
-    : axis.labels.map((label, at) => [x(at), label]);
-  const labels = bottomLabels(named, width, large ? 110 : 54, !timed && places.length <= (large ? 40 : 12));
+  const marked = axis.ticks.map(([place]) => x(place));
+  const labels = timed
+    ? bottomLabels(marked, [axis.ticks.map(([, text]) => text)], width, width, false)
+    : conditionLabels(table, places.map(x), [...places.keys()], width, large ? 110 : 54, large ? 40 : 12);
   const titled = large && timed;
   const whole = top + height + labels.height + (titled ? 18 : 0);
   const nodes = ticks.flatMap((tick) => [
     svg("line", { x1: left, x2: width, y1: y(tick), y2: y(tick), class: tick ? "grid" : "zero" }),
     svg("text", { x: left - 4, y: y(tick) + 4, "text-anchor": "end" }, numberText(tick)),
   ]);
-  if (timed) nodes.push(...named.map(([at]) => svg("path", { d: `M${at},${top + height}v3`, class: "zero" })));
+  nodes.push(...marked.map((at) => svg("path", { d: `M${at},${top + height}v3`, class: "zero" })));
 
   const points = (along, values) => along.map((at) => `${x(places[at]).toFixed(1)},${y(values[at]).toFixed(1)}`);
   for (const { mean, low, high, dots, kind } of series) {
@@ -91,14 +105,14 @@ function profileChart(analysis, series, { width, height, range, large = false })
         // Replicates stand side by side, except on a true axis.
         const peers = axis.of_sample.flatMap((own, at) => (own === condition ? [at] : []));
         const shift = timed ? 0 : ((peers.indexOf(sample) + 0.5) / peers.length - 0.5) * Math.min(inset, 6 * peers.length);
-        const place = { cx: x(places[condition]) + shift, cy: y(value), r: dots.length > 60 ? 2 : 3.2 };
+        const place = { cx: x(axis.sample_places[sample]) + shift, cy: y(value), r: dots.length > 60 ? 2 : 3.2 };
         return svg("circle", place, svg("title", {}, `${table.samples[sample]}: ${+value.toPrecision(3)}`));
       };
       const path = points(along.length > 1 ? along : [...along, ...along], mean);
       nodes.push(
         svg(
           "g",
-          { class: kind, color: axis.lines.length ? hueOf(table, line) : undefined },
+          { class: along.length > 60 ? `${kind} dense` : kind, color: axis.lines.length ? hueOf(table, line) : undefined },
           band && svg("polygon", { points: band.join(" ") }),
           svg("polyline", { points: path.join(" "), "stroke-dasharray": dashOf(table, line) || undefined }),
           spots.map(spot),
@@ -157,7 +171,8 @@ function rowsHeatmap(analysis, rows, { low, high, shades }, width) {
   const edge = (column) => left + (column * (width - left)) / axis.order.length;
   const conditions = axis.order.map((sample) => axis.of_sample[sample]);
   const runs = [...new Set(conditions)].map((own) => [own, edge(conditions.indexOf(own)), edge(conditions.lastIndexOf(own) + 1)]);
-  const labels = bottomLabels(runs.map(([own, from, to]) => [(from + to) / 2, axis.labels[own]]), width, 90, runs.length <= 40);
+  const middles = runs.map(([, from, to]) => (from + to) / 2);
+  const labels = conditionLabels(analysis.table, middles, runs.map(([own]) => own), width, 90, 40);
   const divided = runs.length < conditions.length && runs.length <= 16;
   return svg(
     "svg",

@@ -12,6 +12,7 @@ from compoclust.methods.models.base import Fit
 from compoclust.methods.validation.agreement import adjusted_rand, contingency
 from compoclust.report.blocks import Block, Figure, Spec
 from compoclust.results.drawing import vega
+from compoclust.results.drawing.labels import spread_out
 from compoclust.results.drawing.vega import category, data, layer, number, tips, whole
 
 _MOST_LEVELS, _MOST_OTHERS = 40, 4
@@ -284,18 +285,10 @@ def _lay_out(fits: list[Fit]) -> tuple[list[Floats], list[tuple[float, ...]]]:
     edges: list[tuple[float, ...]] = []
     for level, table in reversed(list(enumerate(tables))):
         over = table @ places[level + 1] / np.maximum(table.sum(axis=1), 1)
-        places[level] = _spaced(over, 1 / fits[-1].k)
+        places[level] = spread_out(over, 1 / fits[-1].k, 1)
         shares = table / np.maximum(table.sum(axis=0), 1)
         edges += [
             (places[level][a], fits[level].k, places[level + 1][b], fits[level + 1].k, shares[a, b])
             for a, b in np.argwhere(shares > 0.15)
         ]
     return places, edges
-
-
-def _spaced(places: Floats, gap: float) -> Floats:
-    """The places within 0..1, pushed at least `gap` apart so that their labels can be read."""
-    order, steps = np.argsort(places, kind="stable"), gap * (np.arange(len(places)) + 0.5)
-    slack = places[order] - steps
-    level = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
-    return np.asarray(np.clip(level, 0, 1 - gap * len(places)) + steps)[np.argsort(order)]

@@ -56,13 +56,11 @@ def _p_values(p_values: Floats, noun: str) -> Figure:
 
 
 def _bars(table: Table, values: np.ndarray, title: str) -> Spec:
-    labels = shortened(table.samples)
+    labels, conditions = shortened(table.samples), shortened(table.conditions, 22)
     grouped = 1 < len(set(table.conditions)) <= min(len(vega.COLORS), len(table.samples) - 1)
-    color = (
-        vega.grouping("condition", "Condition", table.conditions, shapes=False) if grouped else {}
-    )
+    color = vega.grouping("condition", "Condition", conditions, shapes=False) if grouped else {}
     return {
-        **data(sample=table.samples, label=labels, condition=table.conditions, value=values),
+        **data(sample=table.samples, label=labels, condition=conditions, value=values),
         **layer(
             "bar",
             x=category("label", order=labels),
@@ -126,12 +124,13 @@ def _samples(
     _, lengths, axes = np.linalg.svd(values, full_matrices=False)
     scores = np.vstack([axes * lengths[:, None], np.zeros(len(table.samples))])
     shares = np.append(lengths**2, 0) / ((lengths**2).sum() or 1)
+    conditions = shortened(table.conditions, 22)
     at = {"x": free("x", f"PC1 ({shares[0]:.0%})"), "y": free("y", f"PC2 ({shares[1]:.0%})")}
     dots = layer(
         {"type": "point", "filled": True, "size": 70, "opacity": 0.9},
         tooltip=tips(sample="Sample", condition="Condition"),
         **at,
-        **vega.grouping("condition", "Condition", table.conditions),
+        **vega.grouping("condition", "Condition", conditions),
     )
     ring = layer({"type": "point", "size": 320, "color": vega.RED, "opacity": 1}, **at)
     caption = (
@@ -147,7 +146,7 @@ def _samples(
             x=scores[0],
             y=scores[1],
             sample=table.samples,
-            condition=table.conditions,
+            condition=conditions,
             ringed=ringed,
         ),
         "layer": [dots, *[{"transform": [{"filter": "datum.ringed"}], **ring}] * bool(mislabelled)],

@@ -12,11 +12,12 @@ from compoclust.analysis.summaries.cluster_profiles import (
     FLAT_FOLD,
     ClusterProfile,
     ClusterProfiles,
+    level_title,
 )
 from compoclust.methods.arrays import Floats
 from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.readers.tables.table import Table
-from compoclust.report.text.wording import counted
+from compoclust.report.text.wording import adjusted, counted
 from compoclust.results.drawing import vega
 from compoclust.results.drawing.canvas import Colors
 from compoclust.results.drawing.labels import shortened
@@ -24,26 +25,24 @@ from compoclust.results.drawing.labels import shortened
 _MOST_TERMS = 12
 
 
-def level_title(outcome: Outcome) -> str:
-    if outcome.settings.input_type != "values":
-        return "log2 ratio to own mean"
-    return "Centred value" if outcome.settings.transform == "shape" else "Value"
-
-
 def level_colors(outcome: Outcome, levels: Floats) -> Colors:
     """Less than twofold is never the darkest colour, so that noise stays pale."""
     return Colors.of(levels, least=0 if outcome.settings.input_type == "values" else 1)
 
 
-def cards_caption(table: Table, outcome: Outcome, noun: str) -> str:
+def lines_caption(table: Table, outcome: Outcome, axis: Axis, noun: str) -> str:
     counts = outcome.settings.input_type != "values"
-    text = (
+    return (
         "Each line is a cluster's mean"
         f"{f', as the log2 ratio of its {noun} to their own means' * counts}"
-        f"{', with batch effects removed' * bool(table.experiment.adjusted_for)}. "
-        f"The band holds 80% of the {noun}."
-        f"{f' Flat means within {FLAT_FOLD}-fold.' * counts}"
-    )
+        f"{adjusted(table)}. The band holds 80% of the {noun}. {axis.note}"
+    ).rstrip()
+
+
+def cards_caption(lines: str, outcome: Outcome, noun: str) -> str:
+    """`lines` says what the lines are."""
+    counts = outcome.settings.input_type != "values"
+    text = lines + f" Flat means within {FLAT_FOLD}-fold." * counts
     if outcome.evidence.obstacle or outcome.fit.k == 1:
         return text
     return (
@@ -57,7 +56,7 @@ def analysis_data(outcome: Outcome) -> dict[str, Any]:
     codes = {key: at for at, key in enumerate(REASONS)}
     return {
         "reasons": [codes.get(status, codes[TRIMMED]) for status in outcome.profiles.status],
-        "title": level_title(outcome),
+        "title": level_title(outcome.settings),
         "logs": outcome.settings.input_type != "values",
         "clusters": [],
     }
@@ -68,12 +67,16 @@ def clusters_data(
     outcome: Outcome,
     cluster_profiles: ClusterProfiles,
     terms: dict[int, list[Term]],
+    headings: dict[int, Term],
     noun: str,
 ) -> list[dict[str, Any]]:
-    axis, clusters = Axis.of(table), []
+    axis, clusters = cluster_profiles.curves.axis, []
     for own in cluster_profiles.clusters:
         rows, at = outcome.profiles.rows[own.members].tolist(), own.members
         ids, found = [table.ids[row] for row in rows], terms.get(own.number, [])
+        listed = found[:_MOST_TERMS]
+        if own.number in headings and headings[own.number] not in listed:
+            listed.append(headings[own.number])
         colors = level_colors(outcome, cluster_profiles.levels[at])
         second = _percent(cluster_profiles.runner_up_probability[at])
         clusters.append(
@@ -100,8 +103,12 @@ def clusters_data(
                 else _percent(outcome.evidence.support[at]),
                 "runnerUp": np.where(second, cluster_profiles.runner_up[at], 0).tolist(),
                 "runnerUpProbability": second,
+                "highlighted": [
+                    {"label": row.label, "mean": vega.plain(row.mean, 4)} for row in own.highlighted
+                ],
+                "heading": headings[own.number].name if own.number in headings else "",
                 "termCount": len(found),
-                "terms": [_term(term, ids) for term in found[:_MOST_TERMS]],
+                "terms": [_term(term, ids) for term in listed],
             }
         )
     return clusters

@@ -7,18 +7,35 @@ import numpy as np
 from compoclust.analysis.enrichment.best_terms import Term
 from compoclust.analysis.records import Outcome
 from compoclust.analysis.summaries.axis import Axis
-from compoclust.analysis.summaries.cluster_profiles import ClusterProfiles
+from compoclust.analysis.summaries.cluster_profiles import ClusterProfile, ClusterProfiles
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.readers.tables.table import Table
 from compoclust.report.blocks import Figure, Spec
-from compoclust.report.clusters.cards import level_colors, level_title
+from compoclust.report.clusters.cards import level_colors
+from compoclust.report.text.wording import adjusted
 from compoclust.results.drawing import vega
-from compoclust.results.drawing.canvas import LONGEST, evenly, images, marks, upright_labels
-from compoclust.results.drawing.labels import elided, shortened
+from compoclust.results.drawing.canvas import (
+    FAINT,
+    LONGEST,
+    WIDEST,
+    evenly,
+    images,
+    marks,
+    upright_labels,
+)
+from compoclust.results.drawing.labels import (
+    FONT,
+    cut_to_fit,
+    spread_out,
+    text_width,
+    with_room,
+    wrapped,
+)
 
-_HEIGHT, _LINE, _GAP = 520, 14, 3  # in pixels: all rows, a line of text, and between clusters
+_HEIGHT, _LINE, _GAP = 520, 13, 3  # in pixels: all rows, a line of text, and between clusters
+_LEFT, _TERMS, _NAMES, _LEADER = 95, 290, 100, 16  # and the widths of what stands beside
 _MOST_TERMS, _MOST_COLUMNS = 3, 1000
-_FAINT = "#7b8794"
+_TEXT = {"type": "text", "align": "right", "fontSize": 11}
 
 
 def rows_heatmap(
@@ -30,9 +47,8 @@ def rows_heatmap(
     cells: int,
 ) -> Figure:
     """`cells` is how many may be drawn."""
-    axis, clusters = Axis.of(table), cluster_profiles.clusters
+    axis, clusters = cluster_profiles.curves.axis, cluster_profiles.clusters
     order = np.array(axis.sample_order())
-    width = int(np.clip(40 * len(order), 400, 520 if terms else 720))
     sizes = np.array([len(own.members) for own in clusters])
     heights = np.maximum(_HEIGHT * sizes / sizes.sum(), _LINE).round()
     tops = np.cumsum(heights + _GAP) - heights - _GAP
@@ -40,53 +56,69 @@ def rows_heatmap(
 
     columns = evenly(order, _MOST_COLUMNS)
     share = cells / (sizes.sum() * len(columns))
-    drawn = [evenly(own.members, int(np.ceil(share * len(own.members)))) for own in clusters]
+    drawn = [_drawn_ranks(own, share) for own in clusters]
+    named = [
+        (row.label, top + height * (np.searchsorted(ranks, row.rank) + 0.5) / len(ranks))
+        for own, ranks, top, height in zip(clusters, drawn, tops, heights, strict=True)
+        for row in own.highlighted
+    ]
+    names = cut_to_fit([name for name, _ in named[: int(bottom // _LINE)]], _NAMES, whole=True)
+    for_names = max((_LEADER + 4 + text_width(name, FONT) for name in names), default=0)
+    room = WIDEST - _LEFT - for_names - (_TERMS + 8) * bool(terms)
+    width = int(min(max(40 * len(order), 400), room))
+
     # The colours suit what the eye sees, in which small clusters weigh more than their share.
     seen = [
         np.resize(evenly(own.members, int(n)), int(n))
         for own, n in zip(clusters, heights, strict=True)
     ]
     colors = level_colors(outcome, cluster_profiles.levels[np.concatenate(seen)])
-    urls = [colors.image(cluster_profiles.levels[np.ix_(rows, columns)]) for rows in drawn]
-    text = {"type": "text", "align": "right", "fontSize": 11}
-    inks = [_FAINT if own.weak else vega.INK for own in clusters]
+    urls = [
+        colors.image(cluster_profiles.levels[np.ix_(own.members[ranks], columns)])
+        for own, ranks in zip(clusters, drawn, strict=True)
+    ]
+    inks = [FAINT if own.weak else vega.INK for own in clusters]
     numbers = [f"{own.number}{'†' * own.weak}" for own in clusters]
     layers = [
         images(urls, width, tops, tops + heights),
         marks({"type": "rect", "aria": False}, x=-6, x2=-3, y=tops, y2=tops + heights, color=inks),
-        marks(text | {"fontWeight": "bold"}, x=-11, y=middles, text=numbers, color=inks),
-        marks(text | {"color": _FAINT}, x=-42, y=middles, text=[f"{n:,}" for n in sizes]),
-        marks(text | {"color": _FAINT}, x=[-42], y=-10, text=noun),
+        marks(_TEXT | {"fontWeight": "bold"}, x=-11, y=middles, text=numbers, color=inks),
+        marks(_TEXT | {"color": FAINT}, x=-42, y=middles, text=[f"{n:,}" for n in sizes]),
+        marks(_TEXT | {"color": FAINT, "limit": _LEFT - 42}, x=[-42], y=-10, text=noun),
         *_conditions(axis, order, width),
     ]
-    below = 10
-    if len(axis.names) < len(order) <= width / 8.5:
+    if names:
+        layers += _names(names, np.array([y for _, y in named[: len(names)]]), width, bottom)
+    below = 10.0
+    if len(axis.names) < len(order) <= width / (FONT + 0.5):
         places = (np.arange(len(order)) + 0.5) * width / len(order)
-        names = shortened([table.samples[at] for at in order])
-        layers.append(upright_labels(names, places, bottom + 5, below=True))
-        below += min(max(_width(elided(name, LONGEST)) for name in names), 200)
+        samples = [table.samples[at] for at in order]
+        layers.append(upright_labels(samples, places, bottom + 5, below=True))
+        below += max(text_width(name, FONT) for name in cut_to_fit(samples, LONGEST))
     key = {"orient": "bottom", "direction": "horizontal", "gradientLength": 180, "offset": below}
-    layers.append(colors.key(level_title(outcome), **key))
+    layers.append(colors.key(cluster_profiles.curves.title, **key))
     beside = [
-        (middle + (at - (len(shown) - 1) / 2) * _LINE, term.name, ink)
+        (middle + (at - (len(lines) - 1) / 2) * _LINE, line, ink)
         for own, middle, height, ink in zip(clusters, middles, heights, inks, strict=True)
-        for shown in [terms.get(own.number, [])[: min(_MOST_TERMS, int(height // _LINE))]]
-        for at, term in enumerate(shown)
+        for lines in [_term_lines(terms.get(own.number, []), int((height + _GAP) // _LINE))]
+        for at, line in enumerate(lines)
     ]
     if beside:
         y, name, ink = zip(*beside, strict=True)
-        style = text | {"align": "left", "limit": 330}
-        layers.append(marks(style, x=width + 8, y=y, text=name, color=ink))
+        style = _TEXT | {"align": "left", "limit": _TERMS, "fontSize": FONT}
+        layers.append(marks(style, x=width + for_names + 8, y=y, text=name, color=ink))
     count = sum(map(len, drawn))
     notes = {
-        f"One row for each of the {sizes.sum():,} {noun}, with a cluster's most typical at its "
-        "top.": True,
-        "Batch effects are removed.": bool(table.experiment.batches),
+        f"One row for each of the {sizes.sum():,} {noun}{adjusted(table)}. A cluster's most "
+        "typical are at its top.": True,
         "Small clusters are drawn taller than their share.": (
             heights > 1.2 * _HEIGHT * sizes / sizes.sum()
         ).any(),
-        "† marks a cluster that the replicates do not reproduce.": any(x.weak for x in clusters),
+        "† marks a cluster that is not reproduced.": any(x.weak for x in clusters),
         "Beside each are its best terms.": bool(beside),
+        f"There is room to name only {len(names)} of the {len(named):,} highlighted {noun}.": (
+            len(names) < len(named)
+        ),
         f"To keep the file small, {count:,} rows and {len(columns):,} columns are drawn, at even "
         "steps.": count < sizes.sum() or len(columns) < len(order),
     }
@@ -95,19 +127,44 @@ def rows_heatmap(
     return Figure("clustered_heatmap", f"All clustered {noun}", caption, spec)
 
 
+def _drawn_ranks(own: ClusterProfile, share: float) -> Ints:
+    ranks = evenly(np.arange(len(own.members)), int(np.ceil(share * len(own.members))))
+    return np.union1d(ranks, np.array([row.rank for row in own.highlighted], dtype=np.intp))
+
+
+def _term_lines(terms: list[Term], room: int) -> list[str]:
+    """The first term, and as many more as fit whole in so many lines."""
+    lines: list[str] = []
+    for term in terms[:_MOST_TERMS]:
+        own = wrapped(term.name, _TERMS - 10, 2 if lines else min(room, 2))
+        if len(lines) + len(own) > room:
+            break
+        lines += [*own[:1], *(f"… {rest}" for rest in own[1:])]
+    return lines
+
+
+def _names(names: list[str], rows: Floats, width: int, bottom: float) -> list[Spec]:
+    """Each with a line to its row."""
+    places = spread_out(rows, _LINE, bottom)
+    leader = {"type": "rule", "color": vega.INK, "strokeWidth": 0.6, "aria": False}
+    style = _TEXT | {"align": "left", "fontSize": FONT, "fontStyle": "italic"}
+    return [
+        marks(leader, x=width, x2=width + 4, y=rows, y2=rows),
+        marks(leader, x=width + 4, x2=width + _LEADER - 2, y=rows, y2=places),
+        marks(style, x=width + _LEADER, y=places, text=names),
+    ]
+
+
 def _conditions(axis: Axis, order: Ints, width: int) -> list[Spec]:
-    """A bar over each condition's samples, and its name."""
-    of_column = np.array(axis.of_sample)[order]
-    starts = np.flatnonzero(np.diff(of_column, prepend=-1))
-    edges: Floats = np.append(starts, len(order)) * width / len(order)
-    conditions, middles = of_column[starts].tolist(), (edges[:-1] + edges[1:]) / 2
+    """A bar over each condition's samples, and its name; or its time, under its group's name."""
+    conditions, edges = _runs(np.array(axis.of_sample)[order], width)
     palette: Sequence[str] = (
-        vega.COLORS if len(starts) <= len(vega.COLORS) else (vega.INK, vega.GREY)
+        vega.COLORS if len(conditions) <= len(vega.COLORS) else (vega.INK, vega.GREY)
     )
-    groups = list(range(len(starts)))
+    groups = list(range(len(conditions)))
     if axis.lines:
         palette, groups = vega.LINE_COLORS, [axis.line_of[at] for at in conditions]
-    gap = min(1.0, float(np.diff(edges).min()) / 8)
+    gap, middles = min(1.0, float(np.diff(edges).min()) / 8), (edges[:-1] + edges[1:]) / 2
     bars = marks(
         {"type": "rect", "aria": False},
         x=edges[:-1] + gap,
@@ -116,12 +173,44 @@ def _conditions(axis: Axis, order: Ints, width: int) -> list[Spec]:
         y2=-3,
         color=[palette[group % len(palette)] for group in groups],
     )
-    names = shortened([axis.names[at] for at in conditions])
-    if (np.array([_width(name) for name in names]) * 1.15 < np.diff(edges)).all():
-        return [bars, marks({"type": "text", "fontSize": 12}, x=middles, y=-20, text=names)]
+    level = {"type": "text", "fontSize": 11}
+    lines, ends = _runs(np.array(axis.line_of)[axis.of_sample][order], width)
+    if axis.times and np.diff(ends).min() >= 50:
+        middles, times = _time_labels(axis, order, conditions, middles, width)
+        kept = with_room(middles, np.array([text_width(time, 11) + 3 for time in times]))
+        title = axis.title.removesuffix(", log scale").removesuffix(", evenly spaced")
+        layers = [
+            bars,
+            marks(level, x=middles[kept], y=-19, text=times[kept]),
+            marks(_TEXT | {"limit": _LEFT - 14}, x=[-14], y=-23, text=title),
+        ]
+        if axis.lines:
+            names = cut_to_fit([axis.lines[at] for at in lines], np.diff(ends).min() / 1.25)
+            bold = level | {"fontWeight": "bold"}
+            layers.append(marks(bold, x=(ends[:-1] + ends[1:]) / 2, y=-34, text=names))
+        return layers
+    names = [axis.names[at] for at in conditions]
+    if (np.array([text_width(name, 12) for name in names]) < np.diff(edges)).all():
+        return [bars, marks(level, x=middles, y=-19, text=names)]
     return [bars, upright_labels(names, middles, -14, below=False)]
 
 
-def _width(label: str) -> int:
-    """In pixels, and rather too much than too little, since the font is the reader's."""
-    return sum(7 if letter.isascii() and letter not in "MWmw" else 12 for letter in label)
+def _time_labels(
+    axis: Axis, order: Ints, conditions: list[int], middles: Floats, width: int
+) -> tuple[Floats, np.ndarray]:
+    """Each condition's time; or among very many, round times where each line passes them."""
+    if len(set(axis.times)) <= len(axis.ticks):
+        return middles, np.array([f"{axis.times[at]:.6g}" for at in conditions])
+    places = np.array(axis.sample_places)[order]
+    labels = [
+        ((at + 1) * width / len(order), text)
+        for place, text in axis.ticks
+        for at in np.flatnonzero((places[:-1] < place) & (place <= places[1:]))
+    ]
+    return np.array([x for x, _ in labels]), np.array([text for _, text in labels])
+
+
+def _runs(of_column: Ints, width: int) -> tuple[list[int], Floats]:
+    """What each run of columns has in common, and the runs' edges."""
+    starts = np.flatnonzero(np.diff(of_column, prepend=-1))
+    return of_column[starts].tolist(), np.append(starts, len(of_column)) * width / len(of_column)

@@ -1,6 +1,7 @@
 """Every row's name and levels, from which the page draws a row or a cluster when it is asked to."""
 
 import base64
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -14,7 +15,7 @@ from compoclust.config.settings import TransformSettings
 from compoclust.methods.arrays import Floats
 from compoclust.readers.tables.table import Table
 from compoclust.results.drawing import vega
-from compoclust.results.drawing.labels import shortened
+from compoclust.results.drawing.labels import forms
 
 _MOST_CELLS = 2_000_000
 
@@ -22,8 +23,9 @@ _MOST_CELLS = 2_000_000
 class RowStore:
     """Analyses that differ only in how they cluster share one copy of the levels."""
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
+    def __init__(self, table: Table, favourites: Iterable[int]) -> None:
+        """The `favourites` are kept even if not all rows fit."""
+        self._table, self._favourites = table, list(favourites)
         self._clustered = np.zeros(len(table.ids), dtype=bool)
         self._kinds: dict[object, tuple[Floats, TransformSettings]] = {}
 
@@ -40,6 +42,7 @@ class RowStore:
         room = max(1, _MOST_CELLS // (len(table.samples) * len(self._kinds)))
         # If not all fit, each cluster keeps the same share of its rows.
         luck = np.random.default_rng(0).random(len(table.ids))
+        luck[self._favourites] = -1
         stored = np.zeros(len(table.ids), dtype=bool)
         stored[np.lexsort((luck, ~self._clustered))[:room]] = True
         stored &= ~table.incomplete
@@ -48,7 +51,7 @@ class RowStore:
             "ids": table.ids,
             "names": table.names,
             "samples": table.samples,
-            "axis": asdict(axis) | {"labels": shortened(axis.names), "order": axis.sample_order()},
+            "axis": asdict(axis) | {"labels": forms(axis.names), "order": axis.sample_order()},
             "reasons": [reason.label for reason in REASONS.values()],
             "hues": vega.LINE_COLORS,
             "stored": _packed(stored, "u1"),

@@ -3,12 +3,14 @@
 import numpy as np
 
 from compoclust.analysis.columns import columns_of
-from compoclust.analysis.enrichment.best_terms import RULE, Term, best_terms
+from compoclust.analysis.enrichment.best_terms import RULE, Term, best_terms, headed_terms
 from compoclust.analysis.records import Enriched
 from compoclust.report.blocks import Block, Figure, Fold, Listing, Text
+from compoclust.results.drawing.canvas import WIDEST
 from compoclust.results.drawing.vega import category, data, layer, number, tips
 
 _LISTED, _MOST_DOTTED, _DOT_ROWS = 4, 5, 60  # terms a cluster, and in the whole plot
+_WIDEST_DOTS, _BESIDE = 440, 100  # pixels for the dots, and for their legend
 
 
 def terms_blocks(enriched: Enriched, terms: list[Term], k: int, noun: str) -> list[Block]:
@@ -34,7 +36,11 @@ def terms_blocks(enriched: Enriched, terms: list[Term], k: int, noun: str) -> li
         "much like a better one. enrichment.tsv has every term."
     )
     listing = Listing("", columns_of(rows), caption)
-    return [_dot_plot(terms, best, k, noun), Fold("Top terms as a table", [listing]), notes]
+    return [
+        _dot_plot(terms, headed_terms(terms), k, noun),
+        Fold("Top terms as a table", [listing]),
+        notes,
+    ]
 
 
 def _dot_plot(terms: list[Term], best: dict[int, list[Term]], k: int, noun: str) -> Figure:
@@ -44,6 +50,7 @@ def _dot_plot(terms: list[Term], best: dict[int, list[Term]], k: int, noun: str)
     place = {key: at for at, key in enumerate(names)}
     dots = [term for term in terms if term.term in place]
     strength = -np.log10(np.maximum([term.q_value for term in dots], 1e-300))
+    width = int(np.clip(17 * k, 160, _WIDEST_DOTS))
     counts = [term.in_cluster for term in dots]
     encoding = layer(
         {"type": "circle", "opacity": 1, "stroke": "white", "strokeWidth": 0.5},
@@ -54,14 +61,24 @@ def _dot_plot(terms: list[Term], best: dict[int, list[Term]], k: int, noun: str)
             axis={"labelAngle": 0, "labelOverlap": "parity", "grid": True},
         ),
         y=category(
-            "row", axis={"labelExpr": "names[datum.value]", "labelLimit": 360, "grid": True}
+            "row",
+            axis={
+                "labelExpr": "names[datum.value]",
+                "labelLimit": WIDEST - _BESIDE - width,
+                "grid": True,
+            },
         ),
         size=number(
             "count",
             noun.capitalize(),
-            scale={"type": "log", "domain": [1, max(*counts, 10)], "range": [12, 250]},
+            scale={
+                "type": "log",
+                "domain": [1, max(*counts, 10)],
+                "range": [12, 200 if k <= 35 else 100],
+            },
             legend={
                 "values": sorted({min(counts), int(np.median(counts)), max(counts)}),
+                "titleLimit": _BESIDE - 30,
                 "symbolFillColor": "#7b8794",
             },
         ),
@@ -88,11 +105,11 @@ def _dot_plot(terms: list[Term], best: dict[int, list[Term]], k: int, noun: str)
         ),
         "params": [{"name": "names", "value": list(names.values())}],
         **encoding,
-        "width": int(np.clip(22 * k, 160, 680)),
-        "height": 18 * len(names),
+        "width": width,
+        "height": 16 * len(names),
     }
     caption = (
-        f"Each cluster's best term{f's, up to {each}' * (each > 1)}, with a dot wherever one is "
-        f"enriched ({RULE})."
+        f"The term that heads each cluster{' and its best others' * (each > 1)}, with a dot "
+        f"wherever one is enriched ({RULE})."
     )
     return Figure("terms_dot_plot", "Terms by cluster", caption, spec)

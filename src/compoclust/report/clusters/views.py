@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from compoclust.analysis.records import Outcome
-from compoclust.analysis.summaries.axis import Axis
+from compoclust.analysis.summaries.axis import Axis, compared_groups
 from compoclust.methods.arrays import Floats, close
 from compoclust.methods.models.base import cluster_means
 from compoclust.methods.profiles.condition_means import by_condition
+from compoclust.readers.tables.table import Table
 from compoclust.report.blocks import Block, Figure, Spec
 from compoclust.report.profiles import small_multiples
 from compoclust.report.text.wording import counted
@@ -26,7 +27,9 @@ def _value_title(outcome: Outcome) -> str:
     return "Value" if outcome.settings.input_type == "values" else "Share of the total"
 
 
-def cluster_blocks(outcome: Outcome, axis: Axis, noun: str, points: int) -> list[Block]:
+def cluster_blocks(
+    table: Table, outcome: Outcome, axis: Axis, noun: str, points: int
+) -> list[Block]:
     """`points` is how many may be spent on the profiles' lines."""
     profiles, fit = outcome.profiles, outcome.fit
     titles = [f"{j}  ·  {counted(size, noun)}" for j, size in enumerate(fit.sizes(), 1)]
@@ -46,6 +49,10 @@ def cluster_blocks(outcome: Outcome, axis: Axis, noun: str, points: int) -> list
         )
         by_conditions = view == "condition" or profiles.conditions == columns
         course = axis if axis.times and by_conditions else None
+        if course:  # its points may pool neighbouring times
+            column_of = {name: at for at, name in enumerate(columns)}
+            own = [column_of[name] for name in compared_groups(table)]
+            values, columns = axis.means(values[:, own]), axis.names
         y_title = _value_title(outcome)
         spec = small_multiples(values, fit.labels, columns, titles, y_title, lines, course)
         blocks.append(

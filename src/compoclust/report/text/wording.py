@@ -2,6 +2,7 @@
 
 from compoclust.analysis.preparation.statuses import TRIMMED, tally
 from compoclust.analysis.records import Outcome
+from compoclust.readers.tables.table import Table
 
 
 def fate(outcome: Outcome, noun: str) -> str:
@@ -22,3 +23,9 @@ def fate(outcome: Outcome, noun: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun if count != 1 else noun.removesuffix('s')}"
+
+
+def adjusted(table: Table) -> str:
+    """A clause to end a caption's sentence with, if the levels were adjusted."""
+    columns = " and ".join(table.experiment.adjusted_for)
+    return columns and f", with the effects of {columns} removed"

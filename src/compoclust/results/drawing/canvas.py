@@ -8,18 +8,21 @@ import struct
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.results.drawing import vega
-from compoclust.results.drawing.labels import elided, shortened, with_room
+from compoclust.results.drawing.labels import FONT, cut_to_fit, with_room
 from compoclust.results.drawing.vega import Spec, data, layer, number
 
 _BLUE_TO_RED = ("#124984", "#3f8ec0", "#b3d5e7", "#f8f8f8", "#f9c3a8", "#d35a4a", "#8a0b25")
 _SHADES = 33
-LONGEST = 24  # letters in a label
+WIDEST = 830  # pixels, less the margins: at 180 mm, text of size FONT is then 6 pt
+LONGEST = 150  # pixels of an upright label
+FAINT = "#7b8794"
 
 
 @dataclass(frozen=True)
@@ -104,14 +107,12 @@ def images(urls: list[str], width: float, tops: Any, bottoms: Any) -> Spec:
 
 def upright_labels(names: Sequence[str], places: Floats, y: float, below: bool) -> Spec:
     """Along the top or the bottom. Those that would overlap are left out."""
-    size = float(np.clip(np.diff(np.sort(places)).min(initial=11) - 1, 8, 11))
-    kept = with_room(places, size + 0.5)
-    text = [elided(name, LONGEST) for name, own in zip(shortened(names), kept, strict=True) if own]
+    kept = with_room(places, FONT + 0.5)
+    text = list(compress(cut_to_fit(names, LONGEST), kept))
     style = {
         "type": "text",
         "angle": 270,
         "align": "right" if below else "left",
-        "fontSize": size,
-        "limit": 200,
+        "fontSize": FONT,
     }
     return marks(style, x=places[kept], y=y, text=text)

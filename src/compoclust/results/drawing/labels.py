@@ -1,36 +1,87 @@
 """Make names short enough, and few enough, to label an axis."""
 
 import re
+import textwrap
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import compress, takewhile
 
 import numpy as np
 
 from compoclust.methods.arrays import Bools, Floats
 
-_LONG = 16
+FONT = 10  # pixels: the least in a figure for print
+_WORD = re.compile(r"(?:^[\W_]+)?(?:\d+(?:[.,]\d+)?|[^\W\d_]+)[\W_]*")
 
 
-def shortened(names: Sequence[str]) -> list[str]:
-    """Long names lose the words that they all start or end with."""
-    if len(set(names)) < 2 or max(map(len, names)) <= _LONG:
-        return list(names)
-    words = [re.split(r"(?<=[\W_])(?=[^\W_])", name) for name in names]
+def forms(names: Sequence[str]) -> list[list[str]]:
+    """The names, and then with ever more dropped of what they all share."""
+    if len(set(names)) < 2:
+        return [list(names)]
+    words = [_WORD.findall(name) or [name] for name in names]
     spare = min(map(len, words)) - 1
-    # The last shared word stays, as "day 3" says more than "3".
-    start = max(min(_shared(words), spare) - 1, 0)
+    start = min(_shared(words), spare)
     end = min(_shared([own[::-1] for own in words]), spare - start)
-    short = ["".join(own[start : len(own) - end]).rstrip(" _.-," if end else "") for own in words]
-    return short if all(short) and len(set(short)) == len(set(names)) else list(names)
+    cores = [own[start : len(own) - end] for own in words]
+    if len(set(map(len, cores))) == 1:
+        differ = [len(set(column)) > 1 for column in zip(*cores, strict=True)]
+        cores = [list(compress(own, differ)) for own in cores]
+    # At first the last shared word stays, as "day 3" says more than "3".
+    kept = [own[max(start - 1, 0) : len(own) - end] for own in words]
+    found = [list(names), *(["".join(own).rstrip(" _.,:(") for own in x] for x in (kept, cores))]
+    if (letters := min(_shared(found[-1]), min(map(len, found[-1])) - 1)) > 2:
+        found.append([f"…{name[letters:]}" for name in found[-1]])
+    distinct = (tuple(x) for x in found if x is found[0] or _as_distinct(x, names))
+    return list(map(list, dict.fromkeys(distinct)))
 
 
-def _shared(words: list[list[str]]) -> int:
-    return len(list(takewhile(lambda own: len(set(own)) == 1, zip(*words, strict=False))))
+def shortened(names: Sequence[str], most: int = 16) -> list[str]:
+    """The fullest form that has at most so many letters, or else the shortest."""
+    found = forms(names)
+    return next((form for form in found if max(map(len, form), default=0) <= most), found[-1])
+
+
+def cut_to_fit(names: Sequence[str], room: float, whole: bool = False) -> list[str]:
+    """For so many pixels of small text. Unless they must stay `whole`, they first lose what they
+    all share."""
+
+    def fits(name: str) -> bool:
+        return text_width(name, FONT) <= room
+
+    found = [list(names)] if whole else forms(names)
+    return [
+        next(filter(fits, (elided(name, most) for most in range(min(len(name), 80), 2, -1))), name)
+        for name in next((form for form in found if all(map(fits, form))), found[-1])
+    ]
+
+
+def _shared(sequences: Sequence[Sequence[str]]) -> int:
+    return len(list(takewhile(lambda own: len(set(own)) == 1, zip(*sequences, strict=False))))
+
+
+def _as_distinct(short: Sequence[str], names: Sequence[str]) -> bool:
+    return all(short) and len(set(short)) == len(set(names))
+
+
+def text_width(text: str, size: float) -> float:
+    """In pixels, and rather too much than too little, since the font is the reader's."""
+
+    def share(letter: str) -> float:
+        if letter in "MWmw@%…" or ord(letter) > 0x2300:
+            return 1
+        return 0.38 if letter in "fijlrtI .,:;'()-/" else 0.74 if letter.isupper() else 0.64
+
+    return size * sum(map(share, text))
 
 
 def elided(name: str, most: int) -> str:
     head = most // 2
     return name if len(name) <= most else f"{name[:head]}…{name[head + 1 - most :]}"
+
+
+def wrapped(text: str, room: float, most: int) -> list[str]:
+    """Small text in at most so many lines. The last has all the rest, for Vega to cut."""
+    lines = textwrap.wrap(text, int(room / (0.47 * FONT)))
+    return [*lines[: most - 1], " ".join(lines[most - 1 :])][: len(lines)]
 
 
 def with_room(places: Floats, widths: Floats | float) -> Bools:
@@ -41,3 +92,11 @@ def with_room(places: Floats, widths: Floats | float) -> Bools:
         if places[at] - halves[at] >= edge - 1e-9:
             kept[at], edge = True, places[at] + halves[at]
     return kept
+
+
+def spread_out(places: Floats, gap: float, room: float) -> Floats:
+    """The places within 0..room, pushed at least `gap` apart so that their labels can be read."""
+    order, steps = np.argsort(places, kind="stable"), gap * (np.arange(len(places)) + 0.5)
+    slack = places[order] - steps
+    level = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
+    return np.asarray(np.clip(level, 0, room - gap * len(places)) + steps)[np.argsort(order)]
