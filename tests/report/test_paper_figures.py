@@ -137,3 +137,18 @@ def test_cards_drop_what_the_labels_share(tmp_path):
         labels = page.locator(".card").first.locator("text").all_text_contents()
         assert "0002" in labels
         assert "…" not in "".join(labels)
+
+
+@pytest.mark.parametrize("ordered", [True, False])
+def test_many_samples_are_sorted_only_if_their_order_means_nothing(ordered):
+    random = np.random.default_rng(0)
+    scores = random.normal(size=(2, 80))
+    scores = scores.cumsum(axis=1) if ordered else scores
+    values = np.repeat(scores, 30, axis=0) + random.normal(0, 0.2, (60, 80))
+    frame = pd.DataFrame(values).add_prefix("s").add_prefix("g", axis=0)
+    made, _ = built(frame, None, input_type="values", transforms=["shape"], selection=2, k_max=3)
+    grid, heatmap = drawn(made, *PAPER[:2])
+    means = lines(grid, 0.7 if ordered else 1.8)
+    assert [bool((np.diff(own[:, 1]) <= 0).all()) for own in means] == [not ordered] * 2
+    assert ("lowest to its highest" in " ".join(grid.itertext())) != ordered
+    assert ("s0" in heatmap.itertext()) == ordered

@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from compoclust.analysis.clustering.forestogram import Forestogram
 
 MOST_ANALYSES = 60  # shown in detail
+_TYPICAL = 10  # rows of each cluster whose own profiles the page keeps first
 # For the profiles and the heatmaps of all analyses together.
 _LINE_POINTS, _HEATMAP_CELLS = 400_000, 1_500_000
 
@@ -68,14 +69,15 @@ def build_page(
     if first.enriched and first.enriched.symbols:
         table = replace(table, names=first.enriched.symbols)
     highlight = Highlight.of(table, config.report.highlight)
-    store, blocks, data, partitions, errors = RowStore(table, highlight.labels), {}, {}, {}, {}
+    store, blocks, data, partitions, errors = RowStore(table), {}, {}, {}, {}
     for parts in chain([first], analyses):
         outcome, name = parts.outcome, parts.outcome.name
         noun = config.report.rows or rows_noun(outcome.settings.input_type)
         blocks[name], data[name] = _describe(table, parts, highlight, noun, shown, coordinates)
         paragraph, references = methods(table, outcome, parts.enriched, config, noun, versions)
         blocks[name]["Methods"] = [Text(paragraph, "paste"), Text(references, "fine")]
-        data[name]["levels"] = store.add(outcome)
+        typical = [row for own in data[name]["clusters"] for row in own["rows"][:_TYPICAL]]
+        data[name]["levels"] = store.add(outcome, [*highlight.labels, *typical])
         if outcome.fit.k:
             partitions[name] = outcome.labels()
             errors[name] = centers_table(outcome)["profile_error"]
@@ -122,7 +124,7 @@ def _describe(
     cluster_profiles = profile_clusters(table, outcome, highlight.labels)
     terms = significant_terms(enriched.notable if enriched else {})
     best, heads, axis = best_terms(terms), headings(terms), cluster_profiles.curves.axis
-    lines = cards.lines_caption(table, outcome, axis, noun)
+    lines = cards.lines_caption(table, outcome, cluster_profiles.curves, noun)
     count = counted(len(cluster_profiles.clusters), "clusters")
     more = views.cluster_blocks(table, outcome, axis, noun, min(20_000, _LINE_POINTS // shown))
     cells = min(300_000, _HEATMAP_CELLS // shown)
@@ -147,7 +149,11 @@ def _describe(
     if coordinates is not None:
         blocks["Map"] = [views.cluster_map(outcome, table.ids, coordinates, noun)]
     described = cards.clusters_data(table, outcome, cluster_profiles, best, heads, noun)
-    return blocks, data | {"clusters": described, "enriched": enriched is not None}
+    return blocks, data | {
+        "clusters": described,
+        "enriched": enriched is not None,
+        "ranked": cluster_profiles.curves.ranked,
+    }
 
 
 def _comparison(

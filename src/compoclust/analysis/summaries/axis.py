@@ -12,6 +12,7 @@ from compoclust.methods.profiles.condition_means import by_condition
 from compoclust.readers.tables.table import Table
 
 _Item = TypeVar("_Item", bound=Hashable)
+MANY_POINTS = 40  # too many to name
 _MOST_POINTS = 50  # of a line; with more times, neighbours are averaged
 _FEW_TIMES, _MOST_NAMED = 12, 24
 _HIDDEN = 0.03  # of the axis: on a card, points that are closer touch
@@ -92,6 +93,11 @@ class Axis:
             for own, place in zip(self.of_sample, self.sample_places, strict=True)
         ]
         return sorted(range(len(keys)), key=keys.__getitem__)
+
+    def count(self) -> str:
+        """As in "500 samples"."""
+        kind = "samples" if len(self.names) == len(self.of_sample) else "conditions"
+        return f"{len(self.names):,} {kind}"
 
     def means(self, values: Floats) -> Floats:
         """Rows × points, from rows × samples."""

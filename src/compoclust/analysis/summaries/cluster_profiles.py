@@ -9,7 +9,7 @@ import numpy as np
 from compoclust.analysis.checks.verdict import verdict
 from compoclust.analysis.preparation.expression import levels, log_scale
 from compoclust.analysis.records import Outcome
-from compoclust.analysis.summaries.axis import Axis, compared_groups
+from compoclust.analysis.summaries.axis import MANY_POINTS, Axis, compared_groups
 from compoclust.config.settings import TransformSettings
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.models.base import cluster_means
@@ -20,6 +20,7 @@ from compoclust.readers.tables.table import Table
 
 FLAT_FOLD = 1.3
 _FLAT_SHARE = 0.25  # of the median row's range, for values, which have no unit
+_UNORDERED = 0.15  # neighbours on an axis correlate less than this
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,15 @@ class Curves:
             lines.append([own.mean(axis=0), *np.quantile(own, [0.1, 0.9], axis=0)])
         mean, low, high = np.reshape(lines, (-1, 3, len(axis.names))).transpose(1, 0, 2)
         return cls(axis, level_title(settings), settings.input_type != "values", mean, low, high)
+
+    @property
+    def ranked(self) -> bool:
+        """Whether each cluster is drawn from its lowest point to its highest. A line through many
+        samples in an order that means nothing would be a scribble."""
+        if self.axis.times or len(self.axis.names) <= MANY_POINTS:
+            return False
+        own = self.mean - self.mean.mean(axis=1, keepdims=True)
+        return bool((own[:, 1:] * own[:, :-1]).sum() < _UNORDERED * (own**2).sum())
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), default=np.ndarray.tolist)

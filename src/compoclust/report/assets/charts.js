@@ -48,9 +48,21 @@ function conditionLabels(table, xs, points, width, longest, mostSlanted) {
   const forms = table.axis.labels.map((names) => points.map((at) => names[at]));
   const labels = bottomLabels(xs, forms, width, longest, xs.length <= mostSlanted);
   if (labels.whole || xs.length <= Math.max(mostSlanted, 24)) return labels;
-  const kind = xs.length === table.samples.length ? "samples" : "conditions";
-  return bottomLabels([(xs[0] + xs.at(-1)) / 2], [[`${counted(xs.length)} ${kind}`]], width, width, false);
+  return bottomLabels([(xs[0] + xs.at(-1)) / 2], [[table.axis.count]], width, width, false);
 }
+
+const ascending = (values) => [...values.keys()].sort((a, b) => values[a] - values[b]);
+
+// The table's axis; or, where its order means nothing, one that runs from the lowest of `values` to the highest.
+function axisFor({ table: { axis }, ranked }, values) {
+  if (!ranked) return axis;
+  const places = [];
+  ascending(values).forEach((point, rank) => (places[point] = rank / (values.length - 1)));
+  const sample_places = axis.of_sample.map((point) => places[point]);
+  return { ...axis, places, sample_places, order: ascending(sample_places) };
+}
+
+const rankedLabel = (axis, left, width) => bottomLabels([(left + width) / 2], [[`${axis.count}, sorted`]], width, width, false);
 
 // Log ratios get at least ±0.5, so that what is nearly flat looks it.
 function rangeOf(analysis, lists) {
@@ -72,7 +84,7 @@ const numberText = (x) => (x && (Math.abs(x) >= 1e6 || Math.abs(x) < 1e-3) ? x.t
 // Each series has a `mean` by condition and a `kind`, and may have a band (`low`, `high`) and `dots` by sample.
 function profileChart(analysis, series, { width, height, range, large = false }) {
   const { table } = analysis;
-  const { axis } = table;
+  const axis = axisFor(analysis, series[0].mean);
   const timed = axis.times.length > 0;
   const ticks = roundTicks(range, large ? 7 : 4.4);
   const [left, top] = [Math.max(widest(ticks.map(numberText)), 21) + (large ? 26 : 6), 7];
@@ -84,7 +96,9 @@ function profileChart(analysis, series, { width, height, range, large = false })
   const marked = axis.ticks.map(([place]) => x(place));
   const labels = timed
     ? bottomLabels(marked, [axis.ticks.map(([, text]) => text)], width, width, false)
-    : conditionLabels(table, places.map(x), [...places.keys()], width, large ? 110 : 54, large ? 40 : 12);
+    : analysis.ranked
+      ? rankedLabel(axis, left, width)
+      : conditionLabels(table, places.map(x), [...places.keys()], width, large ? 110 : 54, large ? 40 : 12);
   const titled = large && timed;
   const whole = top + height + labels.height + (titled ? 18 : 0);
   const nodes = ticks.flatMap((tick) => [
@@ -112,7 +126,7 @@ function profileChart(analysis, series, { width, height, range, large = false })
       nodes.push(
         svg(
           "g",
-          { class: along.length > 60 ? `${kind} dense` : kind, color: axis.lines.length ? hueOf(table, line) : undefined },
+          { class: axis.many && (!analysis.ranked || kind !== series[0].kind) ? `${kind} dense` : kind, color: axis.lines.length ? hueOf(table, line) : undefined },
           band && svg("polygon", { points: band.join(" ") }),
           svg("polyline", { points: path.join(" "), "stroke-dasharray": dashOf(table, line) || undefined }),
           spots.map(spot),
@@ -139,11 +153,13 @@ function linesKey(table) {
   return html("span", { class: "key" }, table.axis.lines.map(item));
 }
 
+const dotsOf = (cluster) => cluster.dots ?? cluster.mean;
+
 // A cluster with its replicates; or a row with its own, over its cluster.
 function largeProfile(analysis, cluster, row, width) {
   const own = row !== undefined && analysis.hasLevels(row) && analysis.levelsOf(row);
   const series = [
-    cluster && { ...cluster, dots: own ? undefined : cluster.dots, kind: own ? "behind" : "cluster" },
+    cluster && { ...cluster, dots: own ? undefined : dotsOf(cluster), kind: own ? "behind" : "cluster" },
     own && { mean: byCondition(analysis.table.axis, own), dots: own, kind: "own" },
   ].filter(Boolean);
   if (!series.length) return [];
@@ -151,8 +167,8 @@ function largeProfile(analysis, cluster, row, width) {
   return [linesKey(analysis.table), profileChart(analysis, series, { width, height: 220, range, large: true })];
 }
 
-function rowsHeatmap(analysis, rows, { low, high, shades }, width) {
-  const { axis } = analysis.table;
+function rowsHeatmap(analysis, rows, { mean, palette: { low, high, shades } }, width) {
+  const axis = axisFor(analysis, mean);
   const step = Math.max(1, rows.length / 2000);
   const drawn = Array.from({ length: Math.floor(rows.length / step) }, (_, at) => rows[Math.floor(at * step)]);
   const pixels = new ImageData(axis.order.length, drawn.length);
@@ -172,7 +188,9 @@ function rowsHeatmap(analysis, rows, { low, high, shades }, width) {
   const conditions = axis.order.map((sample) => axis.of_sample[sample]);
   const runs = [...new Set(conditions)].map((own) => [own, edge(conditions.indexOf(own)), edge(conditions.lastIndexOf(own) + 1)]);
   const middles = runs.map(([, from, to]) => (from + to) / 2);
-  const labels = conditionLabels(analysis.table, middles, runs.map(([own]) => own), width, 90, 40);
+  const labels = analysis.ranked
+    ? rankedLabel(axis, left, width)
+    : conditionLabels(analysis.table, middles, runs.map(([own]) => own), width, 90, 40);
   const divided = runs.length < conditions.length && runs.length <= 16;
   return svg(
     "svg",

@@ -23,7 +23,7 @@ function showCluster(analysis, cluster, dialog) {
     );
   }
 
-  const part = stored.length < cluster.rows.length ? `Drawn from a random ${counted(stored.length)} of them. ` : "";
+  const part = stored.length < cluster.rows.length ? `Drawn from ${counted(stored.length)} of them. ` : "";
   dialog.className = cluster.weak ? "weak" : "";
   dialog.replaceChildren(
     html(
@@ -56,7 +56,7 @@ function showCluster(analysis, cluster, dialog) {
   dialog.scrollTop = 0;
   drawProfile();
   heatmap.append(html("header", {}, html("h3", {}, `Its ${table.noun}, the most typical on top`)));
-  if (stored.length) heatmap.append(rowsHeatmap(analysis, stored, cluster.palette, heatmap.clientWidth));
+  if (stored.length) heatmap.append(rowsHeatmap(analysis, stored, cluster, heatmap.clientWidth));
   heatmap.append(html("figcaption", {}, part, colorKey(cluster.palette, analysis.title)));
 }
 

@@ -1,5 +1,6 @@
 """The data and the words behind each cluster's card, and the view that it opens."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from compoclust.analysis.summaries.cluster_profiles import (
     FLAT_FOLD,
     ClusterProfile,
     ClusterProfiles,
+    Curves,
     level_title,
 )
 from compoclust.methods.arrays import Floats
@@ -30,12 +32,14 @@ def level_colors(outcome: Outcome, levels: Floats) -> Colors:
     return Colors.of(levels, least=0 if outcome.settings.input_type == "values" else 1)
 
 
-def lines_caption(table: Table, outcome: Outcome, axis: Axis, noun: str) -> str:
-    counts = outcome.settings.input_type != "values"
+def lines_caption(table: Table, outcome: Outcome, curves: Curves, noun: str) -> str:
+    counts, note = outcome.settings.input_type != "values", curves.axis.note
+    if curves.ranked:
+        note = f"For each cluster, the {curves.axis.count()} are sorted from lowest to highest."
     return (
         "Each line is a cluster's mean"
         f"{f', as the log2 ratio of its {noun} to their own means' * counts}"
-        f"{adjusted(table)}. The band holds 80% of the {noun}. {axis.note}"
+        f"{adjusted(table)}. The band holds 80% of the {noun}. {note}"
     ).rstrip()
 
 
@@ -89,8 +93,7 @@ def clusters_data(
                 **_pattern(outcome, own, axis),
                 "trust": _trust(outcome, own, noun),
                 "doubt": _doubt(outcome, cluster_profiles, own, noun),
-                **{key: vega.plain(getattr(own, key)) for key in ("mean", "low", "high")},
-                "dots": vega.plain(own.by_sample),
+                **_lines(own),
                 "palette": {
                     "low": colors.low,
                     "high": colors.high,
@@ -104,7 +107,7 @@ def clusters_data(
                 "runnerUp": np.where(second, cluster_profiles.runner_up[at], 0).tolist(),
                 "runnerUpProbability": second,
                 "highlighted": [
-                    {"label": row.label, "mean": vega.plain(row.mean, 4)} for row in own.highlighted
+                    {"label": row.label, "mean": vega.plain(row.mean)} for row in own.highlighted
                 ],
                 "heading": headings[own.number].name if own.number in headings else "",
                 "termCount": len(found),
@@ -112,6 +115,16 @@ def clusters_data(
             }
         )
     return clusters
+
+
+def _lines(own: ClusterProfile) -> dict[str, list[float]]:
+    """To a thousandth of their range. If each sample is a point, the mean has the dots too."""
+    lines = {"mean": own.mean, "low": own.low, "high": own.high}
+    if len(own.by_sample) > len(own.mean):
+        lines["dots"] = own.by_sample
+    span = float(own.high.max() - own.low.min()) or float(np.abs(own.mean).max()) or 1
+    digits = 3 - math.floor(math.log10(span))
+    return {key: values.round(digits).tolist() for key, values in lines.items()}
 
 
 def _percent(shares: Floats) -> list[int]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from compoclust.analysis.enrichment.best_terms import Term
 from compoclust.analysis.records import Outcome
-from compoclust.analysis.summaries.axis import Axis
+from compoclust.analysis.summaries.axis import MANY_POINTS, Axis
 from compoclust.analysis.summaries.cluster_profiles import ClusterProfile, ClusterProfiles
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.readers.tables.table import Table
@@ -34,7 +34,7 @@ from compoclust.results.drawing.labels import (
 
 _HEIGHT, _LINE, _GAP = 520, 13, 3  # in pixels: all rows, a line of text, and between clusters
 _LEFT, _TERMS, _NAMES, _LEADER = 95, 290, 100, 16  # and the widths of what stands beside
-_MOST_TERMS, _MOST_COLUMNS = 3, 1000
+_MOST_TERMS, _MOST_COLUMNS, _MOST_LINKED = 3, 1000, 3000
 _TEXT = {"type": "text", "align": "right", "fontSize": 11}
 
 
@@ -48,10 +48,14 @@ def rows_heatmap(
 ) -> Figure:
     """`cells` is how many may be drawn."""
     axis, clusters = cluster_profiles.curves.axis, cluster_profiles.clusters
-    order = np.array(axis.sample_order())
+    order, unordered = np.array(axis.sample_order()), cluster_profiles.curves.ranked
+    if unordered:
+        place = np.argsort(_by_likeness(cluster_profiles.curves.mean))
+        order = np.argsort(place[axis.of_sample], kind="stable")
     sizes = np.array([len(own.members) for own in clusters])
-    heights = np.maximum(_HEIGHT * sizes / sizes.sum(), _LINE).round()
-    tops = np.cumsum(heights + _GAP) - heights - _GAP
+    least, gap = (_LINE, _GAP) if len(clusters) <= 30 else (_LINE - 3, _GAP - 1)
+    heights = np.maximum(_HEIGHT * sizes / sizes.sum(), least).round()
+    tops = np.cumsum(heights + gap) - heights - gap
     middles, bottom = tops + heights / 2, float(tops[-1] + heights[-1])
 
     columns = evenly(order, _MOST_COLUMNS)
@@ -85,8 +89,12 @@ def rows_heatmap(
         marks(_TEXT | {"fontWeight": "bold"}, x=-11, y=middles, text=numbers, color=inks),
         marks(_TEXT | {"color": FAINT}, x=-42, y=middles, text=[f"{n:,}" for n in sizes]),
         marks(_TEXT | {"color": FAINT, "limit": _LEFT - 42}, x=[-42], y=-10, text=noun),
-        *_conditions(axis, order, width),
     ]
+    if unordered and len(axis.names) > width / (FONT + 0.5):
+        title = f"{axis.count()}, with similar ones side by side"
+        layers.append(marks(_TEXT | {"align": "center"}, x=[width / 2], y=-10, text=title))
+    else:
+        layers += _conditions(axis, order, width)
     if names:
         layers += _names(names, np.array([y for _, y in named[: len(names)]]), width, bottom)
     below = 10.0
@@ -100,7 +108,7 @@ def rows_heatmap(
     beside = [
         (middle + (at - (len(lines) - 1) / 2) * _LINE, line, ink)
         for own, middle, height, ink in zip(clusters, middles, heights, inks, strict=True)
-        for lines in [_term_lines(terms.get(own.number, []), int((height + _GAP) // _LINE))]
+        for lines in [_term_lines(terms.get(own.number, []), max(int((height + gap) // _LINE), 1))]
         for at, line in enumerate(lines)
     ]
     if beside:
@@ -111,6 +119,7 @@ def rows_heatmap(
     notes = {
         f"One row for each of the {sizes.sum():,} {noun}{adjusted(table)}. A cluster's most "
         "typical are at its top.": True,
+        "Columns in which the clusters' means are alike are set side by side.": unordered,
         "Small clusters are drawn taller than their share.": (
             heights > 1.2 * _HEIGHT * sizes / sizes.sum()
         ).any(),
@@ -125,6 +134,16 @@ def rows_heatmap(
     caption = " ".join(note for note in notes if notes[note])
     spec = {"layer": layers, "width": width, "height": bottom}
     return Figure("clustered_heatmap", f"All clustered {noun}", caption, spec)
+
+
+def _by_likeness(means: Floats) -> Ints:
+    """An order of the columns: by a tree, or if that would be too large, along their main axis."""
+    if means.shape[1] > _MOST_LINKED:
+        centred = means - means.mean(axis=1, keepdims=True)
+        return np.argsort(np.linalg.svd(centred, full_matrices=False)[2][0])
+    from scipy.cluster.hierarchy import leaves_list, linkage
+
+    return np.asarray(leaves_list(linkage(means.T, "average")))
 
 
 def _drawn_ranks(own: ClusterProfile, share: float) -> Ints:
@@ -192,6 +211,8 @@ def _conditions(axis: Axis, order: Ints, width: int) -> list[Spec]:
     names = [axis.names[at] for at in conditions]
     if (np.array([text_width(name, 12) for name in names]) < np.diff(edges)).all():
         return [bars, marks(level, x=middles, y=-19, text=names)]
+    if len(names) == len(order) > MANY_POINTS:  # bars would tell nothing
+        return [upright_labels(names, middles, -4, below=False)]
     return [bars, upright_labels(names, middles, -14, below=False)]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from compoclust.analysis.preparation.statuses import REASONS
 from compoclust.analysis.records import Outcome
-from compoclust.analysis.summaries.axis import Axis
+from compoclust.analysis.summaries.axis import MANY_POINTS, Axis
 from compoclust.analysis.summaries.cluster_profiles import relative_levels
 from compoclust.config.settings import TransformSettings
 from compoclust.methods.arrays import Floats
@@ -23,14 +23,14 @@ _MOST_CELLS = 2_000_000
 class RowStore:
     """Analyses that differ only in how they cluster share one copy of the levels."""
 
-    def __init__(self, table: Table, favourites: Iterable[int]) -> None:
-        """The `favourites` are kept even if not all rows fit."""
-        self._table, self._favourites = table, list(favourites)
+    def __init__(self, table: Table) -> None:
+        self._table, self._favourites = table, list[int]()
         self._clustered = np.zeros(len(table.ids), dtype=bool)
         self._kinds: dict[object, tuple[Floats, TransformSettings]] = {}
 
-    def add(self, outcome: Outcome) -> int:
-        """Which copy is this analysis's."""
+    def add(self, outcome: Outcome, favourites: Iterable[int]) -> int:
+        """Which copy is this analysis's. The `favourites` are kept first, if not all rows fit."""
+        self._favourites += favourites
         s, factors = outcome.settings, outcome.profiles.size_factors
         key = (factors.tobytes(), s.pseudocount, s.input_type == "values" and s.transform)
         self._kinds.setdefault(key, (factors, s))
@@ -51,7 +51,13 @@ class RowStore:
             "ids": table.ids,
             "names": table.names,
             "samples": table.samples,
-            "axis": asdict(axis) | {"labels": forms(axis.names), "order": axis.sample_order()},
+            "axis": asdict(axis)
+            | {
+                "labels": forms(axis.names),
+                "order": axis.sample_order(),
+                "count": axis.count(),
+                "many": len(axis.names) > MANY_POINTS and not axis.times,
+            },
             "reasons": [reason.label for reason in REASONS.values()],
             "hues": vega.LINE_COLORS,
             "stored": _packed(stored, "u1"),

@@ -21,7 +21,7 @@ from compoclust.results.drawing.vega import Spec, data, layer, number
 _BLUE_TO_RED = ("#124984", "#3f8ec0", "#b3d5e7", "#f8f8f8", "#f9c3a8", "#d35a4a", "#8a0b25")
 _SHADES = 33
 WIDEST = 830  # pixels, less the margins: at 180 mm, text of size FONT is then 6 pt
-LONGEST = 150  # pixels of an upright label
+LONGEST = 190  # pixels of an upright label
 FAINT = "#7b8794"
 
 

@@ -27,7 +27,8 @@ def forms(names: Sequence[str]) -> list[list[str]]:
         cores = [list(compress(own, differ)) for own in cores]
     # At first the last shared word stays, as "day 3" says more than "3".
     kept = [own[max(start - 1, 0) : len(own) - end] for own in words]
-    found = [list(names), *(["".join(own).rstrip(" _.,:(") for own in x] for x in (kept, cores))]
+    loose = " _.,:(" + "-" * bool(end)
+    found = [list(names), *(["".join(own).rstrip(loose) for own in x] for x in (kept, cores))]
     if (letters := min(_shared(found[-1]), min(map(len, found[-1])) - 1)) > 2:
         found.append([f"…{name[letters:]}" for name in found[-1]])
     distinct = (tuple(x) for x in found if x is found[0] or _as_distinct(x, names))

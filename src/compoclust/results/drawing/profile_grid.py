@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from compoclust.analysis.summaries.axis import Axis, round_ticks
+from compoclust.analysis.summaries.axis import MANY_POINTS, Axis, round_ticks
 from compoclust.analysis.summaries.cluster_profiles import Curves
 from compoclust.methods.arrays import Floats
 from compoclust.results.drawing import vega
@@ -89,14 +89,17 @@ def profile_grid(curves: Curves, panels: Sequence[Panel]) -> Spec:
         for at, left in zip(row, lefts, strict=True):
             box = _Box(left, top, width, height, *ranges[at])
             _draw(sheet, box, curves, at, panels[at], ticks[at])
-            if at + across >= count or (axis.times and across <= 5):
+            if not curves.ranked and (at + across >= count or (axis.times and across <= 5)):
                 below = max(below, _name_points(sheet, box, axis))
         # Under a row that the last does not fill, names hang into the empty places.
         top += height + 10 + below * (start + across >= count or bool(axis.times))
     sheet.text(curves.title, -8, (first + top) / 2, angle=270, fontSize=FONT + 1)
-    if axis.title:
+    if (
+        title := f"{axis.count()}, from each cluster's lowest to its highest" * curves.ranked
+        or axis.title
+    ):
         middle = (margin + across * step) / 2
-        sheet.text(axis.title, middle, top, fontSize=FONT + 1, limit=across * step - margin)
+        sheet.text(title, middle, top, fontSize=FONT + 1, limit=across * step - margin)
     return {"layer": sheet.finished(), "width": across * step, "height": top}
 
 
@@ -190,6 +193,7 @@ def _draw(
     sheet: _Sheet, box: _Box, curves: Curves, at: int, panel: Panel, ticks: list[float]
 ) -> None:
     axis, right, bottom = curves.axis, box.left + box.width, box.top + box.height
+    ranked = curves.ranked
     for tick, y in zip(ticks, box.y(ticks).tolist(), strict=True):
         sheet.rule(box.left, y, right, y, "#e6eaee" if tick else vega.GREY)
         sheet.text(_number(tick), box.left - 3, y, align="right")
@@ -200,10 +204,13 @@ def _draw(
         own = np.flatnonzero(np.equal(axis.line_of, line))
         own = own[np.argsort(np.take(axis.places, own))]
         xs, (color, dash) = box.x(np.take(axis.places, own)), _line_style(line)
+        if ranked:  # a sorted line needs no more points than the panel has pixels
+            steps = evenly(own, int(box.width))
+            own, xs = np.argsort(curves.mean[at], kind="stable")[steps], xs[steps]
         color = FAINT if panel.weak and not axis.lines else color
         low, mean, high = (box.y(x[at, own]) for x in (curves.low, curves.mean, curves.high))
         sheet.add("band", {}, x=xs, y=low, y2=high, color=color)
-        thick = 1.8 if len(own) <= 60 else 0.7
+        thick = 1.8 if len(own) <= MANY_POINTS or axis.times or ranked else 0.7
         sheet.add("line", {"strokeWidth": thick} | dash, x=xs, y=mean, color=color)
         if len(own) == 1:
             sheet.add("dot", {"size": 20, "filled": True}, x=xs, y=mean, color=color)
@@ -221,8 +228,7 @@ def _name_points(sheet: _Sheet, box: _Box, axis: Axis) -> float:
     bottom, count = box.top + box.height, len(axis.names)
     ticks = axis.ticks or list(zip(axis.places, cut_to_fit(axis.names, 100), strict=True))
     if not axis.times and count > 24 and any("…" in text[1:] for _, text in ticks):
-        kind = "samples" if count == len(axis.of_sample) else "conditions"
-        ticks = [(0.5, f"{count:,} {kind}")]
+        ticks = [(0.5, axis.count())]
     xs = box.x([place for place, _ in ticks])
     widths = np.array([text_width(text, FONT) for _, text in ticks])
     level = with_room(xs, widths + 3)
