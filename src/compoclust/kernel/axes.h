@@ -11,13 +11,17 @@
 
 typedef float Four __attribute__((vector_size(16), aligned(4)));
 
+INLINE Four chunk_products(const float *x, const float *y) {
+    const Four *a = (const Four *)x, *b = (const Four *)y;
+    return (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3]);
+}
+
+INLINE float sum_of_lanes(Four sum) { return (sum[0] + sum[2]) + (sum[1] + sum[3]); }
+
 static inline float dot(const float *x, const float *y, size_t width) {
     Four sum = {0};
-    for (size_t f = 0; f < width; f += CHUNK) {
-        const Four *a = (const Four *)(x + f), *b = (const Four *)(y + f);
-        sum += (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3]);
-    }
-    return (sum[0] + sum[2]) + (sum[1] + sum[3]);
+    for (size_t f = 0; f < width; f += CHUNK) sum += chunk_products(x + f, y + f);
+    return sum_of_lanes(sum);
 }
 
 static inline void add_scaled(float *restrict sum, const float *restrict x, float scale,

@@ -27,7 +27,7 @@ static inline uint64_t scramble(uint64_t z) {
 /* The points, stored twice: by block to scan them all, by row to move one. */
 typedef struct {
     size_t n, d;
-    const float *rows;    /* [n][d padded to CHUNK] */
+    const float *rows;    /* [n padded to BLOCK][d padded to CHUNK] */
     const float *blocks;  /* [n padded to BLOCK / BLOCK][d][BLOCK] */
     const float *weights; /* [n padded to BLOCK]: at least 1, and 0 in the padding */
     bool arranged;        /* each block holds points that lie close together; see nearby.h */
