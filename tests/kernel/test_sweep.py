@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import compoclust as cc
 from compoclust import _kernel
-from compoclust.methods.kmeans import engine, points, search
+from compoclust.methods.kmeans import engine, points, sampling, search
 
 from helpers import blobs
 
@@ -104,7 +104,7 @@ def test_fewer_distinct_rows_than_k():
     ("d", "ks"), [(19, range(2, 10)), (7, range(19, 23)), (100, range(2, 6))], ids=str
 )
 def test_threads_instruction_sets_and_orders_give_the_same_labels(d, ks, sample, monkeypatch):
-    monkeypatch.setattr(search, "_SAMPLE", sample)
+    monkeypatch.setattr(sampling, "_SAMPLE", sample)
     X = np.random.default_rng(0).standard_t(4, (2301, d))
     expected = cc.kmeans_sweep(X, ks, effort=0.3).labels
     assert_array_equal(cc.kmeans_sweep(X[::-1, ::-1], ks, effort=0.3).labels, expected[:, ::-1])
@@ -135,7 +135,7 @@ def test_last_bit_noise_does_not_matter():
 def test_a_sample_keeps_small_distant_clusters(monkeypatch):
     X, _ = blobs([5000, 3000, 4, 2], 4, apart=40)
     exact = cc.kmeans_sweep(X, [4]).sse
-    monkeypatch.setattr(search, "_SAMPLE", 400)
+    monkeypatch.setattr(sampling, "_SAMPLE", 400)
     assert_allclose(cc.kmeans_sweep(X, [4]).sse, exact)
 
 

@@ -1,5 +1,7 @@
 """Membership, numbering, stability, agreement and the estimator."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -9,6 +11,7 @@ from sklearn.utils.estimator_checks import check_estimator
 
 import compoclust as cc
 from compoclust.methods.hierarchical.cluster_order import cluster_order
+from compoclust.methods.kmeans import resampling
 from compoclust.methods.models import kmeans
 from compoclust.methods.models.base import Data, Options, posterior
 from compoclust.methods.validation import agreement
@@ -53,6 +56,24 @@ def test_stability_tells_real_clusters_from_cuts_through_noise():
     assert scores[fit.labels[0]] == 1
     assert np.delete(scores, fit.labels[0]).max() < 0.6
     assert np.isnan(stability(kmeans, Data(X), fit, options, 0)).all()
+
+
+@pytest.mark.parametrize("signal", [0, 0.35, 2])
+def test_the_quick_refits_of_wide_tables_give_the_same_stability(signal, monkeypatch):
+    random = np.random.default_rng(0)
+    centers = random.normal(0, signal, (10, 200))[random.integers(10, size=3000)]
+    X = centers * random.random((3000, 1)) + random.normal(size=centers.shape)
+    options = Options([10])
+    (fit,) = kmeans.fit(Data(X), options)
+    plain = stability(kmeans, Data(X), fit, options, 12)
+    monkeypatch.setattr(resampling, "_LARGE", 0)
+    quick = stability(kmeans, Data(X), fit, options, 12)
+    assert not np.array_equal(quick, plain)
+    assert quick.mean() == pytest.approx(plain.mean(), abs=0.015)
+
+    rows = random.permutation(len(X))
+    shuffled = Data(X[rows][:, ::-1]), replace(fit, labels=fit.labels[rows])
+    assert np.array_equal(stability(kmeans, *shuffled, replace(options, threads=2), 12), quick)
 
 
 def test_agreement_equals_scikit_learn():

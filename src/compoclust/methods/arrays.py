@@ -65,13 +65,26 @@ def by_blocks(rowwise: Callable[[Floats], NDArray[Item]], values: Floats) -> NDA
 
     It is given a few rows at a time, so its temporary copies stay in the processor's cache.
     """
-    step = max(1, _BLOCK_VALUES // max(1, values.shape[1]))
+    step = _rows_in_block(values)
     first = rowwise(values[:step])
     result = np.empty((len(values), *first.shape[1:]), first.dtype)
     result[:step] = first
     for start in range(step, len(values), step):
         result[start : start + step] = rowwise(values[start : start + step])
     return result
+
+
+def transposed(values: Floats, rows: Ints | None = None) -> Floats:
+    """A contiguous copy of all rows, or of some, turned in pieces that stay in the cache."""
+    at = np.arange(len(values)) if rows is None else rows
+    turned, step = np.empty((values.shape[1], len(at))), _rows_in_block(values)
+    for start in range(0, len(at), step):
+        turned[:, start : start + step] = values[at[start : start + step]].T
+    return turned
+
+
+def _rows_in_block(values: Floats) -> int:
+    return max(1, _BLOCK_VALUES // max(1, int(values.shape[1])))
 
 
 def ordered_sum(values: Floats) -> Floats:

@@ -39,6 +39,10 @@ class Move(NamedTuple):
     remember: bool = False  # leave a memo, if the rival is beaten
 
 
+def one_cluster(points: Points) -> Solution:
+    return Solution(1, np.zeros(points.n, dtype=np.int32), math.inf)
+
+
 def kernel_path() -> str:
     """The build of the kernel to run: the fastest, unless COMPOCLUST_KERNEL names another."""
     available = _kernel.paths()
@@ -92,8 +96,7 @@ class Engine:
         order = np.empty_like(places)
         self._pool.submit(_kernel.arrange, points, order, self._stop).result()
         places[order] = places.copy()
-        values = points.rows.take(order, axis=0)[:, : points.d]
-        return Points.pack(values, points.weights[order], arranged=True), places
+        return points.at(order, points.weights[order], arranged=True), places
 
     def sketch(self, points: Points, columns: int) -> Points:
         """The same points, in as many leading principal components."""

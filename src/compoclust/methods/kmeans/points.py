@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compoclust import _kernel
-from compoclust.methods.arrays import Floats, Ints
+from compoclust.methods.arrays import Floats, Ints, transposed
 
 Singles = NDArray[np.float32]
 
@@ -27,19 +27,27 @@ class Points(NamedTuple):
     @classmethod
     def pack(cls, values: Singles, weights: NDArray[Any], arranged: bool = False) -> "Points":
         n, d = values.shape
-        padded_n = n + -n % BLOCK
-        rows = _aligned_zeros(padded_n, d + -d % CHUNK)
+        rows = _padded_rows(n, d)
         rows[:n, :d] = values
-        blocks = _aligned_zeros(padded_n // BLOCK, d, BLOCK)
-        blocks[:] = rows[:, :d].reshape(-1, BLOCK, d).transpose(0, 2, 1)
-        padded_weights = _aligned_zeros(padded_n)
-        padded_weights[:n] = weights
-        return cls(rows, blocks, padded_weights, n, d, arranged)
+        return cls._of_rows(rows, d, weights, arranged)
 
-    def reweighted(self, weights: NDArray[Any]) -> "Points":
+    def at(self, places: Ints, weights: NDArray[Any], arranged: bool) -> "Points":
+        rows = _padded_rows(len(places), self.d)
+        self.rows.take(places, axis=0, out=rows[: len(places)], mode="clip")  # "raise" would copy
+        return self._of_rows(rows, self.d, weights, arranged)
+
+    def reweighted(self, weights: NDArray[Any], arranged: bool = False) -> "Points":
         """The points whose new weight is not zero."""
         kept = np.flatnonzero(weights)
-        return Points.pack(self.rows[kept, : self.d], weights[kept])
+        return self.at(kept, weights[kept], arranged)
+
+    @classmethod
+    def _of_rows(cls, rows: Singles, d: int, weights: NDArray[Any], arranged: bool) -> "Points":
+        blocks = _aligned_zeros(len(rows) // BLOCK, d, BLOCK)
+        blocks[:] = rows[:, :d].reshape(-1, BLOCK, d).transpose(0, 2, 1)
+        padded_weights = _aligned_zeros(len(rows))
+        padded_weights[: len(weights)] = weights
+        return cls(rows, blocks, padded_weights, len(weights), d, arranged)
 
 
 def canonical_points(X: Floats) -> tuple[Points, Ints]:
@@ -71,7 +79,7 @@ def canonical_points(X: Floats) -> tuple[Points, Ints]:
 
 def _single_precision(X: Floats) -> Singles:
     """X's columns, centred on their medians and scaled by one power of two to suit float32."""
-    columns = np.array(X.T, order="C", dtype=np.float64)
+    columns = transposed(X)
     columns -= np.array([_median(column) for column in columns])[:, None]
     # Near 2^30, squares neither overflow when summed nor vanish beside an outlier's.
     _scale(columns, 30 - math.frexp(max(columns.max(), -columns.min()))[1])
@@ -101,6 +109,10 @@ def _scale(values: Floats, exponent: int) -> None:
         values *= 2.0**1000
         exponent -= 1000
     values *= 2.0**exponent
+
+
+def _padded_rows(n: int, d: int) -> Singles:
+    return _aligned_zeros(n + -n % BLOCK, d + -d % CHUNK)
 
 
 def _aligned_zeros(*shape: int) -> Singles:

@@ -12,14 +12,14 @@ from random import Random
 
 import numpy as np
 
-from compoclust.methods.kmeans.engine import Engine, Move, Solution, summarize
+from compoclust.methods.kmeans.engine import Engine, Move, Solution, one_cluster
 from compoclust.methods.kmeans.points import CHUNK, Points
+from compoclust.methods.kmeans.sampling import Outline, sample_size
 
 Progress = Callable[[int, int], object]  # trials done, and a current estimate of their total
 
 _MARGIN = 2  # K values searched on either side of those wanted, as sources
 _SMALLEST_ROUND = 16  # trials; keeps the threads busy when few links are left
-_SAMPLE = 30_000  # above this many points, search on a weighted sample
 _SKETCH = 32  # principal components, at the least, in which a wide table is searched first
 _MANY = 20  # with this many clusters, good partitions differ only here and there
 _GUIDED = 0.4  # the share of their trials that change towards the rival
@@ -36,29 +36,41 @@ def best_partitions(
 ) -> list[Solution]:
     """A partition for each of `ks`, none of which may exceed the number of points."""
     random = Random(seed)
-    size = max(int(_SAMPLE * max(effort, 0.25)), 100 * max(ks))
-    sampled = points.n > size
-    sample = _sample(engine, points, max(ks), size, random) if sampled else points
-    search = _Search(engine, sample, ks, random, effort, progress)
-    columns = max(_SKETCH, CHUNK * math.ceil(0.8 * max(ks) / CHUNK))
-    if sample.arranged and sample.d >= 3 * columns:
-        rough = _Search(engine, engine.sketch(sample, columns), ks, random, effort, progress)
+    sample, size = points, sample_size(max(ks), effort)
+    if points.n > size:
+        weights = points.weights[: points.n].astype(np.float64)
+        thinned = Outline.of(engine, points, max(ks), random).thinned(weights, size, random)
+        sample = engine.arrange(points.reweighted(thinned))[0]
+    search = Search(engine, sample, ks, random, effort, progress)
+    if sample.arranged and (columns := sketch_columns(sample, max(ks))):
+        rough = Search(engine, engine.sketch(sample, columns), ks, random, effort, progress)
         rough.run()
         search.refine(rough)
     else:
         search.run()
 
     def finish(k: int) -> Solution:
-        if not sampled:
+        if sample is points:
             return engine.trial(points, search.best[k], Move(k, tolerance=0))
-        # On this many rows, the last few moves would take most of the time and gain nothing.
-        move = Move(k, tolerance=1e-5 / effort, centers=search.best[k].centers)
-        return engine.trial(points, one_cluster(points)._replace(k=k), move)
+        return from_sample(engine, points, search.best[k], effort)
 
     return engine.map(finish, ks[::-1])[::-1]
 
 
-class _Search:
+def sketch_columns(points: Points, k: int) -> int:
+    """In how many principal components to search first; 0 if the table is too narrow to gain."""
+    columns = max(_SKETCH, CHUNK * math.ceil(0.8 * k / CHUNK))
+    return columns if points.d >= 3 * columns else 0
+
+
+def from_sample(engine: Engine, points: Points, found: Solution, effort: float) -> Solution:
+    """A partition of all points, from the centres that were found in a sample of them."""
+    # On this many rows, the last few moves would take most of the time and gain nothing.
+    move = Move(found.k, tolerance=1e-5 / effort, centers=found.centers)
+    return engine.trial(points, one_cluster(points)._replace(k=found.k), move)
+
+
+class Search:
     def __init__(
         self,
         engine: Engine,
@@ -86,7 +98,7 @@ class _Search:
         self._wander(int(4 * self.effort) * (2 if self.points.arranged else 1))
         self._settle()
 
-    def refine(self, rough: "_Search") -> None:
+    def refine(self, rough: "Search") -> None:
         """Go on, briefly, from a search of the same points in fewer columns."""
         self.done = rough.done
         self._allow(lambda k: 1)
@@ -171,20 +183,3 @@ class _Search:
             self.tries |= {(k, to): self.budget[to] for to in (k - 1, k + 1) if to in self.budget}
         if found.sse < self.best[k].sse:
             self.best[k] = found
-
-
-def one_cluster(points: Points) -> Solution:
-    return Solution(1, np.zeros(points.n, dtype=np.int32), math.inf)
-
-
-def _sample(engine: Engine, points: Points, k: int, size: int, random: Random) -> Points:
-    """About `size` points, reweighted. Outliers and small clusters are the most likely to stay."""
-    move = Move(k, tolerance=0.02, seed=random.getrandbits(64))
-    (rough,) = engine.map(lambda start: engine.trial(points, start, move), [one_cluster(points)])
-    weights = points.weights[: points.n].astype(np.float64)
-    _, errors = summarize(points.rows[: points.n, : points.d].astype(np.float64), rough.labels, k)
-    by_error = weights * errors / (weights * errors).sum()
-    by_cluster = weights / np.bincount(rough.labels, weights)[rough.labels] / k
-    chance = np.minimum(1, size * (by_error + by_cluster + weights / weights.sum()) / 3)
-    kept = np.random.default_rng(random.getrandbits(64)).random(points.n) < chance
-    return engine.arrange(points.reweighted(np.where(kept, weights / chance, 0)))[0]

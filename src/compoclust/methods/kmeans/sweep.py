@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from compoclust.errors import InputError
 from compoclust.methods.arrays import Floats, Ints, as_matrix, as_whole, refuse
-from compoclust.methods.kmeans.engine import Engine, Move, Solution, summarize
+from compoclust.methods.kmeans.engine import Engine, Move, Solution, one_cluster, summarize
 from compoclust.methods.kmeans.points import canonical_points
-from compoclust.methods.kmeans.search import best_partitions, one_cluster
+from compoclust.methods.kmeans.search import best_partitions
 from compoclust.methods.progress import progress_bar
 
 MOST_CLUSTERS = 1000

@@ -15,6 +15,7 @@ from compoclust.methods.arrays import (
     as_matrix,
     ordered_mean,
     ordered_sum,
+    transposed,
 )
 
 
@@ -35,10 +36,7 @@ def size_factors(counts: ArrayLike, method: str = "tmm") -> Floats:
 
 def named_size_factors(counts: Floats, method: str, samples: Sequence[str]) -> Floats:
     as_choice(method, "normalization", METHODS)
-    used = np.flatnonzero(counts.any(axis=1))
-    columns = np.empty((counts.shape[1], len(used)))
-    for start in range(0, len(used), 64):  # turned in pieces that stay in the processor's cache
-        columns[:, start : start + 64] = counts[used[start : start + 64]].T
+    columns = transposed(counts, np.flatnonzero(counts.any(axis=1)))
     totals = np.array([_total(column) for column in columns])
     if not totals.all():
         empty = listing(samples[j] for j in np.flatnonzero(totals == 0).tolist())

@@ -6,8 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.methods.arrays import Floats
+from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.kmeans.points import canonical_points
+from compoclust.methods.kmeans.resampling import Resampler, worth_resampling
+from compoclust.methods.models import kmeans
 from compoclust.methods.models.base import Data, Fit, Model, Options
 from compoclust.methods.progress import counted
 from compoclust.methods.validation.agreement import contingency, jaccard
@@ -21,20 +23,30 @@ def stability(model: Model, data: Data, fit: Fit, options: Options, refits: int)
 
     A resample that misses a cluster altogether says nothing about it and is not counted.
     """
+    if not refits:
+        return np.full(fit.k, np.nan)
     # Draw in an order that does not depend on the input's.
-    order = np.argsort(canonical_points(data.points)[1], kind="stable")
+    points, point_of_row = canonical_points(data.points)
+    order = np.argsort(point_of_row, kind="stable")
+    quick = model is kmeans and not options.trim and worth_resampling(points, fit.k)
+    resampler = Resampler(points, point_of_row, fit.k, options.seed) if quick else None
     single = replace(
         options, ks=[fit.k], effort=options.effort * _EFFORT, threads=1, progress=False
     )
 
+    def refit(rows: Ints, seed: int) -> Ints:
+        if resampler:
+            return resampler.labels(rows, seed, single.effort)
+        return model.fit(data.rows(rows), replace(single, seed=seed))[0].labels
+
     def overlaps(number: int) -> Floats:
         random = np.random.default_rng([options.seed, number])
         rows = order[random.integers(len(order), size=min(len(order), _MOST_ROWS))]
-        (again,) = model.fit(data.rows(rows), replace(single, seed=int(random.integers(2**31))))
+        again = refit(rows, int(random.integers(2**31)))
         best = np.full(fit.k, np.nan)
-        if len(again.labels):
+        if len(again):
             once = np.unique(rows, return_index=True)[1]
-            table = contingency(fit.labels[rows[once]], again.labels[once])
+            table = contingency(fit.labels[rows[once]], again[once])
             best[: len(table)] = np.where(table.any(axis=1), jaccard(table).max(axis=1), np.nan)
         return best
 
