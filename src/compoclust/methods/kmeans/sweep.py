@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,12 +47,26 @@ def kmeans_sweep(
     array([101.,   1.])
     """
     matrix = as_matrix(X, "X")
-    refuse(np.abs(matrix) > 1e150, matrix, "X", "its square would overflow; rescale the values")
     if not np.iterable(ks):
         raise InputError(f"ks must list the values of K, such as [5] or range(2, 41), not {ks!r}.")
     wanted = [as_whole(k, "Each K", 1) for k in ks]
+    labels = sweep_labels(matrix, wanted, seed, threads, effort, progress)
+
+    def sse(own: Ints) -> float:
+        return float(summarize(matrix, own, int(own.max()) + 1)[1].sum())
+
+    with Engine(threads) as engine:
+        return Sweep(np.array(wanted), np.array(engine.map(sse, list(labels))), labels, engine.path)
+
+
+def sweep_labels(
+    X: Floats, wanted: Sequence[int], seed: int, threads: int, effort: float, progress: bool
+) -> Ints:
+    """The labels of `kmeans_sweep` alone, which saves two passes over X for each K."""
+    matrix = as_matrix(X, "X")
+    refuse(np.abs(matrix) > 1e150, matrix, "X", "its square would overflow; rescale the values")
     seed, threads = as_whole(seed, "seed", 0), as_whole(threads, "threads", 1)
-    if not wanted:
+    if not len(wanted):
         raise InputError("ks is empty. Give at least one K.")
     if max(wanted) > min(len(matrix), MOST_CLUSTERS):
         raise InputError(
@@ -65,21 +79,16 @@ def kmeans_sweep(
     points, point_of_row = canonical_points(matrix)
     if points.n < max(wanted):
         message = f"X has only {points.n} distinct rows, so no K gives more clusters than that."
-        warnings.warn(message, stacklevel=2)
+        warnings.warn(message, stacklevel=3)
     possible = sorted({min(k, points.n) for k in wanted})
     labels = np.empty((len(wanted), len(matrix)), dtype=np.int32)
     with Engine(threads) as engine, progress_bar("k-means", progress) as advance:
         points, places = engine.arrange(points)
         point_of_row = places[point_of_row]
         found = {s.k: s for s in best_partitions(engine, points, possible, seed, effort, advance)}
-
-        def expand(index: int) -> float:
-            solution = found[min(wanted[index], points.n)]
-            np.take(solution.labels, point_of_row, out=labels[index])
-            return float(summarize(matrix, labels[index], solution.k)[1].sum())
-
-        sse = engine.map(expand, range(len(wanted)))
-    return Sweep(np.array(wanted), np.array(sse), labels, engine.path)
+    for own, k in zip(labels, wanted, strict=True):
+        np.take(found[min(k, points.n)].labels, point_of_row, out=own)
+    return labels
 
 
 def summarizing_partition(X: Floats, weights: Floats, k: int, seed: int = 1) -> Ints:
