@@ -19,7 +19,7 @@ from compoclust.results.drawing.labels import shortened
 from compoclust.results.drawing.vega import category, data, layer, number, tips
 from compoclust.results.tables import centers_table
 
-_MOST_LINES, _MOST_MAPPED = 30, 20_000
+_MOST_LINES, _MOST_MAPPED = 15, 20_000
 _CLUSTER = category("cluster", "Cluster", axis={"labelAngle": 0, "labelOverlap": "parity"})
 
 
