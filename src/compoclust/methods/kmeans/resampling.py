@@ -1,20 +1,18 @@
 """K-means on many resamples of one large, wide table.
 
 Putting such a table into the kernel's layout takes longer than a quick fit, so it is done once,
-and a resample is a weight for each point. The fit takes the steps of `search.best_partitions`,
-but only the K that is wanted goes on from the principal components to all columns.
+and a resample is a weight for each point.
 """
 
-import math
 from random import Random
 
 import numpy as np
 
 from compoclust.methods.arrays import Ints
-from compoclust.methods.kmeans.engine import Engine, Move, Solution
+from compoclust.methods.kmeans.engine import Engine
 from compoclust.methods.kmeans.points import Points
 from compoclust.methods.kmeans.sampling import Outline, sample_size
-from compoclust.methods.kmeans.search import Search, from_sample, sketch_columns
+from compoclust.methods.kmeans.search import Views, search_views, sketch_columns
 
 _LARGE = 1_000_000  # values
 
@@ -43,12 +41,7 @@ class Resampler:
             # The components must be the resample's own, and found from a start of its own. Any
             # that it shares with the main fit make cuts through noise look more stable.
             sketch = engine.sketch(_columns_shuffled(sample, random), sketch_columns(sample, k))
-            rough = Search(engine, sketch, [k], random, effort, lambda done, total: None)
-            rough.run()
-            start = Solution(k, rough.best[k].labels, math.inf)
-            found = engine.trial(sample, start, Move(k, 0 if sample is points else rough.tolerance))
-            if sample is not points:
-                found = from_sample(engine, points, found, effort)
+            (found,) = search_views(engine, Views(points, sample, sketch), [k], random, effort)
         return found.labels.take(np.cumsum(weights > 0)[drawn] - 1)
 
 

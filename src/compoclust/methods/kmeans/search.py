@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from itertools import chain
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,20 +42,9 @@ def best_partitions(
         weights = points.weights[: points.n].astype(np.float64)
         thinned = Outline.of(engine, points, max(ks), random).thinned(weights, size, random)
         sample = engine.arrange(points.reweighted(thinned))[0]
-    search = Search(engine, sample, ks, random, effort, progress)
-    if sample.arranged and (columns := sketch_columns(sample, max(ks))):
-        rough = Search(engine, engine.sketch(sample, columns), ks, random, effort, progress)
-        rough.run()
-        search.refine(rough)
-    else:
-        search.run()
-
-    def finish(k: int) -> Solution:
-        if sample is points:
-            return engine.trial(points, search.best[k], Move(k, tolerance=0))
-        return from_sample(engine, points, search.best[k], effort)
-
-    return engine.map(finish, ks[::-1])[::-1]
+    columns = sketch_columns(sample, max(ks)) if sample.arranged else 0
+    sketch = engine.sketch(sample, columns) if columns else None
+    return search_views(engine, Views(points, sample, sketch), ks, random, effort, progress)
 
 
 def sketch_columns(points: Points, k: int) -> int:
@@ -63,14 +53,42 @@ def sketch_columns(points: Points, k: int) -> int:
     return columns if points.d >= 3 * columns else 0
 
 
-def from_sample(engine: Engine, points: Points, found: Solution, effort: float) -> Solution:
-    """A partition of all points, from the centres that were found in a sample of them."""
-    # On this many rows, the last few moves would take most of the time and gain nothing.
-    move = Move(found.k, tolerance=1e-5 / effort, centers=found.centers)
-    return engine.trial(points, one_cluster(points)._replace(k=found.k), move)
+class Views(NamedTuple):
+    """The search goes from the smallest view of the points to the whole."""
+
+    points: Points
+    sample: Points  # the points themselves, unless they are many
+    sketch: Points | None  # the sample in its leading principal components
 
 
-class Search:
+def search_views(
+    engine: Engine,
+    views: Views,
+    ks: Sequence[int],
+    random: Random,
+    effort: float,
+    progress: Progress = lambda done, total: None,
+) -> list[Solution]:
+    points, sample, sketch = views
+    search = _Search(engine, sample, ks, random, effort, progress)
+    if sketch:
+        rough = _Search(engine, sketch, ks, random, effort, progress)
+        rough.run()
+        search.refine(rough)
+    else:
+        search.run()
+
+    def finish(k: int) -> Solution:
+        if sample is points:
+            return engine.trial(points, search.best[k], Move(k, tolerance=0))
+        # On this many rows, the last few moves would take most of the time and gain nothing.
+        move = Move(k, tolerance=1e-5 / effort, centers=search.best[k].centers)
+        return engine.trial(points, one_cluster(points)._replace(k=k), move)
+
+    return engine.map(finish, ks[::-1])[::-1]
+
+
+class _Search:
     def __init__(
         self,
         engine: Engine,
@@ -98,7 +116,7 @@ class Search:
         self._wander(int(4 * self.effort) * (2 if self.points.arranged else 1))
         self._settle()
 
-    def refine(self, rough: "Search") -> None:
+    def refine(self, rough: "_Search") -> None:
         """Go on, briefly, from a search of the same points in fewer columns."""
         self.done = rough.done
         self._allow(lambda k: 1)
