@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import false_discovery_control
 
 import compoclust as cc
-from compoclust.methods.statistics.linear_model import Design
+from compoclust.methods.statistics.linear_model import codes
 from compoclust.toy.experiments import simulate_experiment
 
 from helpers import DATA, call_r, frames, profiles_of, read
@@ -31,13 +31,13 @@ LIMMA = """function(logs, condition, batch) {
 )
 def test_equals_limma_trend(counts, settings):
     table = read(DATA / counts, **settings)
-    profiles = profiles_of(table, changing=0.05)
-    changes, design = (
+    profiles = profiles_of(table, changing=0.05, sample_weights=False)
+    changes, batch = (
         profiles.changes,
-        Design.of(table.conditions, list(table.experiment.batches.values())),
+        codes([0] * len(table.samples), *table.experiment.batches.values()),
     )
     logs = np.log2(table.values[changes.rows] / profiles.size_factors + 1)
-    p = np.array(call_r(LIMMA, logs, design.condition, design.batches.sum(axis=0)))
+    p = np.array(call_r(LIMMA, logs, codes(table.conditions), batch))
     assert_allclose(changes.p_value, p, rtol=1e-5)
     assert_allclose(changes.q_value, false_discovery_control(p), rtol=1e-5)
     assert np.mean(changes.kept == (false_discovery_control(p) <= 0.05)) >= 0.99

@@ -7,11 +7,10 @@ from numpy.testing import assert_allclose
 from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
-from compoclust.analysis.checks.reproducibility import find_replicates
+from compoclust.analysis.checks.halves import find_splits
 from compoclust.analysis.checks.verdict import cautions, verdict
-from compoclust.methods.statistics.linear_model import Design
-from compoclust.methods.validation.halves import split_replicates
 from compoclust.methods.validation.held_out import agreement_beyond_chance, held_out_gains
+from compoclust.readers.sheets.experiment import Experiment
 from compoclust.toy.experiments import simulate_experiment
 
 from helpers import DATA, TOY, analysed, frames, read, tsv
@@ -115,11 +114,15 @@ def test_the_formulas():
 
 
 def test_halves_keep_crossing_batches_whole():
-    design = Design.of(list("aaaabbbb"), [list("wxyzwxyz")])
-    splits = split_replicates(design, 10)
-    assert len(splits) == 6
-    assert not any(set(design.batches[0, a]) & set(design.batches[0, b]) for a, b in splits)
-    sizes = {(len(a), len(b)) for a, b in split_replicates(Design.of(list("aaabbb")), 10)}
+    def splits(conditions, **design):
+        names, cells = [f"s{at}" for at in range(len(conditions))], list(conditions)
+        return find_splits(Experiment(names, cells, {"condition": cells}, **design)).pairs
+
+    batch = np.array(list("wxyzwxyz"))
+    pairs = splits("aaaabbbb", batches={"batch": list(batch)})
+    assert len(pairs) == 6
+    assert not any(set(batch[a]) & set(batch[b]) for a, b in pairs)
+    sizes = {(len(a), len(b)) for a, b in splits("aaabbb")}
     assert sizes == {(4, 2)}
 
 
@@ -145,7 +148,7 @@ def test_a_batch_that_favours_one_condition_is_no_signal():
 def test_too_few_replicates(conditions, obstacle, tmp_path):
     tsv(TOY / "samples.tsv").assign(condition=list(conditions)).to_csv(tmp_path / "s", index=False)
     table = read(TOY / "counts.tsv", samples=tmp_path / "s", condition="condition")
-    assert find_replicates(table).obstacle == obstacle
+    assert find_splits(table.experiment).obstacle == obstacle
 
 
 def test_without_replicates_the_preset_skips_the_test_and_says_so():

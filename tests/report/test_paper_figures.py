@@ -82,6 +82,14 @@ def test_the_grid_has_the_log_profiles_a_line_a_group_and_the_highlighted_gene()
     assert np.diff(x[:4]) == pytest.approx(np.ptp(x) / 3, abs=0.15)
 
 
+def test_plot_is_the_same_figure():
+    _, counts, sheet = dose_series()
+    (grid,) = drawn(built(counts, sheet, **DOSES)[0], PAPER[0])
+    result = cc.cluster(counts, samples=sheet, transform="clr", k_max=8, stability=0, **DOSES)
+    plotted = ElementTree.fromstring(result.plot()._repr_svg_())
+    assert list(map(ElementTree.tostring, plotted)) == list(map(ElementTree.tostring, grid))
+
+
 def test_results_without_saved_curves_give_the_same_ones():
     counts, sheet = frames(simulate_experiment(3, 1, genes=200, batch_effect=1, replicates=[3] * 4))
     counts, sheet = counts.iloc[:, 1:], sheet[1:]  # unbalanced, so that the batches matter

@@ -31,9 +31,18 @@ properties:
     default: counts
     stage: read
   missing:
-    description: What to do with an empty or NA cell. `drop` leaves its row out, and in multi-omics also a sample that lacks the outcome or an omic.
-    enum: [error, zero, drop]
+    description: >-
+      What to do with an empty or NA cell. `impute` [fills it in](designs.md#my-table-has-gaps). `drop`
+      leaves its row out, and in multi-omics also a sample that lacks the outcome or an omic.
+    enum: [error, zero, drop, impute]
     default: error
+    stage: read
+  max_missing:
+    description: With `impute`, the largest share of a row's cells that may be missing.
+    type: number
+    minimum: 0
+    maximum: 0.9
+    default: 0.3
     stage: read
   duplicates:
     description: What to do with rows that share an id. `sum` suits counts, and `mean` suits logs.
@@ -183,10 +192,29 @@ properties:
     maximum: 1
     default: null
     stage: profiles
+  test:
+    description: >-
+      What `changing` and `min_fold` look for: `any` difference between conditions, the `interaction` of
+      the columns that make the condition, or the effect of one such column, which may be the time.
+    type: string
+    default: any
+    stage: profiles
+  sample_weights:
+    description: Wherever `changing` is set, let a noisy or shallow sample count for less in the test and the condition means.
+    type: boolean
+    default: true
+    stage: profiles
+  reference:
+    description: >-
+      A group, a time or a condition. Profiles are then log2 ratios to that group at the same time, or to
+      that time in the same group. `transforms` may then be `identity` or `shape`.
+    type: [string, "null"]
+    default: null
+    stage: profiles
   min_fold:
     description: >-
-      Keep rows whose largest condition mean is more than this many times the smallest. `values` are
-      taken to be log2.
+      Keep rows whose largest condition mean is more than this many times the smallest, or whose effect
+      under another `test` is as large. `values` are taken to be log2.
     type: [number, "null"]
     minimum: 1
     default: null

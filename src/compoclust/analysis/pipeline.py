@@ -1,9 +1,10 @@
 """One analysis from end to end, by the functions that the workflow's steps call one at a time."""
 
+from compoclust.analysis.checks.audit import audited_profiles
 from compoclust.analysis.clustering.assignment import assign
 from compoclust.analysis.clustering.choosing_k import decide
 from compoclust.analysis.clustering.fitting import fit_all
-from compoclust.analysis.preparation.profiles import estimate_size_factors, make_profiles
+from compoclust.analysis.preparation.profiles import estimate_size_factors
 from compoclust.analysis.preparation.transformation import make_points
 from compoclust.analysis.records import Outcome
 from compoclust.config.plan import Analysis
@@ -12,7 +13,7 @@ from compoclust.readers.tables.table import Table
 
 def analyse(table: Table, analysis: Analysis, threads: int = 1) -> Outcome:
     settings = analysis.settings
-    profiles = make_profiles(table, estimate_size_factors(table, settings), settings)
+    profiles = audited_profiles(table, estimate_size_factors(table, settings), settings)
     variants = make_points(table, profiles, settings)
     fits = fit_all(table, profiles, variants, settings, threads)
     decision = decide(table, profiles, variants, fits, settings, threads)

@@ -21,14 +21,30 @@ class Gain:
     ks: Ints
     explained: Floats
     held_out: bool  # measured on the other half of the replicates, not on the clustered points
+    common: float = 0.0  # the share of what the halves agree on that all rows have in common
+
+    def supported(self, min_gain: float) -> int:
+        """1 if no split is worth its price beside the pattern that all rows share."""
+        if supported_k(self.ks, self.explained * (1 - self.common), min_gain) == 1:
+            return 1
+        return supported_k(self.ks, self.explained, min_gain)
 
 
 @dataclass(frozen=True)
 class Evidence:
-    reproducibility: Floats  # of each cluster; NaN if noise was not checked
+    reproducibility: Floats  # of each cluster; NaN if it was not checked
     support: Floats  # of each clustered row
-    obstacle: str  # why it was not checked, or empty
-    warnings: list[str]
+    responds: Bools  # of each cluster: the test confirms that most of its rows change
+    obstacle: str  # why noise was not checked, or empty
+    checked_by: str  # what the halves are made of
+    single: tuple[str, ...]  # conditions that the check cannot see, as they have no replicates
+
+    @property
+    def judge(self) -> str:
+        """What the halves are called in a sentence."""
+        return {"times": "alternate times", "samples": "halves of the samples"}.get(
+            self.checked_by, "replicates"
+        )
 
 
 @dataclass(frozen=True)
@@ -61,6 +77,7 @@ class Outcome:
     stability: Floats
     evidence: Evidence
     gain: Gain | None
+    few: list[str]  # the clustered rows' names, if they are few enough to list
 
     @property
     def k_supported(self) -> int | None:
@@ -69,14 +86,16 @@ class Outcome:
             return None
         if self.gain is None:  # no row changes
             return 1
-        return supported_k(self.gain.ks, self.gain.explained, self.settings.min_gain)
+        return self.gain.supported(self.settings.min_gain)
 
     @property
     def explained(self) -> float | None:
         """By the supported K."""
         if (k := self.k_supported) is None:
             return None
-        return float(self.gain.explained[k - 1]) if self.gain else 0.0
+        if self.gain is None:
+            return 0.0
+        return self.gain.common if k == 1 else float(self.gain.explained[k - 1])
 
     @property
     def reproduced(self) -> int | None:
@@ -125,10 +144,11 @@ class Enriched:
 
 @dataclass(frozen=True)
 class Verdict:
-    kind: str  # supported, mixed, noise, unchanged or unchecked
+    kind: str  # supported, mixed, doubtful, noise, unchanged or unchecked
     text: str
     advice: str = ""  # what the flags are for; it reads on with "run again with FLAGS"
     flags: str = ""
+    heading: str = ""  # if that of its kind would mislead
 
     def sentences(self) -> str:
         if not self.flags:
@@ -144,3 +164,4 @@ class Comparison:
     kernels: dict[str, str]  # by analysis, like the next two
     verdicts: dict[str, Verdict]
     warnings: dict[str, list[str]]
+    filters: dict[str, str]  # how many rows passed the test and the fold; empty without both

@@ -18,6 +18,7 @@ def show_results(out: Path, logged: Sequence[str], lines: int) -> None:
     own = {text for texts in compared.warnings.values() for text in texts}
     warnings = [*(text for text in logged if text not in own), *_by_text(compared.warnings)]
     verdicts = _by_text({name: [each.text] for name, each in compared.verdicts.items()})
+    verdicts += _by_text({name: [text] * bool(text) for name, text in compared.filters.items()})
     advice = dict.fromkeys(
         f"{each.advice} run again with {each.flags}."
         for each in compared.verdicts.values()
@@ -43,6 +44,7 @@ def _cells(summary: Sequence[Mapping[str, Any]]) -> list[list[str]]:
             else None,
             "reproduced": row["reproduced"],
             "supported K": row["k_supported"],
+            "verdict": row["verdict"],
         }
         for row in summary
     ]

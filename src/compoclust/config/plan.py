@@ -51,7 +51,8 @@ class Analysis:
 def resolve(given: Mapping[str, Any]) -> Config:
     """Checked settings with every default filled in."""
     config: Config = checked(given, load_schema())
-    if config["input_type"] == "values" and "transforms" not in given:
+    real = config["input_type"] == "values" or config["reference"] is not None
+    if real and "transforms" not in given:
         config["transforms"] = ["identity"]
     preset = PRESETS[config["preset"]]
     config |= {key: copy.copy(value) for key, value in preset.items() if key not in given}
@@ -103,6 +104,10 @@ def _effective(config: Config) -> AnalysisSettings:
     settings = {key: config[key] for key in AnalysisSettings.names()}
     for parameter in DEFAULTS.keys() - {TRANSFORMS[settings["transform"]].parameter}:
         settings[parameter] = None
+    if not settings["changing"]:
+        settings["sample_weights"] = False
+    if not (settings["changing"] or settings["min_fold"]):
+        settings["test"] = "any"
     if settings["model"] != "gaussian":
         settings["covariances"] = None
     if settings["model"] == "poisson" and settings["preset"] == "patterns":
@@ -141,6 +146,10 @@ def _conflict(settings: AnalysisSettings) -> str | None:
         return f"trim works with model: kmeans, not {model}. Set trim to 0."
     if settings.input_type == "values" and settings.transform not in ("identity", "shape"):
         return "input_type: values cannot be transformed. Set transforms to identity or shape."
+    if not settings.closed and settings.transform not in ("identity", "shape"):
+        return "With `reference`, profiles are log ratios. Set transforms to identity or shape."
+    if model == "poisson" and settings.reference is not None:
+        return "model: poisson sees the counts, and cannot take a `reference`. Leave that out."
     if model == "poisson" and (settings.input_type != "counts" or settings.transform == "alpha"):
         return "model: poisson needs input_type: counts, and a transform other than alpha."
     if model == "poisson" and settings.replicates == "average":

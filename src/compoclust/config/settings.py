@@ -27,6 +27,7 @@ class ReadSettings(Settings):
     samples: str | None
     input_type: str
     missing: str
+    max_missing: float
     duplicates: str
     subset: str | None
     size_factors: str | None
@@ -67,6 +68,14 @@ class ProfileSettings(NormalizeSettings):
     min_fold: float | None
     pseudocount: float
     replicates: str
+    sample_weights: bool
+    test: str
+    reference: str | None
+
+    @property
+    def closed(self) -> bool:
+        """Whether a profile is parts of a whole, rather than real numbers."""
+        return self.input_type != "values" and self.reference is None
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,14 @@ _WHEN = {
     "alpha": "it is for the transform alpha",
     "exponent": "it is for the transform logclr",
     "power": "it is for the power transforms",
+    "test": "it is for changing and min_fold, which the preset patterns sets",
     "covariances": "it is for model: gaussian",
 }
 
 
 def unused_settings(config: Config, analyses: Sequence[plan.Analysis]) -> list[str]:
     """Defaults draw no warning, so a resolved config draws none that its run did not."""
-    usual = plan.resolve({key: config[key] for key in ("input_type", "preset")})
+    usual = plan.resolve({key: config[key] for key in ("input_type", "preset", "reference")})
     return [
         f"{key} has no effect: {reason}."
         for key, reason in _reasons(config, analyses)
@@ -51,6 +52,8 @@ def _reasons(config: Config, analyses: Sequence[plan.Analysis]) -> Iterator[tupl
             yield key, _WHEN.get(key, other)
     for key in () if config["samples"] else ("sample_column",):
         yield key, "there is no sample sheet"
+    if config["missing"] != "impute":
+        yield "max_missing", "it is for missing: impute"
     if not config["forestogram"]["enabled"]:
         for key in config["forestogram"]:
             yield f"forestogram.{key}", "forestogram.enabled is false"

@@ -7,7 +7,6 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from compoclust.analysis.checks.mislabelled_samples import find_mislabelled, most_variable_rows
 from compoclust.analysis.checks.verdict import rows_noun
 from compoclust.analysis.enrichment.best_terms import (
     best_terms,
@@ -111,14 +110,12 @@ def _describe(
 ) -> tuple[dict[str, list[Block]], dict[str, Any]]:
     """One analysis's blocks by section, and its data for the page's script."""
     outcome, enriched, data = parts.outcome, parts.enriched, cards.analysis_data(parts.outcome)
-    telling = most_variable_rows(table, outcome)
-    mislabelled = find_mislabelled(telling, table.conditions)
-    opening = summary.opening_blocks(table, outcome, enriched, mislabelled, noun)
+    opening = summary.opening_blocks(table, outcome, enriched, noun)
     left_out = highlight.warnings(outcome)
     for text in left_out:
         opening.append(Text(text, "warning"))
         logging.getLogger("compoclust").warning("warning: %s", text)
-    checks = input_blocks(table, outcome, telling, mislabelled, noun)
+    checks = input_blocks(table, outcome, noun)
     if not outcome.fit.k:
         return {"Clusters": opening, "Input": checks}, data
     cluster_profiles = profile_clusters(table, outcome, highlight.labels)

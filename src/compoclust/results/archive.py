@@ -2,7 +2,7 @@
 
 import io
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,14 +10,19 @@ import h5py
 import numpy as np
 
 from compoclust import __version__
+from compoclust.analysis.checks.verdict import verdict
 from compoclust.analysis.clustering.prediction import Learnt
 from compoclust.analysis.preparation.differential import Test
+from compoclust.analysis.preparation.profiles import Standard
 from compoclust.analysis.records import Outcome
+from compoclust.analysis.summaries.cluster_profiles import curves_of
 from compoclust.config import plan
 from compoclust.config.settings import AnalysisSettings
 from compoclust.errors import InputError
 from compoclust.methods.arrays import Ints
 from compoclust.methods.profiles.coordinates import Space
+from compoclust.methods.statistics.missing_values import Dropout
+from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.tables.table import Table
 from compoclust.results.h5ad import Categorical, Frame, h5ad_bytes
 from compoclust.results.tables import samples_table
@@ -53,12 +58,18 @@ def archive_bytes(table: Table, outcome: Outcome) -> bytes:
         "space": asdict(outcome.space),
         "model": fit.parameters,
     }
+    if fit.k:
+        uns["curves"] = curves_of(table, outcome).to_json()
     if table.applied:
         uns["reading"] = json.dumps({"settings": table.applied, "tpm_scales": table.tpm_scales})
+    uns["experiment"] = json.dumps(asdict(replace(profiles.experiment, unused={})))
+    uns["verdict"] = verdict(outcome, "rows").kind
     if table.experiment.batches:
         uns["batches"] = json.dumps(table.experiment.batches)
     if test := profiles.changes and profiles.changes.test:
-        uns["test"] = asdict(test)
+        uns["test"] = {key: part for key, part in asdict(test).items() if part is not None}
+    if profiles.dropout:
+        uns["dropout"] = asdict(profiles.dropout)
     if settings.trim and fit.k:
         uns["trim_radius"] = np.linalg.norm(points - fit.parameters["means"][fit.labels], axis=1)[
             kept
@@ -72,7 +83,7 @@ def archive_bytes(table: Table, outcome: Outcome) -> bytes:
         "probabilities": outcome.probabilities[kept],
     }
     var = Frame(samples_table(table, outcome))
-    return h5ad_bytes(table.values[rows], Frame(obs), var, uns, obsm)
+    return h5ad_bytes(table.with_gaps(rows), Frame(obs), var, uns, obsm)
 
 
 def read_archive(path: Path, content: bytes | None = None) -> "AnnData":
@@ -87,11 +98,7 @@ def read_archive(path: Path, content: bytes | None = None) -> "AnnData":
 
 
 def learnt_from(archive: "AnnData") -> Learnt:
-    uns, test = archive.uns, None
-    if saved := uns.get("test"):
-        from compoclust.methods.statistics.moderated_test import Prior
-
-        test = Test(Prior(**saved["prior"]), saved["largest_p"])
+    uns = archive.uns
     # An earlier release lacks the newer settings, whose defaults are what it did.
     settings = plan.resolve({}) | json.loads(uns["parameters"])
     return Learnt(
@@ -101,6 +108,22 @@ def learnt_from(archive: "AnnData") -> Learnt:
         int(uns["k"]),
         dict(uns["model"]),
         uns.get("trim_radius"),
-        json.loads(uns.get("batches", "{}")),
-        test,
+        _standard(archive),
     )
+
+
+def _standard(archive: "AnnData") -> Standard:
+    uns, test = archive.uns, None
+    if saved := uns.get("test"):
+        from compoclust.methods.statistics.moderated_test import Prior
+
+        priors = {key: Prior(**part) for key, part in saved.items() if key.startswith("prior")}
+        weights = saved.get("subject_weights")
+        test = Test(priors.get("prior"), saved["largest_p"], priors.get("prior_between"), weights)
+    if "experiment" in uns:
+        experiment = Experiment(**json.loads(uns["experiment"]))
+    else:  # releases before 0.3.0 knew only conditions and batches
+        conditions, batches = list(archive.var["condition"]), json.loads(uns.get("batches", "{}"))
+        factors = {"condition": conditions}
+        experiment = Experiment(list(archive.var_names), conditions, factors, batches=batches)
+    return Standard(experiment, Dropout(**uns["dropout"]) if "dropout" in uns else None, test)

@@ -35,6 +35,8 @@ _TEXT = (
     "genes",
     "redundant_with",
     "error",
+    "verdict",
+    "checked_by",
 )
 
 
@@ -84,11 +86,16 @@ class AnalysisResult:
 
         return read_archive(self.path / "result.h5ad", (self._memory or {}).get("result.h5ad"))
 
+    @cached_property
+    def verdict(self) -> str | None:
+        """As in summary.tsv, such as "supported". None in results from before release 0.3.0."""
+        return self.anndata.uns.get("verdict")  # type: ignore[no-any-return]
+
     def plot(self) -> "Picture":
         """Each cluster's profile, as a picture that Jupyter shows and that has `save(path)`."""
         from compoclust.results.plot import plot_profiles
 
-        return plot_profiles(self.anndata)
+        return plot_profiles(self.anndata, self.enrichment, self.evidence)
 
     def __repr__(self) -> str:
         return (

@@ -19,6 +19,7 @@ from compoclust.results.loading import load, refuse_unfinished
 from compoclust.results.tables import membership_table
 
 _FILTERS = ("min_mean", "min_fold", "changing")
+_OF_THE_DESIGN = {"batch", "subject", "covariates"}
 
 
 def predict_table(results: Path, analysis: str | None, given: Config) -> Columns:
@@ -30,7 +31,7 @@ def predict_table(results: Path, analysis: str | None, given: Config) -> Columns
     config = plan.resolve(
         reading.get("settings", {}) | given | {"input_type": learnt.settings.input_type}
     )
-    if fixed := given.keys() - ({*ReadSettings.names(), *_FILTERS} - {"batch"}):
+    if fixed := given.keys() - ({*ReadSettings.names(), *_FILTERS} - _OF_THE_DESIGN):
         raise InputError(
             f"{listing(sorted(fixed))} is part of the saved analysis, and cannot be set here."
         )
@@ -48,7 +49,6 @@ def predict_table(results: Path, analysis: str | None, given: Config) -> Columns
         fixed=True,
     )
     table = read_table(ReadSettings.of(config), sheet, tpm_scales=reading.get("tpm_scales"))
-    table = replace(table, experiment=replace(table.experiment, conditions=conditions))
     profiles, labels, probabilities = place(table, learnt)
     everyone = np.full((len(table.ids), probabilities.shape[1]), np.nan)
     everyone[profiles.rows[labels >= 0]] = probabilities[labels >= 0].round(6)

@@ -96,6 +96,7 @@ def samples_table(table: Table, outcome: Outcome) -> Columns:
         "condition": table.conditions,
         "library_size": table.complete_values.sum(axis=0),
         "size_factor": outcome.profiles.size_factors,
+        "weight": np.array(outcome.profiles.experiment.weights or [1.0] * len(table.samples)),
     }
 
 

@@ -2,23 +2,37 @@
 
 import numpy as np
 
-from compoclust.analysis.preparation.expression import levels, log_scale
-from compoclust.analysis.records import Outcome
+from compoclust.analysis.preparation.expression import Expression
+from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.methods.arrays import Floats, Ints
-from compoclust.readers.tables.table import Table
+from compoclust.readers.sheets.experiment import Experiment
 
 _ROWS, _MOST_SAMPLES = 500, 3000  # every pair of samples is compared
 # Where conditions hardly differ, every sample is nearer some other one by chance.
 _NEARER, _STANDARD_ERRORS, _FEWEST_ROWS = 0.7, 5, 20
+_APART = 2  # times as far as replicates are: two conditions that a label could be told by
+_NAMED = 3
 
 
-def most_variable_rows(table: Table, outcome: Outcome) -> Floats:
-    """The centred log levels of the most variable rows, whether or not they passed as changing."""
-    profiles, settings = outcome.profiles, outcome.settings
-    rows = profiles.changes.rows if profiles.changes else profiles.rows
-    logs = log_scale(levels(table, rows, profiles.size_factors, settings), settings)
-    logs = logs[np.argsort(-logs.var(axis=1), kind="stable")[:_ROWS]]
-    return np.asarray(logs - logs.mean(axis=1, keepdims=True))
+def most_variable_rows(expression: Expression, profiles: Profiles) -> Floats:
+    """Their centred log levels, whether or not they are on a list or passed as changing."""
+    logs, ids = expression.logs(profiles.expressed), expression.table.ids
+    order = np.lexsort(([ids[row] for row in profiles.expressed], -logs.var(axis=1).round(9)))
+    return np.asarray(logs[order[:_ROWS]] - logs[order[:_ROWS]].mean(axis=1, keepdims=True))
+
+
+def label_warnings(experiment: Experiment, mislabelled: dict[int, str]) -> list[str]:
+    if not mislabelled:
+        return []
+    named = [
+        f"{experiment.samples[at]} lies nearer {other} than its own condition, "
+        f"{experiment.conditions[at]}"
+        for at, other in list(mislabelled.items())[:_NAMED]
+    ]
+    more = len(mislabelled) - len(named)
+    rest = f"; likewise {more} more, ringed in the report's input checks" if more else ""
+    batch = "" if experiment.adjusted_for else ", or a batch that `batch` should name"
+    return [f"The sample {'; '.join(named)}{rest}. Check for a mix-up of labels{batch}."]
 
 
 def find_mislabelled(values: Floats, conditions: list[str]) -> dict[int, str]:
@@ -38,6 +52,11 @@ def find_mislabelled(values: Floats, conditions: list[str]) -> dict[int, str]:
     def middle(sample: int, others: Ints) -> int:
         return int(others[np.argsort(distances[sample, others])[(len(others) - 1) // 2]])
 
+    nearest = [
+        distances[sample, group[group != sample]].min()
+        for group in groups.values()
+        for sample in group[: len(group) * (len(group) > 1)]
+    ]
     found = {}
     for sample, name in enumerate(conditions):
         if len(groups[name]) == 1 or len(groups) == 1:
@@ -50,6 +69,12 @@ def find_mislabelled(values: Floats, conditions: list[str]) -> dict[int, str]:
         to_own, to_rival = ((values[:, sample] - values[:, at]) ** 2 for at in (own, rival))
         lead = to_own - to_rival
         clear = lead.mean() * np.sqrt(len(lead) - 1) > _STANDARD_ERRORS * lead.std()
-        if clear and to_rival.sum() < _NEARER * to_own.sum():
+        # It must pass for one of them, and its own replicates must be clearly something else.
+        others = groups[name][~np.isin(groups[name], [sample, own])]
+        usual = np.median(nearest)
+        spread = max(usual, distances[own, others].min()) if len(others) else usual
+        apart = distances[own, rival] > _APART * spread
+        alike = distances[sample, names == conditions[rival]].min() < _APART * usual
+        if clear and apart and alike and to_rival.sum() < _NEARER * to_own.sum():
             found[sample] = conditions[rival]
     return found

@@ -1,168 +1,121 @@
-"""Check an analysis against its replicates. docs/evidence.md has the rules."""
+"""Check an analysis by what one half of its samples says of the other. See docs/evidence.md."""
 
-from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 
 import numpy as np
 
-from compoclust.analysis.preparation.differential import folds
-from compoclust.analysis.preparation.expression import by_name, design_of, levels
-from compoclust.analysis.preparation.profiles import Profiles, as_profiles
-from compoclust.analysis.preparation.thresholds import with_scale
+from compoclust.analysis.checks.halves import Halves, find_splits
+from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.analysis.preparation.transformation import distinct_points, placed
 from compoclust.analysis.records import Evidence, Gain
 from compoclust.config.settings import ClusterSettings, TransformSettings
 from compoclust.errors import listing
-from compoclust.methods.arrays import Floats, Ints
+from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.kmeans.sweep import kmeans_sweep
 from compoclust.methods.models.base import Fit, cluster_means
-from compoclust.methods.profiles.condition_means import by_condition
-from compoclust.methods.profiles.coordinates import Space, fit_space
+from compoclust.methods.profiles.coordinates import Space
 from compoclust.methods.validation import held_out
-from compoclust.methods.validation.halves import split_replicates
 from compoclust.readers.tables.table import Table
 
-_SPLITS = 10
-_SWEPT = 6  # of them, for the gain
+_SWEPT = 6  # of the splits, for the gain
 _EFFORT = 0.1
-_STRICT = 0.1  # a false discovery rate that lets through too little noise to matter
-
-
-@dataclass(frozen=True)
-class Replicates:
-    """The halves, or why there are none."""
-
-    splits: list[tuple[Ints, Ints]]  # of the table's samples
-    obstacle: str = ""
-    left_out: tuple[str, ...] = ()  # conditions of one sample
-
-
-def find_replicates(table: Table) -> Replicates:
-    sizes = Counter(table.conditions)
-    single = tuple(name for name, size in sizes.items() if size == 1)
-    if len(single) == len(sizes):
-        return Replicates([], "there are no replicates")
-    if len(sizes) == 1:
-        return Replicates([], "all samples share one condition")
-    if (replicated := len(sizes) - len(single)) < max(2, len(sizes) / 2):
-        return Replicates(
-            [], f"there are replicates in only {replicated} of {len(sizes)} conditions"
-        )
-    order = np.array([at for at in by_name(table) if sizes[table.conditions[at]] > 1])
-    splits = split_replicates(design_of(table).part(order), _SPLITS)
-    if not splits:
-        return Replicates([], "half of the replicates are too few to tell batch from condition")
-    return Replicates([(order[a], order[b]) for a, b in splits], left_out=single)
 
 
 def measure_gain(
     table: Table, profiles: Profiles, space: Space, settings: ClusterSettings, threads: int
 ) -> Gain | None:
-    """The share of reproducible variation that K clusters explain. None without replicates."""
-    splits = find_replicates(table).splits[:_SWEPT]
-    if not (splits and len(profiles.rows)):
+    """The share of reproducible variation that K clusters explain. None without halves."""
+    splits = find_splits(table.experiment)
+    if not (splits.pairs and len(profiles.rows)):
         return None
-    halves, most = (
-        _Halves(table, profiles, with_scale(settings, table)),
-        min(settings.k_max, len(profiles.rows)),
-    )
+    halves = Halves(profiles.expression(table, settings), profiles, splits)
+    most = min(settings.k_max, len(profiles.rows))
 
-    def sums(split: tuple[Ints, Ints]) -> tuple[Floats, float]:
+    def sums(split: tuple[Ints, Ints]) -> tuple[Floats, float, float]:
         rows = halves.rows_chosen_by(split[0]) if halves.filter_saw_noise else halves.firm_rows()
-        a, b = (halves.profiles(rows, half) for half in split)
+        a, b = halves.profiles(rows, split[0]), halves.profiles(halves.partners(rows), split[1])
         own = halves.space(a, space)
         (a, distinct), b = distinct_points(own, a), placed(own, b)
         ks = range(1, min(most, distinct) + 1)
         sweep = kmeans_sweep(a, ks, seed=settings.seed, effort=_EFFORT)
         gains, shared = held_out.held_out_gains(a, b, list(sweep.labels))
-        return np.pad(gains, (0, most - len(ks)), "edge"), shared
+        flat = placed(own, halves.flat())[0]
+        common = len(a) * float((a.mean(axis=0) - flat) @ (b.mean(axis=0) - flat))
+        return np.pad(gains, (0, most - len(ks)), "edge"), shared, common
 
     with ThreadPoolExecutor(threads) as pool:
-        gains, shared = zip(*pool.map(sums, splits), strict=True)
-    explained = held_out.explained_shares(np.mean(gains, axis=0), float(np.mean(shared)))
-    return Gain(np.arange(1, most + 1), explained, held_out=True)
+        found = zip(*pool.map(sums, splits.pairs[:_SWEPT]), strict=True)
+        gains, shared, common = (np.mean(each, axis=0) for each in found)
+    share = 0.0
+    if common > 0 and halves.confirmed[profiles.rows].mean() > 0.5 and _has_flat_point(settings):
+        share = round(float(common / (common + max(shared, gains.max(), 0))), 9)
+    explained = held_out.explained_shares(gains, float(shared))
+    return Gain(np.arange(1, most + 1), explained, held_out=True, common=share)
 
 
 def check_clusters(
     table: Table, profiles: Profiles, space: Space, fit: Fit, settings: TransformSettings
 ) -> Evidence:
     """Assign the rows to the final clusters from each half alone, and compare."""
-    replicates, n = find_replicates(table), len(profiles.rows)
-    if not (replicates.splits and n):
-        return Evidence(np.full(fit.k, np.nan), np.full(n, np.nan), replicates.obstacle, [])
-    halves, kept = _Halves(table, profiles, with_scale(settings, table)), fit.labels >= 0
-    rows = profiles.rows[kept]
-    whole = halves.profiles(rows, np.concatenate(replicates.splits[0]))
-    own = halves.space(whole, space)
-    centers, _, sizes = cluster_means(placed(own, whole), fit.labels[kept], fit.k)
+    splits, support = find_splits(table.experiment), np.full(len(profiles.rows), np.nan)
+    scores, kept = np.full(fit.k, np.nan), fit.labels >= 0
+    confirmed = np.bincount(fit.labels[kept], profiles.audit.confirmed[profiles.rows[kept]], fit.k)
+    responds = confirmed > fit.sizes() / 2
+    if not (splits.pairs and fit.k):
+        return Evidence(scores, support, responds, splits.obstacle, splits.checked_by, ())
+    halves = Halves(profiles.expression(table, settings), profiles, splits)
+    own = halves.space(halves.profiles(profiles.rows[kept], None), space)
+
+    def points(rows: Ints, half: Ints | None, blind: bool = True) -> Floats:
+        return placed(own, halves.profiles(rows, half, blind=blind))
+
+    centers, _, sizes = cluster_means(points(profiles.rows[kept], None), fit.labels[kept], fit.k)
+    flat, unseen = placed(own, halves.flat())[0], np.zeros(fit.k, dtype=bool)
+    if splits.single:
+        seen = cluster_means(points(profiles.rows[kept], None, False), fit.labels[kept], fit.k)[0]
+        unseen = responds & _apart_only_in(seen, centers, flat, sizes > 0)
+        kept &= ~unseen[fit.labels]
+    if not kept.any():
+        obstacle = f"the clusters stand out only in {listing(splits.single)}, without replicates"
+        return Evidence(scores, support, responds, obstacle, "", splits.single)
+    rows, labels = profiles.rows[kept], fit.labels[kept]
+    present = np.flatnonzero((sizes > 0) & ~unseen)
+    alone = len(present) == 1 and responds[present[0]] and _has_flat_point(settings)
+    if alone:  # its only rival is its mirror image
+        centers, present = (
+            np.vstack([centers, 2 * flat - centers[present]]),
+            np.append(present, fit.k),
+        )
 
     def assigned(rows: Ints, half: Ints) -> Ints:
-        points = placed(own, halves.profiles(rows, half))
-        return held_out.nearest(points, centers, np.flatnonzero(sizes))
+        return held_out.nearest(points(rows, half), centers, present)
 
-    scores, votes = [], []
-    for split in replicates.splits:
+    found, votes = [], []
+    for split in splits.pairs:
         a, b = (assigned(rows, half) for half in split)
-        votes += [a == fit.labels[kept], b == fit.labels[kept]]
-        if halves.filter_saw_noise:
-            a, b = (assigned(halves.rows_chosen_by(split[0]), half) for half in split)
-        scores.append(held_out.agreement_beyond_chance(a, b, fit.k))
-    support = np.full(n, np.nan)
-    support[kept] = np.mean(votes, axis=0)
-    warnings = []
-    if replicates.left_out:
-        warnings.append(
-            f"The check against noise leaves out {listing(replicates.left_out)}, which lack "
-            "replicates. It cannot see a pattern that shows only there."
+        votes += [a == labels, b == labels]
+        if halves.filter_saw_noise or not table.chosen.all():
+            chosen = halves.rows_chosen_by(split[0]) if halves.filter_saw_noise else rows
+            a, b = assigned(chosen, split[0]), assigned(halves.partners(chosen), split[1])
+        if alone:  # each row once as it is and once mirrored
+            a, b = (np.append(x, present.sum() - x) for x in (a, b))
+        found.append(held_out.agreement_beyond_chance(a, b, len(centers))[: fit.k])
+    scores[~unseen] = np.mean(found, axis=0)[~unseen].round(6) + 0
+    support[kept] = np.mean(votes, axis=0).round(6)
+    return Evidence(scores, support, responds, "", splits.checked_by, splits.single)
+
+
+def _has_flat_point(settings: TransformSettings) -> bool:
+    """Values that are clustered as they are may be flat at any level."""
+    return settings.closed or settings.reference is not None or settings.transform == "shape"
+
+
+def _apart_only_in(seen: Floats, blind: Floats, flat: Floats, present: Bools) -> Bools:
+    """The centres that lose most of their distance from another, or from flat, when blind."""
+
+    def distances(centers: Floats) -> Floats:
+        return np.asarray(
+            ((centers[:, None] - np.vstack([centers[present], flat])) ** 2).sum(axis=2)
         )
-    return Evidence(np.mean(scores, axis=0).round(6) + 0, support.round(6), "", warnings)
 
-
-@dataclass(frozen=True)
-class _Halves:
-    """The analysis's own steps, on some of the samples."""
-
-    table: Table
-    whole: Profiles
-    settings: TransformSettings
-
-    @property
-    def filter_saw_noise(self) -> bool:
-        """Rows chosen because noise made them differ would agree between the halves."""
-        changing = self.settings.changing
-        return self.whole.changes is not None and not (changing and changing <= _STRICT)
-
-    def firm_rows(self) -> Ints:
-        """Without those that barely passed the test, whose false ones would earn a cluster."""
-        changes, rate = self.whole.changes, self.settings.changing
-        if changes is None or rate is None:
-            return self.whole.rows
-        q = changes.q_value[changes.kept]
-        return self.whole.rows[q <= max(rate / 20, np.quantile(q, 1 - 2 * rate, method="higher"))]
-
-    def rows_chosen_by(self, half: Ints) -> Ints:
-        """As many as are clustered, by this half's folds alone."""
-        changes = self.whole.changes
-        assert changes is not None
-        values, conditions = self._levels(changes.rows, half)
-        ids = [self.table.ids[row] for row in changes.rows]
-        ranked = np.lexsort((ids, -folds(values, conditions, self.settings)))
-        return np.asarray(changes.rows[ranked[: len(self.whole.rows)]])
-
-    def profiles(self, rows: Ints, half: Ints) -> Floats:
-        means, conditions = by_condition(*self._levels(rows, half), mean=True)
-        means = means[:, np.argsort([self.table.conditions.index(name) for name in conditions])]
-        if self.settings.input_type != "values":
-            means[(means + self.settings.pseudocount).sum(axis=1) <= 0] = 1  # nothing seen: flat
-        return as_profiles(means, self.settings)
-
-    def space(self, profiles: Floats, like: Space) -> Space:
-        # A mixture's clusters are judged by their centres too.
-        model = "spherical" if like.unit_length else "kmeans"
-        closed = self.settings.input_type != "values"
-        return fit_space(profiles, like.transform, like.parameter, model, closed)
-
-    def _levels(self, rows: Ints, half: Ints) -> tuple[Floats, list[str]]:
-        values = levels(self.table, rows, self.whole.size_factors, self.settings, half)
-        return values, [self.table.conditions[at] for at in half]
+    return np.asarray((distances(blind) < distances(seen) / 4).any(axis=1))

@@ -1,8 +1,15 @@
 """What a user should be told of an analysis, in plain words."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from compoclust.analysis.records import Outcome, Verdict
+from compoclust.errors import listing
+from compoclust.readers.sheets.time_course import FEWEST_TIMES
+from compoclust.readers.sheets.times import looks_timed
+
+_HANDFUL = 10
 
 
 def rows_noun(input_type: str) -> str:
@@ -10,53 +17,155 @@ def rows_noun(input_type: str) -> str:
 
 
 def verdict(outcome: Outcome, noun: str) -> Verdict:
-    k, reproduced, supported = outcome.fit.k, outcome.reproduced, outcome.k_supported
-    settings, changes = outcome.settings, outcome.profiles.changes
-    if changes is not None and not k:
+    """One statement: what holds, what does not, and what was not checked."""
+    if outcome.profiles.changes is not None and not outcome.fit.k:
+        return _unchanged(outcome, noun)
+    said = _unchecked(outcome) if outcome.evidence.obstacle else _checked(outcome, noun)
+    if outcome.few:
+        said = replace(said, text=f"{said.text} The {noun}: {', '.join(sorted(outcome.few))}.")
+    if said.kind == "noise" or not (doubts := outcome.profiles.audit.doubts):
+        return said
+    first = doubts[0]
+    text = f"The clusters cannot be trusted as they stand. {first.text}"
+    return Verdict("doubtful", text, first.advice, first.flags)
+
+
+def filter_counts(outcome: Outcome, noun: str) -> str:
+    """Rows that pass the test but not the fold do change, only by little."""
+    changes, settings = outcome.profiles.changes, outcome.settings
+    if not (changes and changes.significant and settings.min_fold and outcome.fit.k):
+        return ""
+    kept = int(changes.kept.sum())
+    return (
+        f"Of {len(changes.rows):,} {noun}, {changes.significant:,} pass the test for change, and "
+        f"{kept:,} of those also change more than {settings.min_fold:g}-fold (min_fold)."
+    )
+
+
+def _unchanged(outcome: Outcome, noun: str) -> Verdict:
+    changes, settings = outcome.profiles.changes, outcome.settings
+    assert changes is not None
+    if changes.significant:
         return Verdict(
             "unchanged",
-            f"None of the {len(changes.rows):,} {noun} changes between the conditions, so there "
-            "are no clusters.",
-            "If the samples come in batches or pairs,",
-            "" if outcome.evidence.obstacle else "--set batch=COLUMN",
+            f"{changes.significant:,} of the {len(changes.rows):,} {noun} pass the test for "
+            f"change, but none of them changes more than {settings.min_fold:g}-fold, so there are "
+            "no clusters.",
+            "To cluster them all the same,",
+            "--set min_fold=null",
+            "Only small changes.",
         )
-    if reproduced is None or supported is None:
-        return Verdict(
-            "unchecked",
-            f"Noise was not checked, as {outcome.evidence.obstacle}: pure noise would give "
-            "clusters too.",
-            "If samples do share conditions,",
-            "--samples SHEET" if "no replicates" in outcome.evidence.obstacle else "",
+    change = {"any": "changes between the conditions", "interaction": "responds differently"}.get(
+        settings.test, f"changes with {settings.test}"
+    )
+    text = f"None of the {len(changes.rows):,} {noun} {change}, so there are no clusters."
+    if outcome.evidence.obstacle or outcome.profiles.experiment.adjusted_for:
+        return Verdict("unchanged", text)
+    return Verdict(
+        "unchanged", text, "If the samples come in batches or pairs,", "--set batch=COLUMN"
+    )
+
+
+def _unchecked(outcome: Outcome) -> Verdict:
+    experiment, obstacle = outcome.profiles.experiment, outcome.evidence.obstacle
+    text = f"Noise was not checked, as {obstacle}: pure noise would give clusters too."
+    if outcome.evidence.single:
+        return Verdict("unchecked", f"Noise was not checked, as {obstacle}.")
+    if "no replicates" not in obstacle:
+        return Verdict("unchecked", text)
+    if experiment.times:
+        more = f"With {FEWEST_TIMES} or more times in a line, their neighbours would stand in."
+        return Verdict("unchecked", f"{text} {more}")
+    if len(experiment.conditions) >= FEWEST_TIMES and looks_timed(experiment.conditions):
+        advice = "For neighbouring times to stand in for replicates,"
+        return Verdict("unchecked", text, advice, "--set time=COLUMN")
+    return Verdict("unchecked", text, "If samples do share conditions,", "--samples SHEET")
+
+
+def _checked(outcome: Outcome, noun: str) -> Verdict:
+    evidence, settings, changes = outcome.evidence, outcome.settings, outcome.profiles.changes
+    k, n, tested = outcome.fit.k, len(outcome.profiles.rows), bool(changes and changes.test)
+    if tested and n < _HANDFUL and evidence.responds.any():
+        text = f"Only {n} of the {noun} changed, which is a list rather than a set of patterns."
+        return Verdict("mixed", text, heading="A short list.")
+    said = _agreement(outcome, noun)
+    unseen = np.flatnonzero(np.isnan(evidence.reproducibility)) + 1
+    if evidence.single:
+        lone = f"{listing(evidence.single)}, without replicates"
+        which = (
+            f"Clusters that stand out only in {lone}, are unchecked: {', '.join(map(str, unseen))}."
         )
-    tested = changes is not None and changes.test is not None
-    if k == 1 and tested and supported == 1:
-        n = len(outcome.profiles.rows)
-        return Verdict(
-            "supported" if n >= 10 else "noise",
-            f"Only {n:,} of the {noun} changed, and the replicates support no split among them.",
+        said = replace(
+            said, text=f"{said.text} {which if len(unseen) else f'The check leaves out {lone}.'}"
         )
-    text = f"The replicates reproduce {reproduced} of these {k} clusters. " if k > 1 else ""
-    who = "They" if text else "The replicates"
-    if supported > 1:
-        text += (
-            f"{who} support K = {supported}, which explains {outcome.explained:.0%} of the "
-            "variation that they agree on."
+    if "not_in_subset" in outcome.profiles.status and said.kind != "supported":
+        confirmed = int(outcome.profiles.audit.confirmed[outcome.profiles.rows].sum())
+        listed = (
+            f" A list may have been picked from these data, so its {noun} count as evidence only "
+            f"if they pass a test over all expressed {noun}, and {confirmed:,} do."
         )
-    else:
-        text += f"{who} support no grouping at all, so what varies here may be only noise."
-    sound = supported > 1 and reproduced >= 0.75 * k and k <= 1.5 * supported
-    sound = sound and not _many_tiny(outcome)
-    kind = "supported" if sound else "mixed" if reproduced or supported > 1 else "noise"
+        said = replace(said, text=said.text + listed * (confirmed < n))
     if settings.preset != "patterns" and not tested:
-        return Verdict(kind, text, f"To cluster only the {noun} that change,", "--preset patterns")
-    if settings.selection != "gain" and supported != k:
-        return Verdict(kind, text, "For that K,", "--set selection=gain")
-    return Verdict(kind, text)
+        return replace(
+            said, advice=f"To cluster only the {noun} that change,", flags="--preset patterns"
+        )
+    if settings.selection != "gain" and outcome.k_supported != k:
+        return replace(said, advice="For the supported K,", flags="--set selection=gain")
+    return said
+
+
+def _agreement(outcome: Outcome, noun: str) -> Verdict:
+    """What the two figures, the supported K and the reproduced clusters, say together."""
+    k, reproduced, supported = outcome.fit.k, outcome.reproduced or 0, outcome.k_supported or 1
+    who, n = outcome.evidence.judge, len(outcome.profiles.rows)
+    count = f"The {who} reproduce {reproduced} of these {k} clusters."
+    if supported == 1:
+        if k == 1 and reproduced:
+            return Verdict(
+                "supported", f"The {n:,} {noun} follow one pattern, which the {who} reproduce."
+            )
+        if (outcome.explained or 0) > 0.5:
+            text = (
+                f"The {who} agree on one pattern that these {noun} share, but on no split of them."
+            )
+            return Verdict("mixed", text)
+        if reproduced:
+            return Verdict("mixed", f"{count} But no grouping holds for the {noun} as a whole.")
+        if outcome.evidence.responds.all():
+            text = (
+                f"These {noun} pass the test for change, but the {who} agree on no pattern in them."
+            )
+            return Verdict("mixed", text, heading="No pattern.")
+        return Verdict(
+            "noise", f"The {who} support no grouping at all, so what varies here may be only noise."
+        )
+    support = (
+        f"K = {supported}, which explains {outcome.explained:.0%} of the variation that they "
+        "agree on."
+    )
+    if k == 1:
+        return Verdict("mixed", f"One cluster is too few: the {who} support {support}")
+    if not reproduced and k > supported:
+        text = (
+            f"These {k} clusters are finer than the {who} can tell apart. They support only "
+            f"{support}"
+        )
+        return Verdict("mixed", text, heading="Not supported at this K.")
+    if not reproduced:
+        text = (
+            f"The {who} agree on the broad patterns, but too weakly to say which of the {k} "
+            f"clusters single {noun} belong in."
+        )
+        return Verdict("mixed", text)
+    sound = reproduced >= 0.75 * k and k <= 1.5 * supported and not _many_tiny(outcome)
+    return Verdict("supported" if sound else "mixed", f"{count} They support {support}")
 
 
 def cautions(outcome: Outcome, noun: str) -> list[str]:
     """Every warning about this analysis, apart from those about the table."""
-    found = [*outcome.profiles.warnings, *outcome.choice.warnings, *outcome.evidence.warnings]
+    audit, said = outcome.profiles.audit, verdict(outcome, noun).kind == "doubtful"
+    found = [Verdict("", x.text, x.advice, x.flags).sentences() for x in audit.doubts[said:]]
+    found += [*audit.warnings, *outcome.profiles.warnings, *outcome.choice.warnings]
     settings, sizes, k = outcome.settings, outcome.fit.sizes(), outcome.fit.k
     n = int(sizes.sum())
     if k > 2 and sizes.max() / n > np.clip(3 / k, 0.5, 0.9):
@@ -74,7 +183,11 @@ def cautions(outcome: Outcome, noun: str) -> list[str]:
             f"k_max = {settings.k_max} is near the number of {noun} ({n:,}), which inflates K. "
             "Lower k_max, or set selection to gain."
         )
-    if k and (settings.input_type, settings.transform) == ("values", "identity"):
+    if k and (settings.input_type, settings.transform, settings.reference) == (
+        "values",
+        "identity",
+        None,
+    ):
         values = outcome.profiles.values
         if values.shape[1] > 2 and values.mean(axis=1).var() > 0.7 * values.var(axis=0).mean():
             found.append(

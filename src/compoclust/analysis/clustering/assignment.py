@@ -16,6 +16,8 @@ from compoclust.methods.models.base import cluster_means, posterior
 from compoclust.methods.validation.stability import stability
 from compoclust.readers.tables.table import Table
 
+_FEW = 20
+
 
 def assign(
     name: str,
@@ -37,6 +39,7 @@ def assign(
             model_options(settings, threads), covariances=[fit.scores.get("covariance", "")]
         )
         stable = stability(model, data, fit, options, settings.stability)
+    few = profiles.rows[: _FEW if profiles.changes and len(profiles.rows) <= _FEW else 0]
     return Outcome(
         name=name,
         settings=settings,
@@ -50,4 +53,5 @@ def assign(
         evidence=check_clusters(table, profiles, space, fit, settings),
         # Among several α, only the chosen one is worth the sweeps.
         gain=decision.gain or measure_gain(table, profiles, space, settings, threads),
+        few=[(table.names and table.names[row]) or table.ids[row] for row in few],
     )

@@ -72,9 +72,7 @@ def check_clusterable(table: Table, profiles: Profiles, settings: SelectSettings
     needed = 1 if settings.selection == "gain" else needed
     # Nearly always the first rows settle it.
     for rows in (profiles.values[: 4 * needed], profiles.values):
-        distinct = len(
-            np.unique(rows.round(12) if settings.input_type != "values" else rows, axis=0)
-        )
+        distinct = len(np.unique(rows.round(12) if settings.closed else rows, axis=0))
         if distinct >= needed:
             return
     removed = "".join(
@@ -109,7 +107,7 @@ def _gain_in_sample(candidates: list[Candidate], points: Floats) -> Gain:
 def _by_gain(gain: Gain, ks: list[int], min_gain: float) -> int:
     """Among the K that were fitted, unless no grouping at all is supported."""
     fitted = np.isin(gain.ks, ks)
-    if supported_k(gain.ks, gain.explained, min_gain) == 1:
+    if gain.supported(min_gain) == 1:
         return 1
     return supported_k(gain.ks[fitted], gain.explained[fitted], min_gain)
 

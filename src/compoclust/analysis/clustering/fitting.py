@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from compoclust.analysis.checks.reproducibility import measure_gain
-from compoclust.analysis.preparation.expression import levels
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.analysis.preparation.transformation import Variants, as_shown, distinct_points
 from compoclust.analysis.records import Fits
@@ -70,7 +69,7 @@ def _comparable(
     fits: list[Fit], profiles: Profiles, space: Space, settings: ClusterSettings, alphas: int
 ) -> tuple[list[Fit], list[str]]:
     """Gaussian fits with the Jacobian added, or a warning that it cannot be."""
-    if settings.model != "gaussian" or settings.input_type == "values":
+    if settings.model != "gaussian" or not settings.closed:
         return fits, []
     jacobian = space.log_jacobian(profiles.values)
     if math.isfinite(jacobian):
@@ -96,8 +95,8 @@ def model_data(
     if settings.model != "poisson":
         return Data(points)
     counts, factors = table.values[profiles.rows], profiles.size_factors
-    if table.experiment.batches:
-        counts = np.maximum(levels(table, profiles.rows, factors, settings), 0) * factors
+    if table.experiment.adjusted_for or table.gaps is not None:
+        counts = np.maximum(profiles.expression(table, settings).levels(profiles.rows), 0) * factors
     return Data(points, counts, factors, table.conditions)
 
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compoclust.analysis.clustering.fitting import model_data
-from compoclust.analysis.preparation.differential import Test
-from compoclust.analysis.preparation.profiles import Profiles, make_profiles
+from compoclust.analysis.preparation.profiles import Profiles, Standard, make_profiles
 from compoclust.analysis.preparation.transformation import check_domain
 from compoclust.config.settings import AnalysisSettings
 from compoclust.errors import InputError
@@ -25,8 +24,7 @@ class Learnt:
     k: int
     parameters: Parameters
     trim_radius: float | None
-    batches: dict[str, list[str]]
-    test: Test | None
+    standard: Standard
 
 
 def place(table: Table, learnt: Learnt) -> tuple[Profiles, Ints, Floats]:
@@ -36,9 +34,9 @@ def place(table: Table, learnt: Learnt) -> tuple[Profiles, Ints, Floats]:
             "No row changed in that analysis, so it has no clusters to assign rows to."
         )
     settings, space = learnt.settings, learnt.space
-    table = replace(table, experiment=replace(table.experiment, batches=learnt.batches))
-    profiles = make_profiles(table, learnt.size_factors, settings, learnt.test)
-    if settings.input_type != "values":
+    table = replace(table, experiment=learnt.standard.experiment)
+    profiles = make_profiles(table, learnt.size_factors, settings, learnt.standard)
+    if settings.closed:
         check_domain(table, profiles, space.transform, space.parameter)
     if not len(profiles.rows):
         return profiles, np.empty(0, dtype=np.intp), np.empty((0, learnt.k))

@@ -1,17 +1,21 @@
 """Keep the rows that differ between conditions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from compoclust.analysis.preparation.expression import by_name, design_of, levels, log_scale
-from compoclust.config.settings import ProfileSettings
+from compoclust.analysis.preparation.design import design_of, tested_column
+from compoclust.analysis.preparation.expression import Expression, log_scale
+from compoclust.analysis.preparation.weights import typical_rows
 from compoclust.errors import InputError
 from compoclust.methods.arrays import Bools, Floats, Ints
-from compoclust.methods.profiles.condition_means import by_condition
-from compoclust.methods.statistics.fdr import benjamini_hochberg
-from compoclust.readers.tables.table import Table
+from compoclust.methods.statistics.fdr import benjamini_hochberg, simes
+from compoclust.methods.statistics.linear_model import Design, codes, indicators, project
+from compoclust.methods.statistics.missing_values import absence_p_values
+from compoclust.methods.statistics.sample_weights import estimate_weights
+from compoclust.readers.sheets.experiment import Experiment
+from compoclust.readers.sheets.time_course import FEWEST_TIMES
 
 if TYPE_CHECKING:
     from compoclust.methods.statistics.moderated_test import Prior
@@ -21,8 +25,10 @@ if TYPE_CHECKING:
 class Test:
     """What it takes to judge further rows by the same standard."""
 
-    prior: "Prior"
+    prior: "Prior | None"  # of the variance within subjects, or of all samples
     largest_p: float
+    prior_between: "Prior | None" = None  # subjects
+    subject_weights: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -35,14 +41,33 @@ class Changes:
     test: Test | None
     warnings: list[str]
 
+    @property
+    def significant(self) -> int | None:
+        """How many passed the test, whatever their fold."""
+        return int((self.p_value <= self.test.largest_p).sum()) if self.test else None
 
-def find_changes(
-    table: Table, rows: Ints, factors: Floats, settings: ProfileSettings, test: Test | None = None
-) -> Changes:
-    """`test` is that of a finished analysis, if the rows are new ones for it."""
-    if len(set(table.conditions)) < 2:
+
+@dataclass(frozen=True)
+class Stratum:
+    """One level of error: the samples, or the means of subjects that lie within groups."""
+
+    logs: Floats
+    gaps: Bools | None
+    design: Design
+    averaging: Floats | None = None  # samples × subjects
+
+
+def find_changes(expression: Expression, expressed: Ints, test: Test | None = None) -> Changes:
+    """All `expressed` rows are tested, since a `subset` may have been picked from these data.
+
+    `test` is that of a finished analysis, if the rows are new ones for it.
+    """
+    settings, experiment = expression.settings, expression.experiment
+    if len(expression.conditions) < 2:
         raise InputError("All samples share one condition, so no row can differ between them.")
-    fold = folds(levels(table, rows, factors, settings), table.conditions, settings)
+    chosen = expression.table.chosen[expressed]
+    rows = expressed[chosen]
+    fold = folds(expression, rows)
     kept = fold > settings.min_fold if settings.min_fold else np.ones(len(rows), dtype=bool)
     p, q, warnings = np.full(len(rows), np.nan), np.full(len(rows), np.nan), []
     if settings.min_fold and settings.input_type == "values":
@@ -50,33 +75,108 @@ def find_changes(
             f"min_fold takes the values to be log2, and keeps rows whose condition means span more "
             f"than {np.log2(settings.min_fold):.3g}. If they are not, set min_fold to null."
         )
-    order = by_name(table)
-    design = design_of(table).part(order)
-    if settings.changing and not design.residual_freedom():
+    if settings.changing and not can_test(experiment, settings.test):
         if settings.preset != "patterns":
             raise InputError(
                 "`changing` needs replicates to measure noise by, and there are none. Give a "
-                "sample sheet in which samples share conditions, or use `min_fold` alone."
+                f"sample sheet in which samples share conditions, or {FEWEST_TIMES} or more times "
+                "named with `time`; or use `min_fold` alone."
             )
         warnings.append("There are no replicates, so the test for change (`changing`) was skipped.")
     elif settings.changing and len(rows):
-        from compoclust.methods.statistics.moderated_test import moderated_f_test
-
-        logs = log_scale(table.values[np.ix_(rows, order)] / factors[order], settings)
-        p, prior = moderated_f_test(logs, design, test.prior if test else None)
+        p, learnt = p_values(expression, expressed, test)
         q = benjamini_hochberg(p)
-        test = test or Test(prior, settings.changing * float(np.mean(q <= settings.changing)))
+        largest = settings.changing * float(np.mean(q <= settings.changing))
+        test, p, q = test or replace(learnt, largest_p=largest), p[chosen], q[chosen]
         kept &= p <= test.largest_p
+        if (between := design_of(experiment, settings.test).between_subjects()) and not (
+            between[0].testable
+        ):
+            warnings.append(
+                "Each group has a single subject, so the groups' overall difference was not tested."
+            )
     return Changes(rows, p, q, fold, kept, test, warnings)
 
 
-def folds(values: Floats, conditions: list[str], settings: ProfileSettings) -> Floats:
-    """Each row's largest condition mean over its smallest, the pseudocount added."""
-    means = by_condition(values, conditions, mean=True)[0]
-    if settings.input_type == "values":
-        return np.asarray(np.exp2(np.minimum(np.ptp(means, axis=1), 900))).round(10)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratio = (means.max(axis=1) + settings.pseudocount) / (
-            means.min(axis=1) + settings.pseudocount
+def can_test(experiment: Experiment, test: str = "any") -> bool:
+    design = design_of(experiment, test)
+    return design.testable or bool((between := design.between_subjects()) and between[0].testable)
+
+
+def p_values(expression: Expression, rows: Ints, test: Test | None = None) -> tuple[Floats, Test]:
+    """Within and between subjects, and of a whole condition's absence, joined by Simes's rule."""
+    from compoclust.methods.statistics.moderated_test import moderated_f_test
+
+    learnt, found = test or Test(None, 0), []
+    within, *others = strata(expression, rows, learnt.subject_weights)
+    if within.design.testable:
+        p, prior = moderated_f_test(within.logs, within.design, within.gaps, learnt.prior)
+        found.append(p)
+        learnt = replace(learnt, prior=prior)
+    for between in (each for each in others if each.design.testable):
+        p, prior = moderated_f_test(
+            between.logs, between.design, between.gaps, learnt.prior_between
         )
-    return np.where(np.isnan(ratio), 1, ratio).round(10)
+        found.append(p)
+        learnt = replace(learnt, prior_between=prior, subject_weights=between.design.weights)
+    if expression.dropout and within.gaps is not None and expression.settings.test == "any":
+        conditions = indicators(expression.experiment.part(expression.by_name).conditions)
+        found.append(absence_p_values(within.logs, within.gaps, conditions, expression.dropout))
+    return simes(np.array(found)), learnt
+
+
+def strata(expression: Expression, rows: Ints, weights: Floats | None = None) -> list[Stratum]:
+    """The samples are in the order of their names. `weights` are the subjects', if known."""
+    samples = expression.by_name
+    design = design_of(expression.experiment.part(samples), expression.settings.test)
+    within = Stratum(*expression.measured(rows, samples), design)
+    if not (nested := design.between_subjects()):
+        return [within]
+    between, averaging = nested
+    means = project(design.fit(within.logs, within.gaps, null=True).filled, averaging)
+    gaps = None if within.gaps is None else (~within.gaps) @ design.subjects == 0
+    if weights is None and expression.experiment.weights:
+        some = np.searchsorted(rows, typical_rows(expression, rows), sorter=np.argsort(rows))
+        some = np.argsort(rows)[some]
+        filled = between.fit(means[some], None if gaps is None else gaps[some]).filled
+        weights = estimate_weights(filled, between).round(6)
+    between = between if weights is None else between.weighted(weights)
+    return [within, Stratum(means, gaps, between, averaging)]
+
+
+def folds(expression: Expression, rows: Ints, samples: Ints | None = None) -> Floats:
+    """The size of the effect that is tested, from the condition means or the fitted curves."""
+    settings, experiment = expression.settings, expression.experiment
+    means = expression.condition_means(rows, samples, smooth=True)
+    if settings.test == "any" and settings.input_type != "values":
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = (means.max(axis=1) + settings.pseudocount) / (
+                means.min(axis=1) + settings.pseudocount
+            )
+        return np.where(np.isnan(ratio), 1, ratio).round(10)
+    each = experiment.part(map(experiment.conditions.index, expression.conditions))
+    spans = _spans(log_scale(means, settings), each, settings.test)
+    return np.asarray(np.exp2(np.minimum(spans, 900))).round(10)
+
+
+def _spans(logs: Floats, each: Experiment, test: str) -> Floats:
+    """For a column, the widest difference that it makes while the other columns stay. For the
+    interaction, the most that such a difference itself differs."""
+    if test == "any":
+        return np.asarray(np.ptp(logs, axis=1))
+    # Every interaction involves some column other than the one with the most values.
+    by_size = sorted(each.factors, key=lambda name: len(set(each.factors[name])))
+    spans = np.zeros(len(logs))
+    for name in by_size[:-1] if test == "interaction" else [tested_column(each, test)]:
+        own = codes(each.factors[name])
+        rest = codes([0] * len(own), *(x for key, x in each.factors.items() if key != name))
+        grid = np.full((own.max() + 1, rest.max() + 1, len(logs)), np.nan)
+        grid[own, rest] = logs.T
+        for lines in (grid[at + 1 :] - grid[at] for at in range(len(grid) - 1)):
+            found = (
+                np.fmax.reduce(lines, 1) - np.fmin.reduce(lines, 1)
+                if test == "interaction"
+                else np.fmax.reduce(np.abs(lines), 1)
+            )
+            spans = np.fmax(spans, np.fmax.reduce(found))
+    return spans

@@ -1,59 +1,145 @@
-"""A row's level in each sample: normalised, and with any batch effects taken out."""
+"""A row's level in each sample and condition: normalised, with its gaps filled, and with batches,
+covariates and subjects taken out."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
+from compoclust.analysis.preparation.design import (
+    curve_basis,
+    design_of,
+    reference_of,
+    time_ranks,
+)
 from compoclust.config.settings import ProfileSettings
-from compoclust.errors import InputError, listing
-from compoclust.methods.arrays import Floats, Ints
-from compoclust.methods.statistics.linear_model import Design
+from compoclust.methods.arrays import Bools, Floats, Ints, close, ordered_sum
+from compoclust.methods.statistics.linear_model import basis, indicators, project
+from compoclust.methods.statistics.missing_values import Dropout, observed_means
+from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.tables.table import Table
 
 
-def design_of(table: Table) -> Design:
-    return Design.of(table.conditions, list(table.experiment.batches.values()))
+@dataclass(frozen=True)
+class Expression:
+    """Where a method is given `samples`, it learns nothing from the others."""
 
+    table: Table
+    experiment: Experiment  # the table's, with any weights
+    size_factors: Floats
+    dropout: Dropout | None
+    settings: ProfileSettings
 
-def by_name(table: Table) -> Ints:
-    """An order of the samples that does not depend on the input's."""
-    return np.argsort(table.samples)
+    @property
+    def conditions(self) -> list[str]:
+        return list(dict.fromkeys(self.experiment.conditions))
 
+    @property
+    def by_name(self) -> Ints:
+        return np.array(self.experiment.by_name())
 
-def check_batches(table: Table) -> None:
-    if not (table.experiment.batches and design_of(table).confounded()):
-        return
-    alone = [
-        name
-        for name, cells in table.experiment.batches.items()
-        if Design.of(table.conditions, [cells]).confounded()
-    ] or list(table.experiment.batches)
-    raise InputError(
-        f"The batch {listing(alone)} is confounded with the condition: some "
-        "conditions share no batch with the others, so removing it would remove their difference "
-        "too. Leave it out of `batch`, or check `condition`."
-    )
+    def measured(self, rows: Ints, samples: Ints) -> tuple[Floats, Bools | None]:
+        """The normalised logs as they are, and their gaps."""
+        cells, gaps = np.ix_(rows, samples), self.table.gaps
+        logs = log_scale(self.table.values[cells] / self.size_factors[samples], self.settings)
+        return logs, None if gaps is None else gaps[cells]
 
+    def levels(self, rows: Ints, samples: Ints | None = None) -> Floats:
+        """Rows × samples."""
+        if samples is None:
+            if not self.experiment.adjusted_for and self.table.gaps is None:
+                return np.asarray(self.table.values[rows] / self.size_factors)
+            return self.levels(rows, self.by_name)[:, np.argsort(self.by_name)]
+        values = self.table.values[np.ix_(rows, samples)] / self.size_factors[samples]
+        if not self.experiment.adjusted_for and self.table.gaps is None:
+            return np.asarray(values)
+        part = self.experiment.part(samples)
 
-def levels(
-    table: Table,
-    rows: Ints,
-    factors: Floats,
-    settings: ProfileSettings,
-    samples: Ints | None = None,
-) -> Floats:
-    """Rows × samples. Given `samples`, nothing is learnt from the others."""
-    if not table.experiment.batches:
-        return np.asarray(
-            table.values[rows] / factors
-            if samples is None
-            else table.values[np.ix_(rows, samples)] / factors[samples]
-        )
-    order = by_name(table) if samples is None else samples
-    values = table.values[np.ix_(rows, order)] / factors[order]
-    adjusted = design_of(table).part(order).without_batches(log_scale(values, settings))
-    if settings.input_type != "values":
+        def adjusted(logs: Floats) -> Floats:
+            if self.table.gaps is not None:
+                logs = self._filled(logs, self.table.gaps[np.ix_(rows, samples)], part)
+            return design_of(part).adjusted(logs)
+
+        return self.on_log_scale(values, adjusted)
+
+    def logs(self, rows: Ints, samples: Ints | None = None) -> Floats:
+        return log_scale(self.levels(rows, samples), self.settings)
+
+    def condition_means(
+        self, rows: Ints, samples: Ints | None = None, *, smooth: bool = False
+    ) -> Floats:
+        """Rows × all conditions, weighted. A condition that `samples` lack is read off its curve,
+        or else is the row's mean. `smooth` fits the curves, as windows always do."""
+        values = self.levels(rows, samples)
+        part = self.experiment if samples is None else self.experiment.part(samples)
+        names, weights = np.array(part.conditions), np.array(part.weights or [1.0] * len(values.T))
+        groups = [names == name for name in self.conditions]
+        totals = np.array([ordered_sum(weights[group]) for group in groups])
+        sums = [ordered_sum(values[:, at] * weights[at]) for at in groups if at.any()]
+        means, smooth = np.column_stack(sums) / totals[totals > 0], smooth or part.windows
+        if totals.all() and not (smooth and part.curves):
+            return means
+        return self.on_log_scale(means, lambda logs: project(logs, self._spread(totals, smooth)))
+
+    def as_profiles(self, values: Floats, conditions: list[str], means: Floats) -> Floats:
+        """Of columns that have these `conditions`: shares, or log ratios to the reference's
+        `means`. The reference's own columns are left out."""
+        settings = self.settings
+        if settings.reference is None:
+            return close(values + settings.pseudocount) if settings.closed else values
+        base = reference_of(self.experiment, settings).base
+        logs, shown = log_scale(np.hstack([means, values]), settings), self.compared(conditions)
+        bases = [self.conditions.index(base[conditions[at]]) for at in shown]
+        return np.ascontiguousarray(logs[:, len(means.T) + np.array(shown)] - logs[:, bases])
+
+    def compared(self, conditions: list[str]) -> list[int]:
+        """The places of those that are not a reference."""
+        if self.settings.reference is None:
+            return list(range(len(conditions)))
+        base = reference_of(self.experiment, self.settings).base
+        return [at for at, name in enumerate(conditions) if base[name] != name]
+
+    def on_log_scale(self, values: Floats, change: Callable[[Floats], Floats]) -> Floats:
+        settings, changed = self.settings, change(log_scale(values, self.settings))
+        if settings.input_type == "values":
+            return changed
         # Above minus the pseudocount, which the profile adds back.
-        adjusted = np.maximum(np.exp2(adjusted) - _offsets(values, settings), -settings.pseudocount)
-    return adjusted[:, np.argsort(order)] if samples is None else adjusted
+        return np.maximum(np.exp2(changed) - _offsets(values, settings), -settings.pseudocount)
+
+    def _spread(self, totals: Floats, smooth: bool) -> Floats:
+        """The map from the conditions that have samples, of these weights, to all conditions."""
+        each = self.experiment.part(map(self.experiment.conditions.index, self.conditions))
+        present = totals > 0
+        spread = np.where(present, np.eye(len(totals))[present], 1 / present.sum())
+        for line in each.curves:
+            own, ranks = np.array(each.line_names) == line, time_ranks(each)
+            known = np.flatnonzero(own & present)
+            known = known[np.argsort(ranks[known])]
+            spread[:, own] = [np.interp(ranks[own], ranks[known], x[known]) for x in spread]
+            if smooth:
+                root = np.sqrt(np.where(present, totals, totals[known].min())[own])[:, None]
+                curve = basis(root * curve_basis(each)[own])
+                spread[:, own] = spread[:, own] @ (root * curve) @ (curve / root).T
+        return np.asarray(spread)
+
+    def _filled(self, logs: Floats, gaps: Bools, part: Experiment) -> Floats:
+        """From replicates where there are any; else low if gaps mean low, else from neighbours."""
+        guess = np.repeat(observed_means(logs, gaps)[:, None], len(logs.T), axis=1)
+        if part.times:
+            guess = _between_times(logs, gaps, part, guess)
+        if self.dropout:
+            sizes = Counter(self.experiment.conditions)
+            limits = [self.dropout.limit if sizes[x] > 1 else np.inf for x in part.conditions]
+            lowest = np.min(logs, axis=1, where=~gaps, initial=np.inf, keepdims=True)
+            guess = np.minimum(np.where(np.isfinite(lowest), lowest, self.dropout.limit), limits)
+        logs, groups = np.where(gaps, guess, logs), indicators(part.conditions)
+        if not part.factors:
+            return logs
+        # A curve's fit is not asked: at the ends it can swing far from the data.
+        unseen = ((~gaps) @ groups == 0) @ groups.T > 0
+        design = design_of(part).with_conditions(groups)
+        return np.where(unseen, logs, design.fit(logs, gaps).filled)
 
 
 def log_scale(values: Floats, settings: ProfileSettings) -> Floats:
@@ -69,3 +155,23 @@ def _offsets(values: Floats, settings: ProfileSettings) -> Floats | float:
         return settings.pseudocount
     least = np.min(values, axis=1, where=values > 0, initial=np.inf, keepdims=True)
     return np.where(values.all(axis=1, keepdims=True), 0, np.where(least < np.inf, least / 2, 1))
+
+
+def _between_times(logs: Floats, gaps: Bools, part: Experiment, guess: Floats) -> Floats:
+    """Each cell's value on the straight line between the nearest observed times in its line."""
+    ranks, lines, rows = time_ranks(part), np.array(part.line_names), np.arange(len(logs))[:, None]
+    for line in dict.fromkeys(lines):
+        own = np.flatnonzero(lines == line)
+        own = own[np.argsort(ranks[own], kind="stable")]
+        places, n = np.arange(len(own)), len(own)
+        before = np.maximum.accumulate(np.where(gaps[:, own], -1, places), axis=1)
+        after = np.minimum.accumulate(np.where(gaps[:, own], n, places)[:, ::-1], axis=1)[:, ::-1]
+        seen = (before >= 0) | (after < n)
+        before, after = (
+            own[np.clip(np.where(inside, near, other), 0, n - 1)]
+            for inside, near, other in ((before >= 0, before, after), (after < n, after, before))
+        )
+        share = (ranks[own] - ranks[before]) / np.maximum(ranks[after] - ranks[before], 1)
+        on_line = logs[rows, before] + share * (logs[rows, after] - logs[rows, before])
+        guess[:, own] = np.where(seen, on_line, guess[:, own])
+    return guess

@@ -1,19 +1,49 @@
 """From a table to the profiles of the rows that are clustered."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from compoclust.analysis.preparation.differential import Changes, Test, find_changes
-from compoclust.analysis.preparation.expression import check_batches, levels
-from compoclust.analysis.preparation.statuses import CLUSTERED, UNCHANGED, first_statuses
+from compoclust.analysis.preparation.design import check_design
+from compoclust.analysis.preparation.differential import Changes, Test, can_test, find_changes
+from compoclust.analysis.preparation.expression import Expression
+from compoclust.analysis.preparation.gaps import dropout_of, gap_warnings
+from compoclust.analysis.preparation.statuses import (
+    CLUSTERED,
+    UNCHANGED,
+    first_statuses,
+    subset_warnings,
+)
 from compoclust.analysis.preparation.thresholds import require_conditions, unsuited, with_scale
+from compoclust.analysis.preparation.weights import with_weights
 from compoclust.config.settings import NormalizeSettings, ProfileSettings
 from compoclust.errors import InputError
-from compoclust.methods.arrays import Floats, Ints, close, ordered_mean
-from compoclust.methods.profiles.condition_means import by_condition
+from compoclust.methods.arrays import Bools, Floats, Ints, ordered_mean
 from compoclust.methods.profiles.size_factors import named_size_factors
+from compoclust.methods.statistics.missing_values import Dropout, observed_means
+from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A reason not to believe the check against noise."""
+
+    text: str
+    advice: str = ""  # as in a verdict
+    flags: str = ""
+
+
+@dataclass(frozen=True)
+class Audit:
+    """What the data say of the samples and the sheet. `checks.audit` fills it in."""
+
+    confirmed: Bools = field(default_factory=lambda: np.zeros(0, dtype=bool))  # see there
+    weights: list[float] = field(default_factory=list)  # as estimated, whether or not they are used
+    outliers: list[int] = field(default_factory=list)  # samples
+    mislabelled: dict[int, str] = field(default_factory=dict)  # samples, and where they fit better
+    warnings: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -24,9 +54,26 @@ class Profiles:
     columns: list[str]  # samples, or conditions if replicates are averaged
     conditions: list[str]  # of each column
     size_factors: Floats
+    experiment: Experiment  # with the samples' weights
+    dropout: Dropout | None  # if gaps mean low values
     means: Floats  # every input row's normalised mean
+    expressed: Ints  # the rows that are measured well enough, whether or not in `subset`
     changes: Changes | None  # if `changing` or `min_fold` is set
     warnings: list[str]
+    audit: Audit = field(default_factory=Audit)
+
+    def expression(self, table: Table, settings: ProfileSettings) -> Expression:
+        settings = with_scale(settings, table)
+        return Expression(table, self.experiment, self.size_factors, self.dropout, settings)
+
+
+@dataclass(frozen=True)
+class Standard:
+    """What a finished analysis learnt from all its rows, and new rows are held to."""
+
+    experiment: Experiment
+    dropout: Dropout | None
+    test: Test | None
 
 
 def estimate_size_factors(table: Table, settings: NormalizeSettings) -> Floats:
@@ -42,42 +89,71 @@ def estimate_size_factors(table: Table, settings: NormalizeSettings) -> Floats:
 
 
 def make_profiles(
-    table: Table, factors: Floats, settings: ProfileSettings, test: Test | None = None
+    table: Table, factors: Floats, settings: ProfileSettings, standard: Standard | None = None
 ) -> Profiles:
-    """`test` is that of a finished analysis, if the rows are new ones for it."""
     require_conditions(
         table,
         preset=settings.preset != "paper",
         changing=settings.changing,
         min_fold=settings.min_fold,
+        reference=settings.reference,
     )
-    check_batches(table)
-    settings = with_scale(settings, table)
-    means = ordered_mean(table.values / factors)
+    settings, experiment = with_scale(settings, table), (standard or table).experiment
+    check_design(experiment, settings)
+    values = table.values / factors
+    means = ordered_mean(values) if table.gaps is None else observed_means(values, table.gaps)
+    everyone = replace(table, chosen=np.ones_like(table.chosen))
+    expressed = np.flatnonzero(first_statuses(everyone, means, settings) == CLUSTERED)
+    expression = Expression(table, experiment, factors, None, settings)
+    if standard:
+        expression = replace(expression, dropout=standard.dropout)
+    else:
+        expression = replace(expression, dropout=dropout_of(expression))
+        if settings.sample_weights and can_test(experiment):
+            expression = with_weights(expression, expressed)
     status = first_statuses(table, means, settings)
-    rows, changes, warnings = (
-        np.flatnonzero(status == CLUSTERED),
-        None,
-        unsuited(table, means, settings),
-    )
+    rows, changes = np.flatnonzero(status == CLUSTERED), None
+    warnings = unsuited(table, means, settings)
     if settings.changing or settings.min_fold:
-        changes = find_changes(table, rows, factors, settings, test)
+        changes = find_changes(expression, expressed, standard.test if standard else None)
         status[rows[~changes.kept]] = UNCHANGED
         rows, warnings = rows[changes.kept], [*warnings, *changes.warnings]
-    values = levels(table, rows, factors, settings)
-    columns, conditions = table.samples, table.conditions
+    warnings += gap_warnings(expression, rows) + subset_warnings(
+        status[table.chosen], table, settings
+    )
+    values, columns, conditions = _profiles(expression, rows)
+    return Profiles(
+        status=status.tolist(),
+        rows=rows,
+        values=values,
+        columns=columns,
+        conditions=conditions,
+        size_factors=factors,
+        experiment=expression.experiment,
+        dropout=expression.dropout,
+        means=means,
+        expressed=expressed,
+        changes=changes,
+        warnings=warnings,
+    )
+
+
+def _profiles(expression: Expression, rows: Ints) -> tuple[Floats, list[str], list[str]]:
+    settings, experiment = expression.settings, expression.experiment
     if settings.replicates == "average":
-        values, columns = by_condition(values, conditions, mean=True)
-        conditions = columns
+        values = means = expression.condition_means(rows)
+        columns = conditions = expression.conditions
         if len(columns) < 2:
             raise InputError(
                 "All samples share one condition, so `replicates: average` leaves no profile."
             )
-    values = as_profiles(values, settings)
-    return Profiles(
-        status.tolist(), rows, values, columns, conditions, factors, means, changes, warnings
+    else:
+        values = expression.levels(rows)
+        columns, conditions = experiment.samples, experiment.conditions
+        means = values if settings.reference is None else expression.condition_means(rows)
+    shown = expression.compared(conditions)
+    return (
+        expression.as_profiles(values, conditions, means),
+        [columns[at] for at in shown],
+        [conditions[at] for at in shown],
     )
-
-
-def as_profiles(values: Floats, settings: ProfileSettings) -> Floats:
-    return values if settings.input_type == "values" else close(values + settings.pseudocount)

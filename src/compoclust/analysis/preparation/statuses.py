@@ -28,7 +28,7 @@ REASONS = {  # the first that applies is given
     "missing_values": Reason(
         "dropped: missing values",
         "had missing values",
-        "missing: drop",
+        "missing values",
         lambda table, means, s: table.incomplete,
     ),
     "not_in_subset": Reason(
@@ -49,7 +49,7 @@ REASONS = {  # the first that applies is given
         "being all zero",
         lambda table, means, s: (means == 0) & (s.input_type != "values" and not s.pseudocount),
     ),
-    UNCHANGED: Reason("does not change", "did not change between conditions", "not changing"),
+    UNCHANGED: Reason("changes too little", "changed too little or too noisily", "not changing"),
     TRIMMED: Reason("trimmed as an outlier", "were trimmed as outliers", "trim"),
 }
 
@@ -63,3 +63,18 @@ def first_statuses(table: Table, means: Floats, settings: ProfileSettings) -> np
 def tally(statuses: Sequence[str]) -> list[tuple[Reason, int]]:
     counts = Counter(statuses)
     return [(reason, counts[key]) for key, reason in REASONS.items() if counts[key]]
+
+
+def subset_warnings(statuses: np.ndarray, table: Table, settings: ProfileSettings) -> list[str]:
+    """`statuses` are those of the user's list."""
+    kept = int((statuses == CLUSTERED).sum())
+    if table.chosen.all() or kept > 0.8 * len(statuses):
+        return []
+    fates = (f"{n:,} {reason.fate.format(s=settings)}" for reason, n in tally(statuses.tolist()))
+    causes = {"below_min_mean": ["min_mean"], UNCHANGED: ["changing", "min_fold"]}
+    filters = [x for key in causes if key in statuses for x in causes[key] if getattr(settings, x)]
+    advice = f" To keep them, set {' and '.join(filters)} to null." * bool(filters)
+    return [
+        f"The filters keep {kept:,} of the {len(statuses):,} rows of `subset`: "
+        f"{'; '.join(fates)}.{advice}"
+    ]

@@ -38,13 +38,13 @@ def distinct_points(space: Space, profiles: Floats) -> tuple[Floats, int]:
 
 def as_shown(profiles: Profiles, settings: TransformSettings) -> Profiles:
     """Real numbers that are clustered by shape are centred, or their levels would hide it."""
-    if (settings.input_type, settings.transform) != ("values", "shape"):
+    if settings.closed or settings.reference is not None or settings.transform != "shape":
         return profiles
     return replace(profiles, values=profiles.values - ordered_mean(profiles.values)[:, None])
 
 
 def make_spaces(table: Table, profiles: Profiles, settings: TransformSettings) -> list[Space]:
-    name, closed = settings.transform, settings.input_type != "values"
+    name, closed = settings.transform, settings.closed
     values = _parameters(profiles, settings)
     if closed:
         check_domain(table, profiles, name, min(values))
@@ -53,14 +53,16 @@ def make_spaces(table: Table, profiles: Profiles, settings: TransformSettings) -
             f"{table.source} has zeros, so Gaussian mixtures cannot be compared across α (the "
             "Jacobian is infinite). Set `alpha` to one value above 0, such as [1]."
         )
-    if (settings.model, name, len(profiles.columns)) == ("gaussian", "shape", 2):
+    shapes = len(profiles.columns) + (settings.reference is not None)
+    if (settings.model, name, shapes) == ("gaussian", "shape", 2):
         raise InputError(
             "Two conditions leave only two shapes, up and down, and no spread for a Gaussian "
             "mixture to fit. Set model to kmeans, or transforms to clr."
         )
     # With no rows there is nothing to learn, and a flat one gives the space its size.
     rows = profiles.values if len(profiles.rows) else close(np.ones((1, len(profiles.columns))))
-    return [fit_space(rows, name, value, settings.model, closed) for value in values]
+    centered = settings.reference is None
+    return [fit_space(rows, name, value, settings.model, closed, centered) for value in values]
 
 
 def check_domain(table: Table, profiles: Profiles, name: str, value: float) -> None:

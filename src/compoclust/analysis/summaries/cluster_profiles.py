@@ -6,8 +6,7 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from compoclust.analysis.checks.verdict import verdict
-from compoclust.analysis.preparation.expression import levels, log_scale
+from compoclust.analysis.preparation.design import reference_of
 from compoclust.analysis.records import Outcome
 from compoclust.analysis.summaries.axis import MANY_POINTS, Axis, compared_groups
 from compoclust.config.settings import TransformSettings
@@ -81,7 +80,7 @@ class ClusterProfile:
     flat: bool
     erratic: bool  # its replicates differ far more than its conditions
     reproducibility: float | None  # None if it was not checked, or this is the only cluster
-    weak: bool  # the replicates were asked, and do not support it
+    weak: bool  # neither the halves nor the test for change support it
     neighbor: int | None  # the number of the cluster with the nearest centre
     highlighted: list[Highlighted]
 
@@ -97,17 +96,24 @@ class ClusterProfiles:
 
 
 def level_title(settings: TransformSettings) -> str:
+    if settings.reference is not None:
+        ratio = "Difference from" if settings.input_type == "values" else "log2 ratio to"
+        return f"{ratio} {settings.reference}"
     if settings.input_type != "values":
         return "log2 ratio to own mean"
     return "Centred value" if settings.transform == "shape" else "Value"
 
 
-def relative_levels(
-    table: Table, rows: Ints, factors: Floats, settings: TransformSettings
-) -> Floats:
+def relative_levels(table: Table, rows: Ints, outcome: Outcome) -> Floats:
     """Rows × samples, as they are drawn."""
-    logs = log_scale(levels(table, rows, factors, settings), settings)
-    return centred(logs, compared_groups(table), settings)
+    settings = outcome.settings
+    expression = outcome.profiles.expression(table, settings)
+    logs = expression.logs(rows)
+    if settings.reference is None:
+        return centred(logs, compared_groups(table), settings)
+    base = reference_of(table.experiment, settings).base
+    means, names = by_condition(logs, table.conditions, mean=True)
+    return np.asarray(logs - means[:, [names.index(base[name]) for name in table.conditions]])
 
 
 def centred(logs: Floats, conditions: Sequence[str], settings: TransformSettings) -> Floats:
@@ -120,7 +126,7 @@ def centred(logs: Floats, conditions: Sequence[str], settings: TransformSettings
 
 def curves_of(table: Table, outcome: Outcome) -> Curves:
     profiles, settings = outcome.profiles, outcome.settings
-    shown = relative_levels(table, profiles.rows, profiles.size_factors, settings)
+    shown = relative_levels(table, profiles.rows, outcome)
     return Curves.of(shown, outcome.fit.labels, Axis.of(table), settings)
 
 
@@ -129,7 +135,7 @@ def profile_clusters(
 ) -> ClusterProfiles:
     """`highlight` has a label for some rows of the table."""
     fit, profiles, points = outcome.fit, outcome.profiles, outcome.points()
-    shown = relative_levels(table, profiles.rows, profiles.size_factors, outcome.settings)
+    shown = relative_levels(table, profiles.rows, outcome)
     axis, labels = Axis.of(table), highlight or {}
     curves = Curves.of(shown, fit.labels, axis, outcome.settings)
     centers, _, sizes = cluster_means(points, fit.labels, fit.k)
@@ -149,6 +155,7 @@ def profile_clusters(
         members = np.flatnonzero(fit.labels == j)
         mean, alone = curves.mean[at], np.isinf(apart[j].min())
         score = float(outcome.evidence.reproducibility[j])
+        responds = bool(outcome.evidence.responds[j])
         by_sample = shown[members].mean(axis=0)
         # The samples settle ties, as when two conditions leave only two shapes.
         keys = [
@@ -167,8 +174,8 @@ def profile_clusters(
             high=curves.high[at],
             flat=bool(np.ptp(mean) <= flat_below),
             erratic=bool(np.ptp(by_sample) > max(3 * np.ptp(mean), 2 * flat_below)),
-            reproducibility=None if alone or np.isnan(score) else score,
-            weak=verdict(outcome, "rows").kind == "noise" if alone else score < REPRODUCED,
+            reproducibility=None if np.isnan(score) or (alone and not responds) else score,
+            weak=score < REPRODUCED and not responds,
             neighbor=None if alone else int(apart[j].argmin()) + 1,
             highlighted=[
                 Highlighted(label, ranks[row], axis.means(shown[members[[ranks[row]]]])[0])

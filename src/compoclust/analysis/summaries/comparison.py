@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from compoclust.analysis.checks.verdict import cautions, rows_noun, verdict
+from compoclust.analysis.checks.verdict import cautions, filter_counts, rows_noun, verdict
 from compoclust.analysis.records import Comparison, Outcome
 from compoclust.methods.arrays import Ints
 from compoclust.methods.validation import agreement
@@ -21,6 +21,7 @@ def compare(table: Table, outcomes: Iterable[Outcome], varied: Sequence[str]) ->
         known = np.array(table.classes)
         classes = np.where(np.isin(known, ["", "NA"]), -1, np.unique(known, return_inverse=True)[1])
     rows, partitions, checked, kernels, verdicts, warnings = [], [], [], {}, {}, {}
+    filters = {}
     for outcome in outcomes:
         rows.append(_row(outcome, classes, varied))
         partitions.append(outcome.labels())
@@ -28,7 +29,9 @@ def compare(table: Table, outcomes: Iterable[Outcome], varied: Sequence[str]) ->
         noun = rows_noun(outcome.settings.input_type)
         verdicts[outcome.name] = verdict(outcome, noun)
         warnings[outcome.name] = cautions(outcome, noun)
-        checked.append({key: getattr(outcome, key) for key in _EVIDENCE})
+        filters[outcome.name] = filter_counts(outcome, noun)
+        judged = {"verdict": verdicts[outcome.name].kind, "checked_by": outcome.evidence.checked_by}
+        checked.append({key: getattr(outcome, key) for key in _EVIDENCE} | judged)
     compared = agreement.compare_partitions(partitions)
     for at, row in enumerate(rows):
         others = np.delete(compared.ari[at], at)
@@ -41,7 +44,7 @@ def compare(table: Table, outcomes: Iterable[Outcome], varied: Sequence[str]) ->
     # These go after the columns that only some analyses have.
     blank = dict.fromkeys(key for row in rows for key in row)
     rows = [blank | row | more for row, more in zip(rows, checked, strict=True)]
-    return Comparison(rows, compared, clustered_in, kernels, verdicts, warnings)
+    return Comparison(rows, compared, clustered_in, kernels, verdicts, warnings, filters)
 
 
 def _row(outcome: Outcome, classes: Ints | None, varied: Sequence[str]) -> dict[str, Any]:

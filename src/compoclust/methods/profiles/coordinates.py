@@ -20,10 +20,11 @@ class Space:
     scale: Floats
     unit_length: bool
     closed: bool = True  # the rows are parts of a whole, not real numbers
+    centered: bool = True  # by `shape`; log ratios to a reference are not
 
     def points(self, profiles: Floats) -> Floats:
         if self.transform == "shape" and not self.closed:
-            values = standardized(profiles)
+            values = standardized(profiles) if self.centered else unit_length(profiles, 1e-12)
         else:
             values = TRANSFORMS[self.transform].formula(profiles, self.parameter)
         values = (values[:, : self.columns] - self.center) / self.scale
@@ -43,14 +44,18 @@ class Space:
             return float(ordered_sum(rows) - len(rows) * np.log(self.scale).sum())
 
 
-def fit_space(profiles: Floats, name: str, parameter: float, model: str, closed: bool) -> Space:
+def fit_space(
+    profiles: Floats, name: str, parameter: float, model: str, closed: bool, centered: bool = True
+) -> Space:
     chosen = TRANSFORMS[name]
     columns = chosen.formula(profiles[:1], parameter).shape[1] if closed else profiles.shape[1]
-    if model == "gaussian" and (closed or name == "shape"):
+    if model == "gaussian" and (closed or (name == "shape" and centered)):
         # p parts have p - 1 degrees of freedom; a Gaussian in p dimensions has no density on them.
         columns = profiles.shape[1] - 1
     scale = chosen.column_scale(profiles)[:columns] if chosen.column_scale else np.ones(columns)
-    space = Space(name, parameter, columns, np.zeros(columns), scale, model == "spherical", closed)
+    space = Space(
+        name, parameter, columns, np.zeros(columns), scale, model == "spherical", closed, centered
+    )
     if name == "alpha" and model == "kmeans":
         # Unit variance makes the validity indices comparable from one α to another.
         values = space.points(profiles).T

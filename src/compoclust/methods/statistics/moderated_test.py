@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from compoclust.methods.arrays import Floats, ordered_mean, ordered_sum
-from compoclust.methods.statistics.linear_model import Design, project
+from compoclust.methods.arrays import Bools, Floats, Ints, ordered_mean
+from compoclust.methods.statistics.linear_model import Design, natural_spline, project
+from compoclust.methods.statistics.missing_values import observed_means
 
 
 @dataclass(frozen=True)
@@ -23,43 +24,49 @@ class Prior:
     freedom: float  # how many degrees of freedom it is worth; may be infinite
 
     def variances(self, means: Floats) -> Floats:
-        return np.exp(project(_spline(means, self.knots), self.coefficients[:, None])[:, 0])
+        return np.exp(project(natural_spline(means, self.knots), self.coefficients[:, None])[:, 0])
 
 
 def moderated_f_test(
-    logs: Floats, design: Design, prior: Prior | None = None
+    logs: Floats, design: Design, gaps: Bools | None = None, prior: Prior | None = None
 ) -> tuple[Floats, Prior]:
-    """Each row's p-value, and the prior: fitted to these rows unless it is given."""
-    nuisance, contrasts = design.bases()
-    freedom, tested = design.residual_freedom(), contrasts.shape[1]
-    means, model = ordered_mean(logs), np.hstack([nuisance, contrasts])
-    centered = logs - means[:, None]
-    effects = project(centered, model)
-    variances = ordered_sum((centered - project(effects, model.T)) ** 2) / freedom
-    prior = prior or _fit_prior(means, variances, freedom)
-    weight = freedom / (freedom + prior.freedom)
-    moderated = weight * variances + (1 - weight) * prior.variances(means)
-    statistic = ordered_sum(effects[:, -tested:] ** 2) / moderated
-    if math.isinf(prior.freedom):
-        return special.chdtrc(tested, statistic), prior
-    return special.fdtrc(tested, freedom + prior.freedom, statistic / tested), prior
+    """Each row's p-value, and the prior: fitted to these rows unless it is given.
+
+    The p-value is NaN if the row's gaps leave nothing to test.
+    """
+    full, null = design.fit(logs, gaps), design.fit(logs, gaps, null=True)
+    means = ordered_mean(logs) if gaps is None else observed_means(logs, gaps)
+    freedom, tested = full.freedom, null.freedom - full.freedom
+    variances, known = full.squares / np.maximum(freedom, 1), freedom > 0
+    prior = prior or _fit_prior(means[known], variances[known], freedom[known])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        weight = freedom / (freedom + prior.freedom)
+        moderated = weight * variances + (1 - weight) * prior.variances(means)
+        statistic = np.where(tested > 0, np.maximum(null.squares - full.squares, 0), np.nan)
+        statistic /= moderated
+        if math.isinf(prior.freedom):
+            return special.chdtrc(tested, statistic), prior
+        return special.fdtrc(tested, freedom + prior.freedom, statistic / tested), prior
 
 
-def _fit_prior(means: Floats, variances: Floats, freedom: int) -> Prior:
+def _fit_prior(means: Floats, variances: Floats, freedom: Ints) -> Prior:
     """Match the mean and the variance of the log variances with those of a scaled F."""
-    order, n = np.lexsort((variances, means)), len(means)
+    order, n = np.lexsort((freedom, variances, means)), len(means)
+    if not n:
+        return Prior(np.zeros(1), np.zeros(1), 0.0)
     # A variance of 0, or of rounding error, has no useful logarithm.
     typical = np.median(variances)
     floor = 1e-5 * (typical if typical > 1e-20 else 1)
-    logs = np.log(np.maximum(variances[order], floor)) - _log_bias(freedom)
+    logs = np.log(np.maximum(variances[order], floor)) - _log_bias(freedom[order])
     terms = 1 + sum(n >= enough for enough in (3, 6, 30))
     knots = np.unique(np.quantile(means, np.linspace(0, 1, terms)))
-    basis = _spline(means[order], knots)
+    basis = natural_spline(means[order], knots)
     solution, _, rank, _ = np.linalg.lstsq(basis, logs)
     coefficients = solution.astype(np.float64)
     if n == rank:  # a single row
         return Prior(knots, coefficients, 0.0)
-    excess = ((logs - basis @ coefficients) ** 2).sum() / (n - rank) - _trigamma(freedom / 2)
+    excess = ((logs - basis @ coefficients) ** 2).sum() / (n - rank)
+    excess -= _trigamma(freedom[order] / 2).mean()
     if excess <= 0:
         return Prior(knots, coefficients, math.inf)
     low, high = 1e-4, 1e12
@@ -70,20 +77,10 @@ def _fit_prior(means: Floats, variances: Floats, freedom: int) -> Prior:
     return Prior(knots, coefficients, low)
 
 
-def _log_bias(freedom: float) -> float:
+def _log_bias(freedom: Ints | float) -> Floats:
     """The mean log of a χ² over its degrees of freedom."""
-    return float(special.digamma(freedom / 2) - math.log(freedom / 2))
+    return np.asarray(special.digamma(freedom / 2) - np.log(freedom / 2))
 
 
-def _trigamma(x: float) -> float:
-    return float(special.zeta(2, x))
-
-
-def _spline(x: Floats, knots: Floats) -> Floats:
-    """A basis of the natural cubic splines, with the constant first."""
-    if len(knots) < 2:
-        return np.ones((len(x), 1))
-    x, knots = ((each - knots[0]) / np.ptp(knots) for each in (x, knots))
-    cubes = np.maximum(x[:, None] - knots, 0) ** 3
-    steps = (cubes[:, :-1] - cubes[:, -1:]) / (1 - knots[:-1])
-    return np.column_stack([np.ones(len(x)), x, steps[:, :-1] - steps[:, -1:]])
+def _trigamma(x: Floats | float) -> Floats:
+    return np.asarray(special.zeta(2, x))

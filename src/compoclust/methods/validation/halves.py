@@ -1,41 +1,47 @@
-"""Split the replicates into two halves that share nothing but the conditions."""
+"""Split the samples into two halves that share nothing but the design."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 
-from compoclust.methods.arrays import Bools, Ints
-from compoclust.methods.statistics.linear_model import Design
+from compoclust.methods.arrays import Bools, Floats, Ints
 
 _TRIES = 300
 
 
-def split_replicates(design: Design, most: int) -> list[tuple[Ints, Ints]]:
-    """Up to `most` different splits of the samples. Every condition must have two or more.
+@dataclass(frozen=True)
+class Dealing:
+    """What to go by, for each sample. All numbers count from 0."""
 
-    Each half has every condition, and can tell the conditions from the batches by itself; there is
-    no split if none can. The draws are fixed, so that the seed has no say in the verdict.
+    units: Ints  # a subject, or else the sample itself: what stays whole
+    groups: Ints  # each group's units are dealt to A and B in turn
+    batches: list[Ints]
+    times: Floats | None = None  # to deal in the order of time
+
+
+def split_samples(
+    dealing: Dealing, complete: Callable[[Ints], bool], most: int
+) -> list[tuple[Ints, Ints]]:
+    """Up to `most` different splits into `complete` halves; none if there is no such split.
+
+    The draws are fixed, so that the seed has no say in the verdict.
     """
-    conditions = len(np.unique(design.condition))
-
-    def complete(half: Ints) -> bool:
-        part = design.part(half)
-        return len(np.unique(part.condition)) == conditions and not (
-            len(part.batches) and part.confounded()
-        )
 
     def usable(draws: Iterator[Bools]) -> Iterator[tuple[Ints, Ints]]:
         seen = set()
         for in_a in islice(draws, _TRIES):
             a, b = np.flatnonzero(in_a), np.flatnonzero(~in_a)
-            if a.tobytes() not in seen and complete(a) and complete(b):
+            whole = not np.isin(dealing.units[a], dealing.units[b]).any()
+            if a.tobytes() not in seen and whole and complete(a) and complete(b):
                 yield a, b
             seen.add(a.tobytes())
 
     # What a batch adds to one condition alone is noise too, so it must not be in both halves.
-    finest_first = sorted(design.batches, key=lambda codes: -len(np.unique(codes)))
-    for draws in (*map(_whole_batches, finest_first), _within_conditions(design)):
+    finest_first = sorted(dealing.batches, key=lambda codes: -len(np.unique(codes)))
+    by_batch = map(_whole_batches, finest_first) if dealing.times is None else ()
+    for draws in (*by_batch, _in_turn(dealing)):
         if found := list(islice(usable(draws), most)):
             return found
     return []
@@ -47,13 +53,18 @@ def _whole_batches(codes: Ints) -> Iterator[Bools]:
         yield np.isin(codes, random.permutation(levels)[: (len(levels) + 1) // 2])
 
 
-def _within_conditions(design: Design) -> Iterator[Bools]:
-    """Deal out each condition's samples, batch after batch, so that both halves get of each."""
-    random, n = np.random.default_rng(0), len(design.condition)
+def _in_turn(dealing: Dealing) -> Iterator[Bools]:
+    """Time after time, or else batch after batch, so that both halves get of each."""
+    random, first = np.random.default_rng(0), np.unique(dealing.units, return_index=True)[1]
+    groups, n = dealing.groups[first], len(first)
     while True:
-        batches = [random.permutation(codes.max() + 1)[codes] for codes in design.batches]
-        order = np.lexsort((random.random(n), *batches, design.condition))
-        dealt = design.condition[order]
+        keys = [random.permutation(codes.max() + 1)[codes[first]] for codes in dealing.batches]
+        start = np.zeros(n, dtype=np.intp)
+        if dealing.times is not None:
+            keys.append(np.bincount(dealing.units, dealing.times) / np.bincount(dealing.units))
+            start = random.integers(2, size=groups.max() + 1)[groups]
+        order = np.lexsort((random.random(n), *keys, groups))
+        dealt = groups[order]
         in_a = np.empty(n, dtype=bool)
-        in_a[order] = (np.arange(n) - np.searchsorted(dealt, dealt)) % 2 == 0
-        yield in_a
+        in_a[order] = (np.arange(n) - np.searchsorted(dealt, dealt) + start[order]) % 2 == 0
+        yield in_a[dealing.units]

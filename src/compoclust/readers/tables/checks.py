@@ -67,15 +67,17 @@ def check_sample_names(table: RawTable) -> None:
         raise duplicate_samples(table.source, repeats)
 
 
-def check_cells(table: RawTable, options: ReadSettings) -> Bools:
-    """Refuse what cannot be clustered. Missing cells become 0; returns the rows to drop."""
+def check_cells(table: RawTable, options: ReadSettings) -> Bools | None:
+    """Refuse what cannot be clustered. Missing cells become 0; returns those that stay gaps."""
     values = table.values
     lowest = -1e100 if options.input_type == "values" else 0
     if values.min(initial=0) >= lowest and values.max(initial=0) <= 1e100:  # NaN fails both
-        return np.zeros(len(values), dtype=bool)
+        return None
     missing = np.isnan(values)
     if options.missing == "error":
-        _refuse(table, missing, "is empty or NA. Fill it in, or set `missing` to zero or drop")
+        _refuse(
+            table, missing, "is empty or NA. Fill it in, or set `missing` to impute, zero or drop"
+        )
     _refuse(table, np.abs(values) > 1e100, "is {:g}, which is infinite or nearly so. Correct it")
     if options.input_type != "values":
         fix = "Give raw counts, or set `input_type: values` for numbers that are not counts"
@@ -83,7 +85,14 @@ def check_cells(table: RawTable, options: ReadSettings) -> Bools:
     values[missing] = 0
     if options.missing == "zero":
         table.notes.append(f"Read {missing.sum():,} missing cells as 0.")
-    return np.asarray(missing.any(axis=1) & (options.missing == "drop"))
+        return None
+    return np.asarray(missing)
+
+
+def incomplete_rows(table: RawTable, gaps: Bools | None, options: ReadSettings) -> Bools:
+    if gaps is None:
+        return np.zeros(len(table.ids), dtype=bool)
+    return np.asarray(gaps.mean(axis=1) > options.max_missing * (options.missing == "impute"))
 
 
 def check_samples(table: RawTable, usable: Floats, options: ReadSettings) -> None:
@@ -98,7 +107,8 @@ def check_samples(table: RawTable, usable: Floats, options: ReadSettings) -> Non
         )
     if not len(usable):
         raise InputError(
-            f"{table.source}: no rows are left. Set `missing` to zero, or fill them in."
+            f"{table.source}: no rows are left. Set `missing` to zero, or to impute with a higher "
+            "`max_missing`."
         )
     empty = [
         name

@@ -40,13 +40,15 @@ def drop_unnamed(table: RawTable) -> None:
         )
 
 
-def merge_duplicates(table: RawTable, dropped: Bools, logs: bool, options: ReadSettings) -> Bools:
-    """`logs` says that the values look logged."""
+def merge_duplicates(
+    table: RawTable, gaps: Bools | None, logs: bool, options: ReadSettings
+) -> Bools | None:
+    """Returns the merged rows' gaps. `logs` says that the values look logged."""
     first: dict[str, int] = {}
     target = np.array([first.setdefault(name, row) for row, name in enumerate(table.ids)])
     repeats = np.flatnonzero(target != np.arange(len(target)))
     if not len(repeats):
-        return dropped
+        return gaps
     row = repeats[0]
     if options.duplicates == "error":
         earlier = f", first on line {table.lines[target[row]]}" if table.lines else ""
@@ -61,7 +63,9 @@ def merge_duplicates(table: RawTable, dropped: Bools, logs: bool, options: ReadS
             f"{table.place(row)}: duplicate id {quoted(table.ids[row])}{earlier}.{others} {advice}"
         )
     np.add.at(table.values, target[repeats], table.values[repeats])
-    np.logical_or.at(dropped, target[repeats], dropped[repeats])
+    if gaps is not None:
+        np.logical_or.at(gaps, target[repeats], gaps[repeats])
+        table.values[gaps] = 0
     kept, total = list(first.values()), len(table.ids)
     table.keep_rows(kept)
     if options.duplicates == "mean":
@@ -78,7 +82,7 @@ def merge_duplicates(table: RawTable, dropped: Bools, logs: bool, options: ReadS
             f"`duplicates` made {len(kept):,} rows of {total:,}. If the ids "
             f"({listing(table.ids, 3)}) name groups, and not rows, set `id_column`."
         )
-    return dropped[kept]
+    return None if gaps is None else gaps[kept]
 
 
 def dates_among(ids: list[str]) -> list[str]:

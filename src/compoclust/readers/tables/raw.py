@@ -25,7 +25,7 @@ class RawTable:
     sheet: Sheet | None = None  # the user's, once its lines are these samples
     measure: str = ""  # what the numbers are, if the file says so
     tpm_and_lengths: Floats | None = None  # 2 × rows × samples, from a transcript quantifier
-    applied: dict[str, str | bool] = field(default_factory=dict)  # see Table
+    applied: dict[str, str | float] = field(default_factory=dict)  # see Table
     tpm_scales: dict[str, float] = field(default_factory=dict)
 
     def place(self, row: int) -> str:

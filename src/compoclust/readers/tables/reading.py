@@ -13,6 +13,7 @@ from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.sheets.matching import match_sheet
 from compoclust.readers.sheets.replicates import replicate_groups
 from compoclust.readers.sheets.sheet import Sheet, find_heading, open_sheet
+from compoclust.readers.sheets.time_course import with_curves
 from compoclust.readers.tables import checks, duplicates, judgement
 from compoclust.readers.tables.counts import read_counts
 from compoclust.readers.tables.extras import read_size_factors, read_subset
@@ -54,10 +55,16 @@ def read_table(
     design = Design(Experiment(raw.samples, raw.samples)) if new_rows_for else _design(raw, options)
     order = design.experiment.by_time()
     raw.keep_samples(order)
+    experiment, notes = with_curves(design.experiment.part(order))
+    raw.notes += notes
     duplicates.drop_unnamed(raw)
-    incomplete = checks.check_cells(raw, options)
+    gaps = checks.check_cells(raw, options)
+    incomplete = checks.incomplete_rows(raw, gaps, options)
     likely, why = judgement.likely_type(raw, complete_rows(raw.values, incomplete))
-    incomplete = duplicates.merge_duplicates(raw, incomplete, likely == "values", options)
+    gaps = duplicates.merge_duplicates(raw, gaps, likely == "values", options)
+    incomplete = checks.incomplete_rows(raw, gaps, options)
+    if options.missing == "impute":
+        raw.applied |= {"missing": "impute", "max_missing": options.max_missing}
     if not new_rows_for:
         usable = complete_rows(raw.values, incomplete)
         checks.check_samples(raw, usable, options)
@@ -84,12 +91,13 @@ def read_table(
         format=raw.format,
         ids=raw.ids,
         names=names,
-        experiment=design.experiment.part(order),
+        experiment=experiment,
         values=raw.values,
         likely_type=likely,
         applied=raw.applied | ({"layer": options.layer} if options.layer else {}),
         tpm_scales=raw.tpm_scales,
         incomplete=incomplete,
+        gaps=gaps if options.missing == "impute" else None,
         chosen=chosen,
         size_factors=read_size_factors(Path(factors), raw.samples, options) if factors else None,
         classes=raw.annotations[options.labels] if options.labels else [],

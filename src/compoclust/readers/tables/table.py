@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from compoclust.methods.arrays import Bools, Floats
+import numpy as np
+
+from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.readers.sheets.experiment import Experiment
 
 
@@ -15,9 +17,10 @@ class Table:
     experiment: Experiment
     values: Floats  # rows × samples
     likely_type: str  # the `input_type` that they look like
-    applied: dict[str, str | bool]  # settings that made them, and that new rows must share
+    applied: dict[str, str | float]  # settings that made them, and that new rows must share
     tpm_scales: dict[str, float]  # with `length_scaled`, what brought each sample to its total
-    incomplete: Bools  # rows dropped for a missing cell
+    incomplete: Bools  # rows dropped for missing cells
+    gaps: Bools | None  # with `missing: impute`, the cells that are missing, and 0 in `values`
     chosen: Bools  # rows in `subset`
     size_factors: Floats | None  # the user's own
     classes: list[str]  # known labels; empty if none are set
@@ -35,6 +38,11 @@ class Table:
     @property
     def complete_values(self) -> Floats:
         return complete_rows(self.values, self.incomplete)
+
+    def with_gaps(self, rows: Ints) -> Floats:
+        """These rows as they were read, with NaN in the gaps."""
+        values = self.values[rows]
+        return values if self.gaps is None else np.where(self.gaps[rows], np.nan, values)
 
 
 def complete_rows(values: Floats, incomplete: Bools) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from compoclust.analysis.checks.mislabelled_samples import most_variable_rows
 from compoclust.analysis.records import Outcome
 from compoclust.methods.arrays import Floats
 from compoclust.readers.tables.table import Table
@@ -11,11 +12,19 @@ from compoclust.results.drawing.labels import shortened
 from compoclust.results.drawing.vega import category, data, free, layer, number, tips
 
 
-def input_blocks(
-    table: Table, outcome: Outcome, telling: Floats, mislabelled: dict[int, str], noun: str
-) -> list[Block]:
-    """`telling` has the levels of the most variable rows."""
-    blocks: list[Block] = [_samples(table, outcome, telling, mislabelled, noun)]
+def input_blocks(table: Table, outcome: Outcome, noun: str) -> list[Block]:
+    profiles = outcome.profiles
+    variable = most_variable_rows(profiles.expression(table, outcome.settings), profiles)
+    blocks: list[Block] = [_samples(table, outcome, variable, profiles.audit.mislabelled, noun)]
+    if len(set(weights := profiles.audit.weights)) > 1:
+        use = (
+            "It counts for that much less in the test and in the condition means."
+            if profiles.experiment.weights
+            else "These weights were not used: they are for the setting changing."
+        )
+        caption = f"A sample of weight 0.5 has twice the variance of a typical one. {use}"
+        bars = _bars(table, np.array(weights), "Weight")
+        blocks.append(Figure("sample_weights", "Sample weights", caption, bars))
     if (changes := outcome.profiles.changes) and changes.test:
         blocks.append(_p_values(changes.p_value, noun))
     if (kind := outcome.settings.input_type) in ("counts", "abundances"):

@@ -36,9 +36,11 @@ def lines_caption(table: Table, outcome: Outcome, curves: Curves, noun: str) -> 
     counts, note = outcome.settings.input_type != "values", curves.axis.note
     if curves.ranked:
         note = f"For each cluster, the {curves.axis.count()} are sorted from lowest to highest."
+    reference = outcome.settings.reference
+    base = "their own means" if reference is None else reference
     return (
         "Each line is a cluster's mean"
-        f"{f', as the log2 ratio of its {noun} to their own means' * counts}"
+        f"{f', as the log2 ratio of its {noun} to {base}' * counts}"
         f"{adjusted(table)}. The band holds 80% of the {noun}. {note}"
     ).rstrip()
 
@@ -50,8 +52,9 @@ def cards_caption(lines: str, outcome: Outcome, noun: str) -> str:
     if outcome.evidence.obstacle or outcome.fit.k == 1:
         return text
     return (
-        f"{text} Reproducibility is 1 if both halves of the replicates put the same {noun} in the "
-        f"cluster, and 0 by chance; below {REPRODUCED}, the card is grey."
+        f"{text} Reproducibility is 1 if both halves of the samples put the same {noun} in the "
+        f"cluster, and 0 by chance. A card is grey if that is below {REPRODUCED}, and most of its "
+        f"{noun} do not pass a test for change either."
     )
 
 
@@ -159,15 +162,21 @@ def _pattern(outcome: Outcome, own: ClusterProfile, axis: Axis) -> dict[str, str
 def _trust(outcome: Outcome, own: ClusterProfile, noun: str) -> str:
     if obstacle := outcome.evidence.obstacle:
         return f"It was not checked against noise, as {obstacle}."
+    if np.isnan(outcome.evidence.reproducibility[own.number - 1]):
+        return "It was not checked, as it stands out only where there are no replicates."
     if own.reproducibility is None:
         return f"It is the only cluster, so its {noun} need not share a pattern."
     score = f"(reproducibility {_floored(own.reproducibility)})"
-    if not own.weak:
-        return f"Both halves of the replicates put much the same {noun} in it {score}."
-    return (
-        f"The halves of the replicates disagree on which {noun} belong in it {score}. It may be "
-        f"noise, or shade into its nearest neighbour, cluster {own.neighbor}."
-    )
+    if own.reproducibility >= REPRODUCED:
+        return f"Both halves of the samples put much the same {noun} in it {score}."
+    start = f"The halves of the samples disagree on which {noun} belong in it {score}."
+    if own.neighbor is None:
+        return start
+    if own.weak:
+        return (
+            f"{start} It may be noise, or shade into its nearest neighbour, cluster {own.neighbor}."
+        )
+    return f"{start} Its {noun} do change, but it shades into cluster {own.neighbor}."
 
 
 def _floored(score: float) -> str:

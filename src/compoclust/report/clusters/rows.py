@@ -11,7 +11,6 @@ from compoclust.analysis.preparation.statuses import REASONS
 from compoclust.analysis.records import Outcome
 from compoclust.analysis.summaries.axis import MANY_POINTS, Axis
 from compoclust.analysis.summaries.cluster_profiles import relative_levels
-from compoclust.config.settings import TransformSettings
 from compoclust.methods.arrays import Floats
 from compoclust.readers.tables.table import Table
 from compoclust.results.drawing import vega
@@ -26,14 +25,15 @@ class RowStore:
     def __init__(self, table: Table) -> None:
         self._table, self._favourites = table, list[int]()
         self._clustered = np.zeros(len(table.ids), dtype=bool)
-        self._kinds: dict[object, tuple[Floats, TransformSettings]] = {}
+        self._kinds: dict[object, Outcome] = {}
 
     def add(self, outcome: Outcome, favourites: Iterable[int]) -> int:
         """Which copy is this analysis's. The `favourites` are kept first, if not all rows fit."""
         self._favourites += favourites
         s, factors = outcome.settings, outcome.profiles.size_factors
-        key = (factors.tobytes(), s.pseudocount, s.input_type == "values" and s.transform)
-        self._kinds.setdefault(key, (factors, s))
+        own = (s.pseudocount, s.reference, *outcome.profiles.experiment.weights)
+        key = (factors.tobytes(), s.input_type == "values" and s.transform, *own)
+        self._kinds.setdefault(key, outcome)
         self._clustered[outcome.profiles.rows] = True
         return list(self._kinds).index(key)
 
@@ -62,7 +62,7 @@ class RowStore:
             "hues": vega.LINE_COLORS,
             "stored": _packed(stored, "u1"),
             "levels": [
-                _quantized(relative_levels(table, rows, *kind)) for kind in self._kinds.values()
+                _quantized(relative_levels(table, rows, kind)) for kind in self._kinds.values()
             ],
         }
 

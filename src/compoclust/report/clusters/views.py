@@ -7,6 +7,7 @@ import numpy as np
 
 from compoclust.analysis.records import Outcome
 from compoclust.analysis.summaries.axis import Axis, compared_groups
+from compoclust.analysis.summaries.cluster_profiles import level_title
 from compoclust.methods.arrays import Floats, close
 from compoclust.methods.models.base import cluster_means
 from compoclust.methods.profiles.condition_means import by_condition
@@ -24,6 +25,8 @@ _CLUSTER = category("cluster", "Cluster", axis={"labelAngle": 0, "labelOverlap":
 
 
 def _value_title(outcome: Outcome) -> str:
+    if outcome.settings.reference is not None:
+        return level_title(outcome.settings)
     return "Value" if outcome.settings.input_type == "values" else "Share of the total"
 
 
@@ -37,7 +40,7 @@ def cluster_blocks(
     if len(set(profiles.conditions)) > 1 and profiles.conditions != profiles.columns:
         # Means, since a sum would raise the conditions that have more replicates.
         merged, conditions = by_condition(profiles.values, profiles.conditions, mean=True)
-        closed = outcome.settings.input_type != "values"
+        closed = outcome.settings.closed
         views.insert(0, ("condition", close(merged) if closed else merged, conditions))
     blocks: list[Block] = []
     for view, values, columns in views:
@@ -74,7 +77,7 @@ def _heatmap(outcome: Outcome) -> Figure:
         "Mean",
         "Each cluster's mean in each sample.",
     )
-    if outcome.settings.input_type != "values":
+    if outcome.settings.closed:
         overall = np.maximum(outcome.profiles.values.mean(axis=0), 1e-12)
         means, title = np.log2(np.maximum(means, 1e-12) / overall), "log2 ratio"
         caption = (

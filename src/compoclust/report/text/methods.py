@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from compoclust.analysis.preparation.design import reference_of
+from compoclust.analysis.preparation.differential import Test
 from compoclust.analysis.records import Enriched, Outcome
 from compoclust.config.settings import Sections
 from compoclust.methods.profiles.transforms import TRANSFORMS
@@ -46,6 +48,7 @@ _REFERENCES = {
     "Godichon-Baggioni et al. 2019": "Journal of Applied Statistics 46(1):47",
     "Hennig 2007": "Computational Statistics & Data Analysis 52(1):258",
     "Rau et al. 2015": "Bioinformatics 31(9):1420",
+    "Ritchie et al. 2006": "BMC Bioinformatics 7:261",
     "Robinson and Oshlack 2010": "Genome Biology 11:R25",
     "Smyth 2004": "Statistical Applications in Genetics and Molecular Biology 3:3",
     "Tibshirani et al. 2001": "Journal of the Royal Statistical Society B 63(2):411",
@@ -92,38 +95,76 @@ def methods(
 
 
 def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
-    s, changes = outcome.settings, outcome.profiles.changes
+    s, profiles, experiment = outcome.settings, outcome.profiles, outcome.profiles.experiment
     added = f" + {s.pseudocount:g}" if s.pseudocount else ""
     scale = "the values" if s.input_type == "values" else f"log2(normalised value{added})"
-    batches = " and ".join(table.experiment.batches)
     if table.applied.get("length_scaled"):
         yield "Counts were corrected for transcript length, as by tximport's lengthScaledTPM."
     if s.input_type in ("counts", "abundances"):
         yield f"{s.input_type.capitalize()} were {_NORMALIZATIONS[s.normalization]}."
-    if batches:
+    if table.gaps is not None:
+        rest = (
+            "with a low value" if profiles.dropout else "from neighbouring times or the row's mean"
+        )
         yield (
-            f"Effects of {batches} were fitted beside the conditions by least squares on {scale}, "
-            "and subtracted."
+            f"Missing values ({table.gaps[~table.incomplete].mean():.1%} of the cells) were "
+            f"filled in from replicates, or else {rest}; tests used the observed values only."
+        )
+    if experiment.windows:
+        yield f"Samples were grouped in {len(set(experiment.times))} windows of neighbouring times."
+    if experiment.weights:
+        yield "Each sample was weighted by its estimated precision (Ritchie et al. 2006)."
+    if experiment.adjusted_for:
+        yield (
+            f"Effects of {' and '.join(experiment.adjusted_for)} were fitted beside the conditions "
+            f"by least squares on {scale}, and subtracted."
         )
     rules = []
-    if changes and changes.test:
-        rules.append(
-            f"differed between conditions at a false discovery rate of {s.changing:g} (Benjamini "
-            f"and Hochberg 1995), by a moderated F-test on {scale} with a mean–variance trend"
-            f"{f' and {batches} as a covariate' * bool(batches)} (Smyth 2004)"
-        )
-    if changes and s.min_fold:
+    if profiles.changes and profiles.changes.test:
+        rules.append(_test(outcome, profiles.changes.test, scale, noun))
+    if profiles.changes and s.min_fold:
         logged = ", taking the values to be log2" * (s.input_type == "values")
-        rules.append(f"had condition means that spanned more than {s.min_fold:g}-fold{logged}")
+        means = "fitted curves" if experiment.curves else "condition means"
+        size = f"{means} that spanned" if s.test == "any" else "such an effect of"
+        rules.append(f"had {size} more than {s.min_fold:g}-fold{logged}")
     if rules:
         yield f"{noun.capitalize()} were kept if they {', and '.join(rules)}."
+
+
+def _test(outcome: Outcome, test: Test, scale: str, noun: str) -> str:
+    s, experiment = outcome.settings, outcome.profiles.experiment
+    effect = {
+        "any": "differed between conditions",
+        "interaction": f"showed an interaction of {' and '.join(experiment.factors)}",
+    }.get(s.test, f"differed by {s.test}")
+    among = f" among all expressed {noun}" * ("not_in_subset" in outcome.profiles.status)
+    terms = ["a mean–variance trend"]
+    terms += ["a natural spline in the ranks of the times"] * bool(experiment.curves)
+    terms += [f"{name} in the model" for name in experiment.adjusted_for]
+    levels = ", within and between subjects, joined by Simes's rule" * bool(
+        test.prior and test.prior_between
+    )
+    levels = levels or ", on the subjects' means" * bool(test.prior_between)
+    return (
+        f"{effect} at a false discovery rate of {s.changing:g}{among} (Benjamini and Hochberg "
+        f"1995), by a moderated F-test on {scale} with {' and '.join(terms)} (Smyth 2004){levels}"
+    )
 
 
 def _clustering(outcome: Outcome, noun: str) -> Iterator[str]:
     s, choice, k = outcome.settings, outcome.choice, outcome.fit.k
     if s.replicates == "average":
         yield "Replicates were averaged by condition."
-    if s.model != "poisson" and (s.input_type != "values" or s.transform == "shape"):
+    if s.reference is not None:
+        scaled = ", scaled to unit length without centring" * (s.transform == "shape")
+        reference = reference_of(outcome.profiles.experiment, s)
+        base = (
+            f"{reference.column} {reference.value}, all else equal"
+            if reference.column
+            else reference.value
+        )
+        yield f"Profiles were log2 ratios to {base}{scaled}."
+    elif s.model != "poisson" and (s.input_type != "values" or s.transform == "shape"):
         yield _transform(outcome)
     ks = [candidate.fit.k for candidate in choice.candidates]
     tried = f"{min(ks)} to {max(ks)}" if len(set(ks)) > 1 else ks[0]
@@ -163,8 +204,14 @@ def _evidence(outcome: Outcome, noun: str) -> Iterator[str]:
             if outcome.k_supported != 1
             else "no grouping"
         )
+        halves = (
+            "the samples were split into alternate times, each interpolated to all times"
+            if outcome.evidence.checked_by == "times"
+            else "each condition's replicates were split into halves"
+        )
+        whole = ", with every subject kept whole" * bool(outcome.profiles.experiment.subjects)
         yield (
-            "As a check against noise, each condition's replicates were split into halves, and "
+            f"As a check against noise, {halves}{whole}, and "
             f"k-means clusters of one half were scored on the other; this supported {found}."
         )
     if k > 1 and not outcome.evidence.obstacle:

@@ -10,11 +10,12 @@ from compoclust.report.text.wording import fate
 _HEADINGS = {
     "supported": "Supported.",
     "mixed": "Partly supported.",
+    "doubtful": "Doubtful.",
     "noise": "Not supported.",
     "unchanged": "No change.",
     "unchecked": "Unchecked.",
 }
-_OPEN_WARNINGS, _NAMED = 4, 3
+_OPEN_WARNINGS = 4
 # Godichon-Baggioni, Maugis-Rabusseau and Rau (2019), §6.
 _ADVICE = {
     "identity": "Clusters of similar size",
@@ -33,19 +34,15 @@ def opening_blocks(
     table: Table,
     outcome: Outcome,
     enriched: Enriched | None,
-    mislabelled: dict[int, str],
     noun: str,
 ) -> list[Block]:
     conditions = len(set(table.conditions))
     grouped = f", from {conditions} conditions" if 1 < conditions < len(table.samples) else ""
     start = f"The table has {len(table.ids):,} {noun} in {len(table.samples)} samples{grouped}."
     said = verdict(outcome, noun)
-    heading = _HEADINGS[said.kind]
-    if said.kind == "mixed" and not outcome.reproduced:
-        heading = "Not supported at this K."
+    heading = said.heading or _HEADINGS[said.kind]
     texts = [
         *table.warnings,
-        *_label_warnings(table, mislabelled),
         *cautions(outcome, noun),
         *(enriched.warnings if enriched else ()),
     ]
@@ -60,23 +57,11 @@ def opening_blocks(
     ]
 
 
-def _label_warnings(table: Table, mislabelled: dict[int, str]) -> list[str]:
-    if not mislabelled:
-        return []
-    named = [
-        f"{table.samples[at]} lies nearer {other} than its own condition, {table.conditions[at]}"
-        for at, other in list(mislabelled.items())[:_NAMED]
-    ]
-    more = len(mislabelled) - len(named)
-    rest = f"; likewise {more} more, ringed in the input checks" if more else ""
-    batch = "" if table.experiment.batches else ", or a batch that `batch` should name"
-    return [f"The sample {'; '.join(named)}{rest}. Check for a mix-up of labels{batch}."]
-
-
 def analyses_listing(compared: Comparison, shown: int, noun: str) -> Listing:
     optional = {
         "k_supported": "Supported K",
         "reproduced": "Clusters reproduced",
+        "verdict": "Verdict",
         "alpha": "α",
         "covariance": "Covariance",
         "bic": "BIC",

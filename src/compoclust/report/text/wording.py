@@ -1,5 +1,6 @@
 """Words that several parts of the report use."""
 
+from compoclust.analysis.checks.verdict import filter_counts
 from compoclust.analysis.preparation.statuses import TRIMMED, tally
 from compoclust.analysis.records import Outcome
 from compoclust.readers.tables.table import Table
@@ -18,7 +19,7 @@ def fate(outcome: Outcome, noun: str) -> str:
     if not clustered:
         return f"Of the {noun}, {'; '.join(dropped)}."
     start = f"{counted(clustered, noun)} {'was' if clustered == 1 else 'were'} clustered."
-    return f"{start} Of the others, {'; '.join(dropped)}."
+    return f"{start} Of the others, {'; '.join(dropped)}. {filter_counts(outcome, noun)}".rstrip()
 
 
 def counted(count: int, noun: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from compoclust.analysis.preparation.profiles import estimate_size_factors, make_profiles
+from compoclust.analysis.preparation.profiles import estimate_size_factors
 from compoclust.analysis.preparation.transformation import make_points
 from compoclust.config.settings import NormalizeSettings, ProfileSettings, TransformSettings
 from compoclust.runner.jobs.job import Job, log
@@ -25,7 +25,11 @@ def normalize(job: Job) -> None:
 
 
 def profiles(job: Job) -> None:
-    made = make_profiles(job.load("table"), job.load("factors"), ProfileSettings.of(job.settings))
+    from compoclust.analysis.checks.audit import audited_profiles
+
+    made = audited_profiles(
+        job.load("table"), job.load("factors"), ProfileSettings.of(job.settings)
+    )
     log.info("rows: %s", dict(Counter(made.status)))
     job.save("profiles", made)
 

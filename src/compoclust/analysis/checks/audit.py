@@ -1,0 +1,60 @@
+"""Look at what the data say of the samples and the sheet, before anything is clustered."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from compoclust.analysis.checks.global_shift import global_shift
+from compoclust.analysis.checks.halves import STRICT
+from compoclust.analysis.checks.mislabelled_samples import (
+    find_mislabelled,
+    label_warnings,
+    most_variable_rows,
+)
+from compoclust.analysis.checks.outlying_samples import judge_samples
+from compoclust.analysis.checks.time_order import time_order_doubts
+from compoclust.analysis.checks.unused_columns import judge_columns
+from compoclust.analysis.preparation.differential import can_test, p_values
+from compoclust.analysis.preparation.expression import Expression
+from compoclust.analysis.preparation.profiles import Audit, Profiles, make_profiles
+from compoclust.analysis.preparation.weights import typical_rows, with_weights
+from compoclust.config.settings import ProfileSettings
+from compoclust.methods.arrays import Bools, Floats
+from compoclust.methods.statistics.fdr import benjamini_hochberg
+from compoclust.readers.tables.table import Table
+
+_RATE = 0.05
+
+
+def audited_profiles(table: Table, factors: Floats, settings: ProfileSettings) -> Profiles:
+    profiles = make_profiles(table, factors, settings)
+    if not len(profiles.expressed):
+        return replace(profiles, audit=Audit(np.zeros(len(table.ids), dtype=bool)))
+    used = profiles.expression(table, settings)
+    weighted = used if used.experiment.weights else with_weights(used, profiles.expressed)
+    rows, variable = typical_rows(used, profiles.expressed), most_variable_rows(used, profiles)
+    outliers, warnings, doubts = judge_samples(used, weighted, rows, profiles.rows)
+    mislabelled = find_mislabelled(variable, table.conditions)
+    warnings += label_warnings(table.experiment, mislabelled) + global_shift(used, rows)
+    doubts += time_order_doubts(table.experiment, variable)
+    hints, more = judge_columns(weighted, rows)
+    audit = Audit(
+        confirmed=_confirmed(weighted, profiles),
+        weights=weighted.experiment.weights,
+        outliers=outliers,
+        mislabelled=mislabelled,
+        warnings=[*hints, *warnings],
+        doubts=[*more, *doubts],
+    )
+    return replace(profiles, audit=audit)
+
+
+def _confirmed(weighted: Expression, profiles: Profiles) -> Bools:
+    """The rows that change by the test over all expressed rows, whether or not it is a filter."""
+    confirmed, changes = np.zeros(len(profiles.status), dtype=bool), profiles.changes
+    if changes and changes.test and (rate := weighted.settings.changing):
+        confirmed[changes.rows] = changes.q_value <= np.clip(rate, _RATE, STRICT)
+    elif can_test(weighted.experiment, weighted.settings.test):
+        p = p_values(weighted, profiles.expressed)[0]
+        confirmed[profiles.expressed] = benjamini_hochberg(p) <= _RATE
+    return confirmed

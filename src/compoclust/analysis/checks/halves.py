@@ -1,0 +1,167 @@
+"""Two halves of the samples, and the analysis's own steps on each. See docs/evidence.md."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from compoclust.analysis.preparation.design import design_of, time_ranks
+from compoclust.analysis.preparation.differential import folds
+from compoclust.analysis.preparation.expression import Expression, log_scale
+from compoclust.analysis.preparation.profiles import Profiles
+from compoclust.methods.arrays import Bools, Floats, Ints
+from compoclust.methods.profiles.coordinates import Space, fit_space
+from compoclust.methods.statistics.linear_model import codes
+from compoclust.methods.validation.halves import Dealing, split_samples
+from compoclust.readers.sheets.experiment import Experiment
+from compoclust.readers.sheets.factors import decides
+
+_SPLITS = 10
+STRICT = 0.1  # a false discovery rate that lets through too little noise to matter
+
+
+@dataclass(frozen=True)
+class Splits:
+    """The halves, or why there are none."""
+
+    pairs: list[tuple[Ints, Ints]]  # of the table's samples
+    obstacle: str = ""
+    checked_by: str = ""  # replicates or times
+    single: tuple[str, ...] = ()  # conditions of one sample or subject, which are in neither half
+
+
+def find_splits(experiment: Experiment) -> Splits:
+    """By replicates, or along a curve by alternate times. A subject stays whole."""
+    several = len(set(experiment.subjects)) > 1
+    units = experiment.subjects if several else experiment.samples
+    curved = np.isin(experiment.line_names, experiment.curves)
+    # What each half must have some of: a condition, or a curve.
+    own = list(zip(experiment.line_names, np.where(curved, "", experiment.conditions), strict=True))
+    sizes = Counter(key for key, _ in set(zip(own, units, strict=True)))
+    alone = {name: sizes[key] == 1 for name, key in zip(experiment.conditions, own, strict=True)}
+    single = tuple(name for name in alone if alone[name])
+    if len(single) == len(alone):
+        cause = "no condition has more than one subject" if several else "there are no replicates"
+        return Splits([], cause)
+    if len(alone) == 1:
+        return Splits([], "all samples share one condition")
+    if (replicated := len(alone) - len(single)) < max(2, len(alone) / 2):
+        return Splits([], f"there are replicates in only {replicated} of {len(alone)} conditions")
+    order = np.array([at for at in experiment.by_name() if sizes[own[at]] > 1])
+    part, wanted = experiment.part(order), {own[at] for at in order}
+
+    def complete(half: Ints) -> bool:
+        some = part.part(half)
+        times = Counter(line for line, _ in set(zip(some.line_names, some.times, strict=False)))
+        return (
+            {own[at] for at in order[half]} == wanted
+            and all(times[line] >= 3 for line in part.curves)
+            and not ((part.batches or part.covariates) and design_of(some).confounded())
+        )
+
+    groups = [own[at] for at in order]
+    if several:  # dealt within the groups that they lie in
+        between = [cells for cells in part.factors.values() if decides(part.subjects, cells)]
+        groups = list(zip(*between, [""] * len(order), strict=True))
+    dealing = Dealing(
+        codes([units[at] for at in order]),
+        codes(groups),
+        [codes(cells) for cells in part.batches.values()],
+        time_ranks(part).astype(np.float64) if part.curves else None,
+    )
+    if not (pairs := split_samples(dealing, complete, _SPLITS)):
+        what = " and ".join(part.adjusted_for)
+        return Splits([], f"half of the samples are too few to tell the conditions from {what}")
+    checked_by = "times" if part.curves else "replicates"
+    return Splits([(order[a], order[b]) for a, b in pairs], "", checked_by, single)
+
+
+@dataclass(frozen=True)
+class Halves:
+    """The analysis's own steps, on some of the samples."""
+
+    expression: Expression
+    whole: Profiles
+    splits: Splits
+
+    @property
+    def filter_saw_noise(self) -> bool:
+        """Rows chosen because noise made them differ would agree between the halves."""
+        changing = self.expression.settings.changing
+        return self.whole.changes is not None and not (changing and changing <= STRICT)
+
+    @property
+    def confirmed(self) -> Bools:
+        return self.whole.audit.confirmed
+
+    def firm_rows(self) -> Ints:
+        """Without those that barely passed the test, whose false ones would earn a cluster."""
+        changes, rate = self.whole.changes, self.expression.settings.changing
+        if changes is None or rate is None:
+            return self.whole.rows
+        q = changes.q_value[changes.kept]
+        return self.whole.rows[q <= max(rate / 20, np.quantile(q, 1 - 2 * rate, method="higher"))]
+
+    def rows_chosen_by(self, half: Ints) -> Ints:
+        """As many as are clustered, by this half's folds alone."""
+        changes = self.whole.changes
+        assert changes is not None
+        ids = [self.expression.table.ids[row] for row in changes.rows]
+        ranked = np.lexsort((ids, -folds(self.expression, changes.rows, half)))
+        return np.asarray(changes.rows[ranked[: len(self.whole.rows)]])
+
+    def partners(self, rows: Ints) -> Ints:
+        """Whose half B each row's half A is compared with: its own, unless it is on a list.
+
+        A list may have been picked from these data, for noise on which the halves agree. So its
+        rows swap halves among themselves, if the test over all rows does not confirm them.
+        """
+        table = self.expression.table
+        if table.chosen.all():
+            return rows
+        places = sorted(np.flatnonzero(~self.confirmed[rows]), key=lambda at: table.ids[rows[at]])
+        partners = rows.copy()
+        partners[places] = np.random.default_rng(0).permutation(rows[places])
+        return partners
+
+    def profiles(self, rows: Ints, half: Ints | None, *, blind: bool = False) -> Floats:
+        """Of one half, or for None of both.
+
+        An unreplicated condition is flat. Unless `blind`, it shows in the rows that are confirmed
+        to change, so that patterns which differ only there are not merged.
+        """
+        expression, (a, b) = self.expression, self.splits.pairs[0]
+        if half is None and self.splits.checked_by == "times":  # as smooth as the halves are
+            means = (expression.condition_means(rows, a) + expression.condition_means(rows, b)) / 2
+        else:
+            means = expression.condition_means(rows, np.append(a, b) if half is None else half)
+        if self.splits.single and not blind:
+            means = expression.on_log_scale(means, lambda logs: logs + self._unreplicated[rows])
+        return self._profiles(means)
+
+    def flat(self) -> Floats:
+        return self._profiles(np.ones((1, len(self.expression.conditions))))
+
+    def space(self, profiles: Floats, like: Space) -> Space:
+        # A mixture's clusters are judged by their centres too.
+        model = "spherical" if like.unit_length else "kmeans"
+        return fit_space(
+            profiles, like.transform, like.parameter, model, like.closed, like.centered
+        )
+
+    def _profiles(self, means: Floats) -> Floats:
+        settings = self.expression.settings
+        if settings.input_type != "values":
+            means[(means + settings.pseudocount).sum(axis=1) <= 0] = 1  # nothing seen: flat
+        return self.expression.as_profiles(means, self.expression.conditions, means)
+
+    @cached_property
+    def _unreplicated(self) -> Floats:
+        """Every row's log ratio in each such condition to the others. 0 if it is not confirmed."""
+        expression, rows = self.expression, np.flatnonzero(self.confirmed)
+        single = np.isin(expression.conditions, self.splits.single)
+        logs = log_scale(expression.condition_means(rows), expression.settings)
+        ratios = np.zeros((len(self.confirmed), len(single)))
+        ratios[rows] = (logs - logs[:, ~single].mean(axis=1, keepdims=True)) * single
+        return ratios

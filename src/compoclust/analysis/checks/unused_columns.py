@@ -1,0 +1,204 @@
+"""Find the sheet's columns that explain what the model takes for noise."""
+
+import json
+import re
+import shlex
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from compoclust.analysis.preparation.design import design_of, model_columns
+from compoclust.analysis.preparation.differential import Stratum, can_test, p_values, strata
+from compoclust.analysis.preparation.expression import Expression
+from compoclust.analysis.preparation.profiles import Doubt
+from compoclust.errors import quoted
+from compoclust.methods.arrays import Floats, Ints
+from compoclust.methods.statistics.fdr import benjamini_hochberg
+from compoclust.methods.statistics.hidden_factors import explained_residuals, residual_similarity
+from compoclust.readers.sheets.covariates import as_numbers, is_measurement
+from compoclust.readers.sheets.design import joined
+from compoclust.readers.sheets.experiment import Experiment
+from compoclust.readers.sheets.factors import Kind, decides, kind_of
+
+_SUSPECT, _CLEAR = 0.1, 0.01  # p-values: worth a second model, and worth a word in any case
+_NOTABLE = 0.03  # of the residuals, beyond chance
+_FEWEST_ROWS, _MOST_REFITS, _MOST_NAMED = 50, 4, 2
+_SUBJECT = re.compile("subject|patient|donor|individual|participant|animal|mouse|cell.?line", re.I)
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    what: str  # as it is named to the user
+    cells: list[str] | list[float]
+    column: str = ""  # empty unless it stands in the sheet as it is
+
+
+@dataclass(frozen=True)
+class _Findings:
+    q_values: Floats
+    signal: float  # the rows' tested sum of squares, beyond the noise
+    noise: float  # what it would be by chance
+
+
+def judge_columns(weighted: Expression, rows: Ints) -> tuple[list[str], list[Doubt]]:
+    """Warnings about columns that would sharpen the test, and doubts if one would undo it."""
+    experiment = weighted.experiment
+    if len(rows) < _FEWEST_ROWS or not can_test(experiment, weighted.settings.test):
+        return [], []
+    found = _ranked(weighted, rows)
+    warnings, doubts, before = [], [], None
+    named: list[_Candidate] = []
+    for candidate, p, share in found[:_MOST_REFITS]:
+        setting, richer = _with(experiment, candidate)
+        if not can_test(richer, weighted.settings.test):
+            continue
+        before = before or _findings(weighted, rows)
+        advice, flags = _advice(experiment, candidate, setting)
+        start = f"Samples that share {candidate.what} resemble each other"
+        if setting == "covariates":
+            start = f"Replicates vary with {candidate.what}"
+        after = _findings(replace(weighted, experiment=richer), rows)
+        if _undone(before, after, filtered=bool(weighted.settings.changing)):
+            text = f"{start}, and much of what seems to change goes once that is allowed for."
+            doubts.append(Doubt(text, advice, flags) if flags else Doubt(f"{text} {advice}"))
+        elif candidate.column and p < _CLEAR and share >= _NOTABLE:
+            if not any(
+                setting != "covariates" and decides(x.cells, candidate.cells) for x in named
+            ):
+                warnings.append(
+                    f"{start}: it explains {share:.0%} of what is now taken for noise. {advice} "
+                    f"run again with {flags}."
+                )
+            named.append(candidate)
+    return [*warnings[:_MOST_NAMED], *_confounded_batches(experiment)], doubts[:1]
+
+
+def _ranked(weighted: Expression, rows: Ints) -> list[tuple[_Candidate, float, float]]:
+    """Those that explain the residuals, with the p-value and the share. The sheet's come first."""
+    if not (candidates := list(_candidates(weighted.experiment))):
+        return []
+    levels = [each for each in strata(weighted, rows) if each.design.residual_freedom > 1]
+    similar = [residual_similarity(x.design.fit(x.logs, x.gaps).residuals) for x in levels]
+    found: dict[str, tuple[_Candidate, float, float]] = {}
+    order = weighted.by_name
+    subjects = design_of(weighted.experiment.part(order)).subjects
+    for candidate in candidates:
+        columns = model_columns(candidate.cells)[order]
+        for level, similarity in zip(levels, similar, strict=True):
+            own = columns
+            if level.averaging is not None:
+                if not decides(weighted.experiment.subjects, candidate.cells):
+                    continue
+                own = columns[subjects.argmax(axis=0)]
+            p, share = explained_residuals(similarity, level.design, own)
+            named = share > 0 and candidate.column and _SUBJECT.search(candidate.column)
+            level_p = _SUSPECT if candidate.column else _CLEAR
+            if (p < level_p or named) and p <= found.get(candidate.what, (None, 1, 0))[1]:
+                found[candidate.what] = candidate, p, share
+    return sorted(found.values(), key=lambda x: (not x[0].column, -round(x[2], 6), x[0].what))
+
+
+def _candidates(experiment: Experiment) -> Iterator[_Candidate]:
+    groupings = []
+    for name, cells in experiment.unused.items():
+        kind, numbers = kind_of(name, cells), as_numbers(cells) or []
+        measured = len(set(numbers)) > 2 and kind != Kind.BLOCK
+        if measured:
+            yield _Candidate(quoted(name), numbers, name)
+        if not (measured and (kind == Kind.TRAIT or is_measurement(cells))):
+            groupings.append(_Candidate(f"a value of {quoted(name)}", cells, name))
+    parts = [re.split(r"[\W_]+", name) for name in experiment.samples]
+    if len(set(map(len, parts))) == 1:
+        for cells in map(list, zip(*parts, strict=True)):
+            groupings.append(
+                _Candidate(f"a part of their names, such as {quoted(min(cells))},", cells)
+            )
+    named = experiment.batches | {experiment.subject_column: experiment.subjects}
+    reused = [_Candidate(f"a value of {quoted(x)}", cells) for x, cells in named.items() if cells]
+    # Animals are often numbered from 1 in every group.
+    nested = [
+        _Candidate(
+            f"{each.what.rstrip(',')} within one {quoted(name)}",
+            joined([cells, [str(cell) for cell in each.cells]]),
+        )
+        for each in [*reused, *groupings]
+        for name, cells in experiment.factors.items()
+        if len(experiment.factors) > 1
+    ]
+    seen = set()
+    for each in [*groupings, *nested]:
+        first: dict[object, int] = {}
+        key = tuple(first.setdefault(cell, len(first)) for cell in each.cells)
+        if 1 < len(first) < len(key) and "" not in first and key not in seen:
+            seen.add(key)
+            yield each
+
+
+def _with(experiment: Experiment, candidate: _Candidate) -> tuple[str, Experiment]:
+    """The setting that would take the column, and the experiment as it would then be."""
+    covariate = replace(experiment, covariates=experiment.covariates | {"": candidate.cells})
+    if isinstance(candidate.cells[0], float):
+        return "covariates", covariate
+    cells = list(map(str, candidate.cells))
+    if design_of(covariate).confounded():
+        return "subject", replace(experiment, subjects=cells)
+    if candidate.column in experiment.mixed:
+        return "condition", covariate
+    crossed_subject = not experiment.subjects and _SUBJECT.search(candidate.column)
+    return "subject" if crossed_subject else "batch", covariate
+
+
+def _advice(experiment: Experiment, candidate: _Candidate, setting: str) -> tuple[str, str]:
+    if not candidate.column:
+        what = "subject" if setting == "subject" else "batch"
+        return (
+            f"If each is one {what}, give it a name of its own in a column, and set `{what}`.",
+            "",
+        )
+    present = {
+        "batch": [*experiment.batches],
+        "covariates": [*experiment.covariates],
+        "condition": [*experiment.factors],
+    }
+    names = [*present.get(setting, []), candidate.column]
+    written = [x if re.fullmatch(r"[^\W\d]\w*", x) else json.dumps(x) for x in names]
+    value = written[0] if len(written) == 1 else f"[{', '.join(written)}]"
+    return "To allow for it,", f"--set {shlex.quote(f'{setting}={value}')}"
+
+
+def _findings(expression: Expression, rows: Ints) -> _Findings:
+    levels = [each for each in strata(expression, rows) if each.design.testable]
+    sums = [_tested_squares(each, expression.experiment.weights) for each in levels]
+    squares, noise = map(sum, zip(*sums, strict=True))
+    return _Findings(benjamini_hochberg(p_values(expression, rows)[0]), squares - noise, noise)
+
+
+def _tested_squares(level: Stratum, weights: list[float]) -> tuple[float, float]:
+    full, null = (level.design.fit(level.logs, level.gaps, null=x) for x in (False, True))
+    scale = 1 if level.averaging is None else sum(weights) / len(level.design.weights)
+    by_chance = full.squares / np.maximum(full.freedom, 1) * (null.freedom - full.freedom)
+    return scale * float((null.squares - full.squares).sum()), scale * float(by_chance.sum())
+
+
+def _undone(before: _Findings, after: _Findings, *, filtered: bool) -> bool:
+    """Whether a quarter of the discoveries go. Without a filter, what many rows differ by a little
+    is evidence too, and half of that must stay."""
+    found = before.q_values <= 0.05
+    if (after.q_values[found] > 0.1).sum() >= max(5, found.sum() / 4):
+        return True
+    notable = before.signal > 0.05 * before.noise
+    return not filtered and notable and after.signal < before.signal / 2
+
+
+def _confounded_batches(experiment: Experiment) -> list[str]:
+    """No residual shows a batch that never varies within a condition."""
+    return [
+        f"Column {quoted(name)} never varies within a condition, so a difference between its "
+        "values cannot be told from one between the conditions."
+        for name, cells in experiment.unused.items()
+        if kind_of(name, cells) == Kind.BLOCK
+        and len(set(cells)) > 1
+        and not experiment.curves
+        and decides(experiment.conditions, cells)
+    ]

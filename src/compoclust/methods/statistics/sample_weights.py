@@ -1,0 +1,61 @@
+"""One weight for each sample, shared by all rows (Ritchie et al. 2006)."""
+
+import math
+
+import numpy as np
+
+from compoclust.methods.arrays import Bools, Floats
+from compoclust.methods.statistics.linear_model import Design
+
+_PRIOR_ROWS = 10  # imaginary rows in which all samples are equally noisy, as in limma
+_ROUNDS, _SETTLED = 200, 1e-4
+
+
+def estimate_weights(logs: Floats, design: Design) -> Floats:
+    """By restricted maximum likelihood. Their geometric mean is 1.
+
+    This uses BLAS, so the caller gives the rows in an order that the input's has no say in.
+    """
+    weights = np.ones(len(design.weights))
+    design = design.weighted(weights)
+    if design.residual_freedom < 2:
+        return weights
+    logs = logs - logs.mean(axis=1, keepdims=True)
+    squares = (_residuals(logs, design) ** 2).sum(axis=1)
+    logs = logs[squares > 1e-15 * (logs**2).sum(axis=1)]
+    if not len(logs):
+        return weights
+    prior = _PRIOR_ROWS / len(logs)
+    for _ in range(_ROUNDS):
+        squared = _residuals(logs, design) ** 2
+        seen = design.residual_freedom * (squared / squared.sum(axis=1)[:, None]).mean(axis=0)
+        expected = 1 - (design.full**2).sum(axis=1)
+        step = (seen + prior * design.weights) / (expected + prior)
+        weights = design.weights / step
+        weights /= np.exp(np.log(weights).mean())
+        settled = np.abs(np.log(weights / design.weights)).max() < _SETTLED
+        design = design.weighted(weights)
+        if settled:
+            break
+    return weights
+
+
+def without_residual(design: Design) -> Bools:
+    """The samples that the model fits exactly, such as one that is alone in its condition."""
+    return np.asarray((design.full**2).sum(axis=1) > 1 - 1e-9)
+
+
+def variances_by_depth(counts: Floats, factors: Floats, typical: Floats) -> Floats:
+    """How many times noisier than usual each sample's log2 must be, for its number of reads.
+
+    `counts` are the rows' normalised means, and `typical` their variances in a usual sample.
+    """
+    shallower = np.maximum(1 / factors - np.median(1 / factors), 0)
+    counting = 1 / (math.log(2) ** 2 * np.maximum(counts, 1))
+    usual = np.maximum(typical, counting * np.median(1 / factors))
+    return np.asarray(1 + shallower * np.mean(counting / usual))
+
+
+def _residuals(logs: Floats, design: Design) -> Floats:
+    scaled = logs * np.sqrt(design.weights)
+    return np.asarray(scaled - (scaled @ design.full) @ design.full.T)
