@@ -18,3 +18,4 @@ class Annotation:
     excluded: int = 0
     notes: list[str] = field(default_factory=list)  # on how it was read
     warnings: list[str] = field(default_factory=list)
+    symbols: dict[Gene, str] = field(default_factory=dict)  # to show, where no key has them

@@ -70,7 +70,9 @@ def _gene_info(rows: Iterable[list[str]], taxon: int | None) -> Iterator[Record]
         if len(cells) < 10 or cells[9] == "biological-region" or (taxon and cells[0] != str(taxon)):
             continue
         own = {"GeneID": cells[1], "Symbol": cells[2], "LocusTag": cells[3]}
-        yield own | _references(cells[5].split("|"))
+        yield (own := own | _references(cells[5].split("|")))
+        if len(cells) > 10 and cells[10] not in ("-", "", cells[2]):
+            yield own | {"Symbol": cells[10]}  # the official one: MT-ND1, where NCBI has ND1
 
 
 def _references(items: Iterable[str]) -> Record:

@@ -13,7 +13,7 @@ from typing import Any
 
 from compoclust.config.settings import EnrichmentSettings
 from compoclust.errors import InputError, listing
-from compoclust.readers.annotations.annotation import Annotation
+from compoclust.readers.annotations.annotation import Annotation, Gene
 from compoclust.readers.annotations.evidence import Evidence
 from compoclust.readers.annotations.obo import Ontology, Term
 from compoclust.readers.annotations.spellings import lineage, loosest
@@ -103,6 +103,13 @@ class _OrgDb(_Package):
         found = self.query(f"SELECT {column}, go_id, evidence FROM go JOIN {table} USING (_id)")
         return (row for row in found if row[0] in keys)
 
+    def symbols(self, keytype: str, keys: set[str]) -> dict[Gene, str]:
+        if keytype == "SYMBOL" or not {keytype, "SYMBOL"} <= set(self.direct):
+            return {}
+        table, column = _COLUMNS[keytype]
+        found = self.query(f"SELECT {column}, symbol FROM gene_info JOIN {table} USING (_id)")
+        return {(key,): symbol for key, symbol in found if key in keys}
+
 
 def read_orgdb(names: Sequence[str], options: EnrichmentSettings) -> Annotation:
     """Only the genes that may be among `names` are read."""
@@ -115,6 +122,7 @@ def read_orgdb(names: Sequence[str], options: EnrichmentSettings) -> Annotation:
             annotation.terms_of[gene,].add(term)
         else:
             annotation.excluded += 1
+    annotation.symbols = database.symbols(keytype, keys)
     annotation.warnings += evidence.check(database.name)
     return annotation
 
