@@ -91,6 +91,16 @@ def open_text(
         ) from None
 
 
+def read_config_text(path: Path) -> str:
+    with open_text(path, fix="Save it as UTF-8.") as stream:
+        text = stream.read(limits.MOST_CONFIG + 1)
+    if len(text) > limits.MOST_CONFIG:
+        raise InputError(
+            f"{path} is too large for a config file: the limit is {limits.MOST_CONFIG >> 20} MiB."
+        )
+    return text
+
+
 def check_encoding(encoding: str | None) -> None:
     try:
         "".encode(encoding or "utf-8")
@@ -132,6 +142,8 @@ def damage(path: Path, name: str) -> Iterator[None]:
         yield
     except (InputError, MemoryError, ImportError):
         raise
+    except OverflowError as error:
+        raise InputError(f"{path} is too large: {error}.") from None
     except Exception as error:  # each library has errors of its own for a broken file
         raise InputError(
             f"{path} is not a readable {name} file ({error}). Copy or write it again."

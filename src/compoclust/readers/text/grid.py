@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
 
 from compoclust.errors import InputError, no_such_column, quoted
@@ -17,6 +17,7 @@ Row = tuple[int, list[str]]  # the line number, and the cells
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
 _WORD = re.compile(r'"((?:[^"\\]|\\.)*)"(?!\S)|(\S+)')
+_WRAPPED = re.compile(r'"(?:[^"]++|"")*+"\n?')
 _LOOK_AHEAD = 60
 
 
@@ -96,6 +97,9 @@ def read_grid(
         return _with_header(path, name, source, lines, row_names=False)
     refuse_known(path, head, as_counts=holding == "numbers")
     lines = count_lines(path) + 1
+    if inner := _within_quotes(path, encoding):
+        name = f"{_DELIMITERS[inner]}-separated text, with each line in quotes"
+        return _with_header(path, name, lambda: _unwrapped(path, encoding, inner), lines, True)
     delimiter = _delimiter(path, encoding)
     name = f"{_DELIMITERS[delimiter]}-separated text"
     grid = _with_header(path, name, lambda: text_rows(path, encoding, delimiter), lines, True)
@@ -106,6 +110,22 @@ def text_rows(path: Path, encoding: str | None, delimiter: str = "\t") -> Iterat
     """Every line that is not blank, with no thought of a header."""
     with open_text(path, encoding) as stream:
         yield from _split(path, stream, delimiter)
+
+
+def _within_quotes(path: Path, encoding: str | None) -> str:
+    """The delimiter, if a spreadsheet took each line for one cell and saved it in quotes."""
+    with open_text(path, encoding) as stream:
+        lines = list(islice(takewhile(_WRAPPED.fullmatch, filter(str.strip, stream)), 3))
+    for delimiter in "\t;," * (len(lines) == 3):
+        if lines[0].count(delimiter) and lines[1].count(delimiter) > 1:
+            return delimiter
+    return ""
+
+
+def _unwrapped(path: Path, encoding: str | None, delimiter: str) -> Iterator[Row]:
+    with open_text(path, encoding) as stream:
+        lines = (x.strip()[1:-1].replace('""', '"') if _WRAPPED.fullmatch(x) else x for x in stream)
+        yield from _split(path, lines, delimiter)
 
 
 def _with_header(

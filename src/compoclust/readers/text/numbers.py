@@ -10,7 +10,7 @@ import numpy as np
 from compoclust.errors import InputError, quoted
 from compoclust.methods.arrays import Floats
 
-MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "-", "."}
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "-", ".", "filtered"}
 
 _SPACES = "[ \u00a0\u202f\u2009'’]"
 _NUMERAL = re.compile(
@@ -26,6 +26,11 @@ def is_missing(cell: str) -> bool:
 
 def is_numeral(cell: str) -> bool:
     return bool(_NUMERAL.fullmatch(cell.strip()))
+
+
+def rough_number(cell: str) -> float:
+    """Under whichever decimal mark makes it one, or NaN. Good only to judge a column by."""
+    return next((x for mark in ".," if (x := _number(cell, mark)) is not None), math.nan)
 
 
 def mostly_text(cells: Iterable[str]) -> bool:

@@ -1,16 +1,21 @@
 """R's saved objects, as `rdata` parses them. No R is needed, and none of their code runs."""
 
 import datetime
+import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from compoclust.readers.text import limits
 from compoclust.readers.text.cells import as_text
+from compoclust.readers.text.decoding import count_lines, open_bytes
 
+R_MAGIC = rb"RD[XAB][23]\r?\n|[XB]\n[\0-\3]{4}|A\r?\n[23]\r?\n\d{6}\r?\n"
 _LATIN1 = 1 << 2
 
 
@@ -18,13 +23,34 @@ class NeedsR(Exception):
     """The file is sound, but has something that only R can read."""
 
 
-def parse(content: bytes) -> "Node":
-    from rdata.parser import parse_data
+def is_r_file(head: bytes) -> bool:
+    return bool(re.match(R_MAGIC, head))
 
+
+def read_content(path: Path) -> bytes:
+    count_lines(path, long_lines=True)  # for the limit on its size
+    with open_bytes(path) as stream:
+        return stream.read()
+
+
+def parse(content: bytes) -> "Node":
+    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
+
+    implied = 0
+
+    def expand(kind: bytes, state: Any) -> Any:
+        """R saves 1:1e9 as three numbers."""
+        nonlocal implied
+        implied = _within_limit(implied + int(state.value[0]))
+        return DEFAULT_ALTREP_MAP[kind](state)
+
+    sequences = {kind: partial(expand, kind) for kind in (b"compact_intseq", b"compact_realseq")}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about the file's name, which it is not told
         try:
-            parsed = parse_data(content)
+            parsed = parse_data(
+                content, altrep_constructor_dict={**DEFAULT_ALTREP_MAP, **sequences}
+            )
         except (NotImplementedError, KeyError, RecursionError, ValueError) as error:
             if isinstance(error, ValueError) and "RObjectType" not in str(error):
                 raise
@@ -58,6 +84,37 @@ class Node:
         plain = {"VEC": "list", "CLO": "function"}.get(self.type, "vector")
         return "matrix" if "dim" in self.attributes else plain
 
+    @property
+    def is_frame(self) -> bool:
+        return "nrows" in self.attributes or (self.type == "VEC" and "row.names" in self.attributes)
+
+    def row_names(self) -> list[str]:
+        """A data frame's. Empty if R only counts the rows, which it saves as NA and ±n."""
+        names = self.attributes.get("row.names") or self.attributes.get("rownames")
+        cells = names.text() if names else []
+        return [] if names and names.type == "INT" and len(cells) == 2 and not cells[0] else cells
+
+    def text_columns(self) -> dict[str, list[str]]:
+        """A data frame's plain columns."""
+        columns = {name: x.text() for name, x in self.items() if "dim" not in x.attributes}
+        return {name: cells for name, cells in columns.items() if cells}
+
+    def terms(self) -> list[list[str]]:
+        """The variables in each term of a formula: ~ a + b:c gives [a], [b, c]."""
+        if self.type == "SYM":
+            return [[self._string(self._child(self.parsed.value).parsed) or ""]]
+        node, parts = self, []
+        while node.type in ("LANG", "LIST"):
+            first, node = map(self._child, node.parsed.value)
+            parts.append(first.terms())
+        if not parts:
+            return []
+        (operator, *_), *operands = parts
+        terms = [term for operand in operands for term in operand]
+        if operator in (["~"], ["+"], ["-"], ["("]):
+            return terms
+        return [[name for term in terms for name in term]]
+
     def pairs(self) -> Iterator[tuple[str, "Node"]]:
         """The entries of a pairlist, which is also what a workspace is."""
         node = self
@@ -86,7 +143,9 @@ class Node:
         """A vector as floats, or as text with None where missing. None if it is no vector."""
         slots = self.attributes
         if self.kind == "Rle":
-            return np.repeat(slots["values"].column(), slots["lengths"].parsed.value)
+            lengths = slots["lengths"].parsed.value
+            _within_limit(int(lengths.sum(dtype=np.int64)))
+            return np.repeat(slots["values"].column(), lengths)
         if self.type == "STR":
             return np.array([self._string(x) for x in self.parsed.value], dtype=object)
         if self.type not in ("INT", "REAL", "LGL") or self.kind == "integer64":
@@ -115,6 +174,14 @@ class Node:
             return str(parsed.value.decode())
         except UnicodeDecodeError:
             return str(parsed.value.decode(self.encoding))
+
+
+def _within_limit(count: int) -> int:
+    if count > limits.MOST_IMPLIED:
+        raise OverflowError(
+            f"it declares {count:,} values in a few bytes, and the limit is {limits.MOST_IMPLIED:,}"
+        )
+    return count
 
 
 def _name(pair: tuple[str, Node]) -> str:

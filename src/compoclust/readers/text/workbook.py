@@ -7,6 +7,8 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import IO
+from xml.parsers import expat
 
 from compoclust.errors import InputError, listing, quoted
 from compoclust.readers.text import limits
@@ -40,7 +42,6 @@ def read_worksheet(
     # A table need not start in column A, and blank cells at a row's end are not stored.
     left = min((next(at for at, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
     width = max((len(cells) for _, cells in rows), default=0)
-    limits.check_shape(path, len(rows), width)
     description = f"{kind}, sheet {quoted(title)}"
     if (others := [other for other in book[0] if other != title]) and not name:
         description += f" (set `sheet` to read {listing(others)} instead)"
@@ -55,6 +56,9 @@ def _zipped_kind(path: Path) -> str:
     with zipfile.ZipFile(path) as archive:
         limits.check_bytes(path, sum(member.file_size for member in archive.infolist()))
         members = archive.namelist()
+        if "content.xml" in members:
+            with archive.open("content.xml") as content:
+                _check_repeats(path, content)
     if "word/document.xml" in members:
         raise InputError(f"{path} is a Word document. Save the table as TSV or xlsx.")
     if kind := next((kind for member, kind in _ZIPPED.items() if member in members), None):
@@ -64,6 +68,39 @@ def _zipped_kind(path: Path) -> str:
         f"{path} is a {'QIIME 2 artifact, which is a ' * qiime}zip archive of {listing(members, 3)}"
         f". Unpack it, and name {'its feature-table.biom' if qiime else 'the file or the folder'}."
     )
+
+
+def _check_repeats(path: Path, content: IO[bytes]) -> None:
+    """In ods, one element may stand for any number of cells, and calamine would make them all."""
+    row = column = height = width = written = size = 0  # the sheets count as one below another
+    down = across = 1
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal row, column, height, width, written, size, down, across
+        if tag == "table:table":
+            row = height
+        elif tag == "table:table-row":
+            down = int(attributes.get("table:number-rows-repeated", 1))
+            row, column = row + down, 0
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            across = int(attributes.get("table:number-columns-repeated", 1))
+            column += across
+            if any(key.startswith("office:") for key in attributes):  # it has a value
+                height, width, written = row, max(width, column), written + 1
+                limits.check_worksheet(path, height, width, written)
+                grow(len(attributes.get("office:string-value", "")))
+        elif tag == "text:s":  # so many spaces
+            grow(int(attributes.get("text:c", 1)))
+
+    def grow(characters: int) -> None:
+        nonlocal size
+        size += characters * down * across
+        limits.check_bytes(path, 4 * size)  # calamine and Python each keep copies
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = start
+    parser.CharacterDataHandler = lambda text: grow(len(text.strip()))
+    parser.ParseFile(content)
 
 
 @contextmanager
@@ -115,14 +152,21 @@ def _is_table(rows: Cells, holding: str | None) -> bool:
 
 
 def _filled_rows(path: Path, values: Iterable[Sequence[object]]) -> Cells:
-    rows = []
+    rows: Cells = []
+    width = written = 0
     for line, row in enumerate(values, 1):
-        cells = [_text(value) for value in row]
-        while cells and not cells[-1].strip():
+        # A format alone may stretch a row to the last column, so find its end in few steps.
+        end = filled = len(row) - row.count(None)
+        while len(start := row[:end]) - start.count(None) < filled:
+            end *= 2
+        cells = ["" if value is None else _text(value) for value in start]
+        if not "".join(cells).strip():
+            continue
+        while not cells[-1].strip():
             cells.pop()
-        if cells:
-            rows.append((line, cells))
-            limits.check_shape(path, len(rows), len(cells))
+        rows.append((line, cells))
+        width, written = max(width, len(cells)), written + filled
+        limits.check_worksheet(path, len(rows), width, written)
     return rows
 
 
@@ -131,4 +175,4 @@ def _text(value: object) -> str:
         return str(int(value))
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
-    return "" if value is None else str(value)
+    return str(value)

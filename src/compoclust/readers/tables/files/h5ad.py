@@ -1,6 +1,7 @@
 """AnnData. Sparse values stay sparse until the samples are chosen."""
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +23,12 @@ _OTHER_HDF5 = {
 
 
 def read_h5ad(path: Path, sheet: Sheet | None, options: ReadSettings) -> RawTable:
+    import anndata
     import h5py
-    from anndata.io import read_elem
 
     layer = options.layer
-    with damage(path, "h5ad"), h5py.File(path, "r") as file:
+    with damage(path, "h5ad"), h5py.File(path, "r") as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about old layouts, and names that are checked later
         if "obs" not in file or "var" not in file:
             kind = next((kind for key, kind in _OTHER_HDF5.items() if key in file), "HDF5")
             raise InputError(f"{path} is {kind}, not AnnData. Convert it to h5ad or to a table.")
@@ -40,10 +42,38 @@ def read_h5ad(path: Path, sheet: Sheet | None, options: ReadSettings) -> RawTabl
         if isinstance(element, h5py.Dataset):
             limits.check_shape(path, *sorted(element.shape, reverse=True))
         else:
-            height, width = map(int, element.attrs["shape"])
-            check_sparse(path, height, width, len(element["data"]))
-        values, samples, rows = (read_elem(part) for part in (element, file["obs"], file["var"]))
+            height, width = map(
+                int, element.attrs.get("shape", element.attrs.get("h5sparse_shape"))
+            )
+            entries = len(element["data"])
+            check_sparse(path, height, width, entries)
+            limits.check_entries(path, entries, height * width)
+        parts = element, file["obs"], file["var"]
+        if all("encoding-type" in part.attrs for part in parts):
+            check_datasets(path, parts)
+            values, samples, rows = map(anndata.io.read_elem, parts)
+        else:  # before anndata 0.8, a part could not be read without the rest
+            check_datasets(path, [file])
+            old = anndata.read_h5ad(path)
+            values = old.X if layer in (None, "X") else old.layers[layer]
+            samples, rows = old.obs, old.var
     return from_annotated(str(path), "h5ad", values, samples, rows, layers, layer)
+
+
+def check_datasets(path: Path, parts: Iterable[Any]) -> None:
+    """A dataset of any size may take no room in an HDF5 file, if nothing was written to it."""
+    datasets = []
+    for part in parts:
+        datasets.append(part)
+        if hasattr(part, "visititems"):
+            part.visititems(lambda _, inner: datasets.append(inner))
+    unwritten = 0
+    for dataset in (each for each in datasets if getattr(each, "size", 0)):
+        limits.check_entries(path, dataset.size)
+        # No filter packs more than about a thousand bytes into one.
+        if dataset.nbytes > 2000 * dataset.id.get_storage_size():
+            unwritten += dataset.nbytes // 4
+    limits.check_entries(path, unwritten, limits.MOST_IMPLIED)
 
 
 def from_annotated(

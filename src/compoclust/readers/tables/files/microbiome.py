@@ -1,7 +1,7 @@
 """BIOM 1 (JSON) and 2 (HDF5), and mothur's shared files."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from compoclust.config.settings import ReadSettings
-from compoclust.errors import InputError, listing, quoted
+from compoclust.errors import InputError, listing, setting
 from compoclust.readers.sheets.sheet import Sheet
-from compoclust.readers.tables.files.h5ad import read_h5ad
+from compoclust.readers.tables.files.h5ad import check_datasets, read_h5ad
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text.cells import read_columns
 from compoclust.readers.text.decoding import count_lines, damage, open_text
-from compoclust.readers.text.grid import Grid
+from compoclust.readers.text.grid import Grid, Row
 from compoclust.readers.text.limits import check_sparse
 
 
@@ -48,6 +48,7 @@ def read_hdf5(path: Path, sheet: Sheet | None, options: ReadSettings) -> RawTabl
             rows, columns, matrix = file["observation"], file["sample"], file["observation/matrix"]
             shape = len(rows["ids"]), len(columns["ids"])
             check_sparse(path, *shape, len(matrix["data"]))
+            check_datasets(path, [rows, columns])
             parts = tuple(matrix[name][()] for name in ("data", "indices", "indptr"))
             values = sparse.csr_array(parts, shape)
             values.check_format()
@@ -62,17 +63,27 @@ def is_shared(grid: Grid) -> bool:
 
 
 def read_shared(grid: Grid, options: ReadSettings) -> RawTable:
-    """Each line is a sample, and there is a set of lines for each distance."""
-    otus = [at for at, name in enumerate(grid.header) if at > 2 and name]
-    (samples, labels), values, _ = read_columns(grid, [1, 0], otus, replace(options, decimal="."))
-    ids = [grid.header[at] for at in otus]
-    table = RawTable(str(grid.path), "mothur shared", ids, samples, values.T)
-    if len(set(labels)) > 1:
+    """Each line is a sample. There is a set of lines for each distance, with OTUs of its own."""
+    sizes = {x[0]: "".join(x[2:3]) for line, x in grid.source() if line > grid.header_line}
+    labels = list(sizes)
+    if len(labels) > 1 and options.layer not in labels:
         raise InputError(
-            f"{grid.path} has OTUs at the distances {listing(dict.fromkeys(labels))}. Keep the "
-            f"header and the lines of one, such as {quoted(labels[0])}."
+            f"{grid.path} has OTUs at the distances {listing(labels)}. Choose one, as in "
+            f"{setting('layer', '0.03' if '0.03' in labels else labels[0])}."
         )
-    return table
+    if len(labels) > 1:
+        source, first = grid.source, grid.header_line
+
+        def chosen() -> Iterator[Row]:
+            return (row for row in source() if row[0] == first or row[1][0] == options.layer)
+
+        size = sizes[str(options.layer)]
+        header = grid.header[: 3 + int(size)] if size.isdecimal() else grid.header
+        grid = replace(grid, header=header, source=chosen, delimiter="")
+    otus = [at for at, name in enumerate(grid.header) if at > 2 and name]
+    (samples,), values, _ = read_columns(grid, [1], otus, replace(options, decimal="."))
+    ids = [grid.header[at] for at in otus]
+    return RawTable(str(grid.path), "mothur shared", ids, samples, values.T)
 
 
 def _biom(

@@ -39,6 +39,11 @@ def _unpack(path: Path, folder: Path) -> None:
                     continue
                 if not member.isfile() or name.is_absolute() or ".." in name.parts:
                     raise tarfile.TarError(f"{member.name!r} is a link, or lies outside it")
+                if len(name.parts) > limits.MOST_FOLDERS:
+                    raise InputError(
+                        f"{path} has a file {len(name.parts):,} folders deep, over the limit of "
+                        f"{limits.MOST_FOLDERS}. Pack the samples' files in one folder."
+                    )
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 with (folder / name).open("wb") as target:
                     copyfileobj(cast(IO[bytes], archive.extractfile(member)), target)
