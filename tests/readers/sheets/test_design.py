@@ -29,9 +29,9 @@ def design(tmp_path):
         ({"Time_point": "0h,0h,2h,2h", "Tissue": "leaf,leaf,leaf,leaf"}, "0h,0h,2h,2h", []),
         ({"condition": "x,x,x,x", "zone": "a,a,b,b"}, "a,a,b,b", []),
         ({"group": "p,q,r,s", "zone": "a,a,b,b"}, "a,a,b,b", []),
-        ({"condition": "a1,a2,b1,b2", "treatment": "a,a,b,b"}, "a,a,b,b", []),
+        ({"condition": "a1,a2,b1,b2", "treatment": "a,a,b,b"}, "a1,a2,b1,b2", []),
         ({"condition": "p,q,r,s", "drug": "a,a,b,b", "day": "1,2,1,2"}, "p,q,r,s", []),
-        ({"condition": "p,q,r,s", "sex": "f,f,m,m"}, "p,q,r,s", ["condition", "sex"]),
+        ({"condition": "p,q,r,s", "sex": "f,f,m,m"}, "p,q,r,s", []),
         ({"condition": "a,a,b,b", "celltype": "x,y,x,y"}, "a,a,b,b", []),
         ({"zone": "a,a,b,b", "code": "1,1,2,2", "Lane": "1,2,1,2"}, "a,a,b,b", []),
         ({"zone": "a,a,b,b", "n": "rep1,rep2,rep1,rep2"}, "a,a,b,b", []),
@@ -41,7 +41,23 @@ def design(tmp_path):
         ({"Factor Value[a]": "a,a,b,b", "FactorValue [b]": "x,y,x,y"}, "a_x,a_y,b_x,b_y", []),
         ({"zone": "a,a,b,b", "animal": "M1,M2,M1,M2"}, "a,a,b,b", []),
         ({"line": "H1,H9,H1,H9", "zone": "a,a,b,b"}, "s0,s1,s2,s3", ["line", "zone"]),
-        ({"strandedness": "auto,auto,reverse,reverse"}, "s0,s1,s2,s3", []),
+        ({"strandedness": "auto,auto,reverse,reverse", "lane": "1,2,1,2"}, "s0,s1,s2,s3", []),
+        ({"condition": "w_0h,w_1h,k_0h,k_1h", "genotype": "w,w,k,k"}, "w_0h,w_1h,k_0h,k_1h", []),
+        (
+            {"treatment_protocol": "cold,cold,heat,heat", "operator": "a,b,a,b"},
+            "cold,cold,heat,heat",
+            [],
+        ),
+        ({"library": "mock,mock,b,b", "lane": "1,2,1,2"}, "mock,mock,b,b", []),
+        (
+            {"experiment": "control,control,dry,dry", "house": "e,w,e,w"},
+            "control,control,dry,dry",
+            ["experiment", "house"],
+        ),
+        ({"protocol": "a,a,b,b"}, "a,a,b,b", []),
+        ({"sex": "f,f,m,m"}, "f,f,m,m", []),
+        ({"batch": "a,a,b,b"}, "a,a,b,b", ["batch"]),
+        ({"fastq": "a.gz,b.gz,c.gz,d.gz"}, "s0,s1,s2,s3", []),
     ],
 )
 def test_the_condition_is_guessed_from_the_cells(columns, conditions, candidates, design):
@@ -62,6 +78,7 @@ def test_the_condition_is_guessed_from_the_cells(columns, conditions, candidates
         ("1d,24h,6h,90m", [1.5, 6, 24, 24], "t (h)"),
         ("10-12h,2-4h", [3, 11], "t (h)"),
         ("1h30min,0:45,2h15", [0.75, 1.5, 2.25], "t (h)"),
+        ("V2,T0,V1", [0, 1, 2], "t (V)"),
         ("E14.5,E9.5", [9.5, 14.5], "t (E)"),
         ("1 µM,10 nM,100nM,0", [0, 10, 100, 1000], "t (nM)"),
         ("2024-03-01,2024-02-28", [0, 2], "t (days)"),
@@ -79,7 +96,18 @@ def test_times_are_ordered_by_value(cells, times, title, design):
 
 
 @pytest.mark.parametrize(
-    "cells", ["early,late", "E14,P7", "2,6h", "1h,5uM", "1m,2d", "3h,3h", "a_1h,b_2h", "1h,NA"]
+    "cells",
+    [
+        "early,late",
+        "E14,P7",
+        "E12.5,E14.5,P0",
+        "2,6h",
+        "1h,5uM",
+        "1m,2d",
+        "3h,3h",
+        "a_1h,b_2h",
+        "1h,NA",
+    ],
 )
 def test_what_is_no_time_is_refused(cells, design):
     with pytest.raises(cc.InputError, match="`time` names column 't'"):
@@ -125,6 +153,11 @@ def test_time_or_treatment_within_a_condition_is_recorded(design):
     columns = {"condition": "a,a,b,b", "when": "1h,2h,1h,2h", "donor": "1,2,1,2"}
     assert design(columns).experiment.mixed == ("when",)
     assert design(columns, time="when").experiment.mixed == ()
+
+
+def test_a_second_name_for_each_sample_is_no_treatment(design):
+    table = design({"condition": "wt,wt,ko,ko", "id": "wt_r1,wt_r2,ko_r1,ko_r2"})
+    assert table.experiment.mixed == ()
 
 
 @pytest.mark.needs("shared")

@@ -153,3 +153,27 @@ def test_batches_follow_the_sheet(tmp_path):
     assert table.experiment.batches == {"Litter": ["1", "2", "1"]}
     with pytest.raises(cc.InputError, match="no column 'day', which `batch` names"):
         read(tmp_path / "t", samples=tmp_path / "s", batch="day")
+
+
+@pytest.mark.parametrize("settings", [{}, {"sample_column": "sample"}])
+@pytest.mark.parametrize(
+    ("names", "columns"),
+    [(["S1", "S2"], ["WT_S2_L001", "KO_S1_L001"]), (["1", "2"], ["x_2", "x_1"])],
+)
+def test_an_exact_name_in_any_column_beats_a_part_of_one(names, columns, settings, with_sheet):
+    table = "gene\t{}\t{}\ng1\t1\t2\ng2\t4\t5\n".format(*columns)
+    sheet = "sample,library,condition\n{0},{2},WT\n{1},{3},KO\n".format(*names, *columns)
+    found = with_sheet(sheet, table, **settings)
+    assert (found.samples, found.conditions, found.warnings) == (names, ["WT", "KO"], [])
+    assert found.values[0].tolist() == [1, 2]
+    # One slip in that column does not hand the match back to the numbers.
+    with pytest.raises(cc.InputError, match="no single column"):
+        with_sheet(sheet.replace(columns[1], "slip"), table, **settings)
+    assert "by part of a name" in with_sheet("sample\n" + "\n".join(names), table).warnings[0]
+
+
+@pytest.mark.parametrize("heading", ["", "X\t", "Unnamed: 0\t"])
+def test_row_numbers_do_not_keep_a_samples_lines_apart(heading, with_sheet):
+    lines = [f"{at}\t{x}_{at}.fq.gz\t{x}\t{x == 'a'}\n" for at, x in enumerate("aabbcc", 1)]
+    table = with_sheet(f"{heading}filename\tsample_name\tzone\n" + "".join(lines))
+    assert (table.samples, table.conditions) == (["a", "b", "c"], ["True", "False", "False"])

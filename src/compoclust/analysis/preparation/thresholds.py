@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from compoclust.config.settings import BY_SCALE, ProfileSettings
-from compoclust.errors import listing
+from compoclust.errors import listing, setting
 from compoclust.methods.arrays import Floats
 from compoclust.readers.sheets.design import in_doubt
 from compoclust.readers.tables.table import Table
@@ -41,7 +41,8 @@ def unsuited(table: Table, means: Floats, settings: ProfileSettings) -> list[str
     if settings.replicates == "average" and table.experiment.mixed:
         found.append(
             f"`replicates: average` merges samples that differ in "
-            f"{listing(table.experiment.mixed)}. Add that to `condition`, or name it with `time`."
+            f"{listing(table.experiment.mixed)}. If they are no replicates, set "
+            f"{setting('condition', [*table.experiment.factors, *table.experiment.mixed])}."
         )
     # One part in a million is a usual bar for a gene to count as expressed.
     expressed = (means > means.sum() / 1e6) & table.chosen & ~table.incomplete
@@ -50,9 +51,10 @@ def unsuited(table: Table, means: Floats, settings: ProfileSettings) -> list[str
         and 2 * (lost := (expressed & (means <= settings.min_mean)).sum()) > expressed.sum()
     ):
         counts = settings.input_type == "counts"
-        other = ", or set `input_type: abundances` if these are not raw counts" * counts
+        doubted = counts and bool((table.values != np.rint(table.values)).any())
+        other = ", or set `input_type: abundances` if these are not raw counts" * doubted
         found.append(
-            f"min_mean ({settings.min_mean:g}){', which is meant for counts,' * counts} leaves out "
-            f"{lost:,} of the {expressed.sum():,} expressed rows. Lower it{other}."
+            f"min_mean ({settings.min_mean:g}){', which is meant for counts,' * doubted} leaves "
+            f"out {lost:,} of the {expressed.sum():,} expressed rows. Lower it{other}."
         )
     return found

@@ -50,12 +50,12 @@ def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettin
     guess = Guess(list(options.condition or ()))
     for sheet, columns in zip(sheets, free, strict=True):
         if not (guess.columns or guess.candidates):
-            guess = guess_condition(columns, experiment.times, sheet.unit == "line")
+            guess = guess_condition(columns, experiment.times, sheet.unit == "line", sheet.stated)
     if guess.candidates and named:
         raise in_doubt(named[0], guess.candidates, options.time)
 
     parts = dict(_column(sheets, name, "condition") for name in guess.columns)
-    notes, warnings = [], []
+    notes, warnings = [], [guess.warning] * bool(guess.warning)
     if time is not None:
         parts.pop(time, None)
         experiment = _with_time(experiment, parts, time, moments)

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from itertools import groupby
 
+from compoclust.errors import listing, quoted, setting
+from compoclust.readers.sheets.replicates import time_in_names
 from compoclust.readers.sheets.sheet import find_heading
 from compoclust.readers.sheets.times import looks_timed
 from compoclust.readers.text.grid import plain
@@ -34,20 +36,18 @@ _WHOLE_NAMES = {Kind.CONDITION: "conditions?|conds?", Kind.GROUP: "(sample|exp[a
 _WORDS = {
     Kind.TECHNICAL: "reps?|(bio|tech)rep|replicates?|lanes?|flowcell|barcode|index|run|strandedness"
     "|files?|filename|path|fastq|bam|library|lib|layout|platform|instrument|center|centre|date"
-    "|m?bytes|m?bases|spots?|hash|md|reads|size|norm|rin|accession|biosample|bioproject|experiment|sra"
-    "|avglength|datastore|consent|version|protocol|ontology|contact",
+    "|m?bytes|m?bases|spots?|hash|md|reads|size|norm|rin|accession|biosample|bioproject|sra"
+    "|avglength|datastore|consent|version|ontology|contact",
     Kind.BLOCK: "batch|block|subject|patient|donor|individual|participant|litter|pair|animal"
-    "|cage|plate",
+    "|cage|plate|operator|technician",
     Kind.TREATMENT: "treat[a-z]*|trt|drug|agent|compound|dose|stimul[a-z]*|infect[a-z]*|genotype"
     "|diet|stress|disease|conditions?",
     Kind.TISSUE: "tissues?|organ",
     Kind.TIME: "time|timepoints?|stage|days?|hours?|weeks?|minutes?|[hd]p[if]|visit",
     Kind.TRAIT: "sex|gender|age",
 }
-_LABELS = (
-    *("condition", "conditions", "group", "groups", "conds", "treatment", "tissue", "timepoint"),
-    *("stage", "celltype"),
-)
+_VAGUE = {"experiment", "protocol"}  # technical in SRA's and GEO's sheets, but not in everyone's
+_LABELS = ("group", "groups", "treatment", "tissue", "timepoint", "stage", "celltype")
 _CONTROL = re.compile(
     r"(?<![a-z])(controls?|ctr?l|un-?tre?a?te?d?|mock|vehicle|dmso|placebo|sham|wt|wild.?type"
     r"|uninfected|unstimulated|healthy)(?![a-z])|^none$",
@@ -64,22 +64,29 @@ _TECHNICAL_CELL = re.compile(
 class Guess:
     columns: list[str] = field(default_factory=list)
     candidates: list[str] = field(default_factory=list)  # all that fit, if the guess is in doubt
+    warning: str = ""  # of a doubt that need not stop a run
 
 
 def kind_of(heading: str, cells: Sequence[str]) -> Kind:
     for kind, names in _WHOLE_NAMES.items():
         if re.fullmatch(names, plain(heading)):
             return kind
-    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
-    words.append(plain(heading))
+    words, levels = _words(heading), set(cells) - {""}
     named = next(
         (kind for kind, known in _WORDS.items() if any(re.fullmatch(known, x) for x in words)),
         Kind.OTHER,
     )
-    levels = set(cells) - {""}
+    if named != Kind.TREATMENT and _VAGUE.intersection(words):
+        named = Kind.TECHNICAL
+    if (
+        named == Kind.TECHNICAL
+        and len(levels) < len(cells)
+        and any(map(_CONTROL.fullmatch, levels))
+    ):
+        return Kind.TREATMENT  # no lane is called mock
     if named not in (Kind.OTHER, Kind.TRAIT):
         return named
-    if all(map(_TECHNICAL_CELL.fullmatch, levels)):
+    if all(map(_TECHNICAL_CELL.fullmatch, levels)) or is_row_numbers(heading, cells):
         return Kind.TECHNICAL
     if looks_timed(cells):
         return Kind.TIME
@@ -88,26 +95,38 @@ def kind_of(heading: str, cells: Sequence[str]) -> Kind:
     return Kind.TREATMENT if any(map(_CONTROL.search, levels)) else Kind.OTHER
 
 
+def is_row_numbers(heading: str, cells: Sequence[str]) -> bool:
+    """As R and pandas write them, and as they are called once they were read back."""
+    unnamed = plain(heading) in ("", "x", "unnamed0") or heading == "...1"
+    return unnamed and all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
+
+
 def decides(one: Cells, other: Cells) -> bool:
     """Whether samples that agree in one column always agree in the other."""
     return len(set(zip(one, other, strict=True))) == len(set(one))
 
 
 def guess_condition(
-    columns: Mapping[str, list[str]], times: Sequence[float], by_user: bool
+    columns: Mapping[str, list[str]],
+    times: Sequence[float],
+    by_user: bool,
+    design: Sequence[str] = (),
 ) -> Guess:
-    """With `times`, the column that tells samples of one time apart.
+    """With `times`, the column that tells samples of one time apart. `design` is DESeq2's.
 
     A gap in the user's own sheet is a slip to report, but a published one often has gaps.
     """
     if not by_user:
         columns = {x: c for x, c in columns.items() if "" not in c or kind_of(x, c) <= Kind.GROUP}
+    only = len(columns) == 1
     if times:
         columns = _apart_from(times, columns)
     varied = {name: cells for name, cells in columns.items() if len(set(cells)) > 1}
-    if declared := [name for name in varied if re.match(r"factor ?value ?\[", name, re.I)]:
-        return Guess(declared)  # as ArrayExpress and Expression Atlas mark them
     kinds = {name: kind_of(name, cells) for name, cells in columns.items()}
+    if stated := _stated(varied, kinds, design):
+        return stated
+    if only and varied and by_user and not times:
+        return _only_column(*next(iter(varied.items())))
     ranked = sorted(columns, key=kinds.__getitem__)
     fitting: list[str] = []
     for name in ranked:
@@ -115,19 +134,12 @@ def guess_condition(
         same = any(decides(cells, columns[x]) and decides(columns[x], cells) for x in fitting)
         if kinds[name] < Kind.BLOCK and _groups(cells, kinds[name]) and not same:
             fitting.append(name)
-    stated = ranked[0] if ranked and kinds[ranked[0]] == Kind.CONDITION else None
-    if stated in fitting:
-        return Guess([str(stated)])
     if not fitting or kinds[fitting[0]] == Kind.TRAIT:
-        return _without_replicates(varied, kinds, stated, fitting, by_user and not times)
+        # Nothing groups the samples, unless by sex or age, so a column can only label them.
+        label = list(filter(None, [find_heading(list(varied), _LABELS)]))
+        return Guess(label, label + fitting if fitting else [])
 
     best, *rest = fitting
-    if stated in varied:  # it has no repeats
-        together = zip(*(columns[x] for x in fitting), *([times] if times else []), strict=True)
-        if decides(list(together), varied[str(stated)]):
-            return Guess([str(stated)])  # nor has the experiment
-        if kinds[best] >= Kind.OTHER:
-            return Guess([str(stated)], [str(stated), *fitting])
     if kinds[best] < Kind.OTHER:
         # A column called `group` often just combines the others.
         combined = kinds[best] == Kind.GROUP and all(
@@ -135,7 +147,63 @@ def guess_condition(
         )
         return Guess([best], fitting if rest and not combined else [])
     tied = bool(rest) and kinds[rest[0]] == kinds[best]
+    vague = [x for x in varied if _VAGUE.intersection(_words(x)) and _groups(varied[x], kinds[x])]
+    if vague and not rest and not decides(columns[best], columns[vague[0]]):
+        return Guess([best], warning=_if_instead(best, vague[0]))
     return Guess([] if tied else [best], fitting if rest else [])
+
+
+def _stated(
+    varied: Mapping[str, list[str]], kinds: Mapping[str, Kind], design: Sequence[str]
+) -> Guess | None:
+    terms = [[name for name in term.split(":") if name in varied] for term in design]
+    names = list(dict.fromkeys(name for term in terms for name in term))
+    if wanted := [x for x in names if kinds[x] < Kind.BLOCK and _groups(varied[x], kinds[x])]:
+        # DESeq2 tests the last variable, and an interaction makes its variables one question.
+        main = next((x for x in wanted if kinds[x] == Kind.CONDITION), wanted[-1])
+        chosen = [x for x in wanted if any(main in term and x in term for term in terms)]
+        if not (rest := [name for name in names if name not in chosen]):
+            return Guess(chosen)
+        measured = [x for x in rest if not _groups(varied[x], Kind.OTHER)]
+        fixes = {"batch": [x for x in rest if x not in measured], "covariates": measured}
+        return Guess(
+            chosen,
+            warning=f"The DESeqDataSet's design also has {listing(rest)}. To adjust for that, set "
+            f"{' and '.join(setting(key, x) for key, x in fixes.items() if x)}.",
+        )
+    if called := [name for name in varied if kinds[name] == Kind.CONDITION]:
+        cells = varied[called[0]]
+        better = [x for x in varied if kinds[x] < Kind.TRAIT and _groups(varied[x], kinds[x])]
+        together = list(zip(*(varied[x] for x in better), strict=True))
+        # It may only number the replicates, unless it has repeats or the experiment has none.
+        if len(set(cells)) < len(cells) or time_in_names(cells) or len(set(together)) == len(cells):
+            better = []
+        better.sort(key=kinds.__getitem__)
+        return Guess(called[:1], warning=_if_instead(called[0], better[0]) if better else "")
+    # As ArrayExpress and Expression Atlas mark them.
+    declared = [name for name in varied if re.match(r"factor ?value ?\[", name, re.I)]
+    return Guess(declared) if declared else None
+
+
+def _only_column(name: str, cells: list[str]) -> Guess:
+    """It is there to group the samples, whatever it is called. If it cannot, it may label them."""
+    kind = kind_of(name, cells)
+    if kind == Kind.TECHNICAL and not _groups(cells, kind):
+        return Guess()
+    if kind == Kind.TECHNICAL:
+        return Guess(
+            [name],
+            warning=f"{quoted(name)} was taken as the condition, since the sheet has no other "
+            f"column. Set {setting('condition', name)} if it is, or else add a column `condition`.",
+        )
+    return Guess([name], [name] * (kind == Kind.BLOCK))
+
+
+def _if_instead(taken: str, other: str) -> str:
+    return (
+        f"{quoted(taken)} was taken as the condition. If it is {quoted(other)} that tells the "
+        f"groups of replicates apart, set {setting('condition', other)}."
+    )
 
 
 def varying_within(conditions: Sequence[str], columns: Mapping[str, list[str]]) -> list[str]:
@@ -143,7 +211,9 @@ def varying_within(conditions: Sequence[str], columns: Mapping[str, list[str]]) 
     return [
         name
         for name, cells in columns.items()
-        if not decides(conditions, cells) and kind_of(name, cells) < Kind.OTHER
+        if not decides(conditions, cells)
+        and (kind := kind_of(name, cells)) < Kind.OTHER
+        and (len(set(cells)) < len(cells) or kind == Kind.TIME)  # not a second name for each sample
     ]
 
 
@@ -180,17 +250,6 @@ def _groups(cells: Sequence[str], kind: Kind) -> bool:
     return len(sizes) > 1 and "" not in sizes and 2 * repeated > len(cells)
 
 
-def _without_replicates(
-    varied: Mapping[str, list[str]],
-    kinds: Mapping[str, Kind],
-    stated: str | None,
-    traits: list[str],
-    by_user: bool,
-) -> Guess:
-    """Nothing groups the samples, unless by sex or age, so a column can only label them."""
-    if by_user and len(kinds) == len(varied) == 1:
-        ((name, kind),) = kinds.items()
-        return Guess([name] * (kind != Kind.TECHNICAL), [name] * (kind == Kind.BLOCK))
-    label = find_heading(list(varied), _LABELS) or stated
-    chosen = [label] if label else []
-    return Guess(chosen, chosen + traits if traits else [])
+def _words(heading: str) -> list[str]:
+    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
+    return [*words, plain(heading)]

@@ -1,13 +1,14 @@
 """Find a sample sheet's samples among a table's columns."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from compoclust.errors import InputError, listing, quoted
-from compoclust.readers.sheets.factors import Kind, kind_of
+from compoclust.readers.sheets.factors import Kind, is_row_numbers, kind_of
 from compoclust.readers.sheets.layouts import other_layouts
-from compoclust.readers.sheets.names import match_names
+from compoclust.readers.sheets.names import match_names, short_names
 from compoclust.readers.sheets.sheet import FILE_HEADINGS, Sheet
 from compoclust.readers.text.grid import plain
 
@@ -59,7 +60,10 @@ def match_sheet(
         )
         sheet = sheet.keep([at for at, name in enumerate(sheet.columns[heading]) if name in found])
     names = sheet.columns[heading]
-    if plain(heading) not in (*FILE_HEADINGS, "bam", "fileid") or not _distinct(sheet.names):
+    own = match_names(sheet.names, samples) if heading != sheet.sample_column else found
+    # The sheet's own names stay if the other column is only of files, or only settles the match.
+    stay = plain(heading) in (*FILE_HEADINGS, "bam", "fileid") or len(own) == len(names)
+    if not (stay and _distinct(sheet.names) and sheet.sample_column):
         sheet = replace(sheet, sample_column=heading)
     columns = [found[name] for name in names]
 
@@ -68,13 +72,20 @@ def match_sheet(
         raise duplicate_samples(table, repeats)
     if spare:
         notes.append(f"Left out, as they are not in the sample sheet: {listing(spare)}.")
-    pairs = zip(sheet.names, (samples[at] for at in columns), strict=True)
+    if heading != sheet.sample_column:
+        notes.append(f"Matched the samples by the sheet's column {quoted(heading)}.")
+    pairs = zip(names, (samples[at] for at in columns), strict=True)
     if renamed := [(name, column) for name, column in pairs if name != column]:
         name, column = renamed[0]
-        notes.append(
+        said = (
             f"Matched {len(renamed)} samples by part of a name, such as {quoted(name)} to "
             f"{quoted(column, 200)}."
         )
+        # Such a name may meet a sequencer's number, or a replicate's, by chance.
+        if re.fullmatch(r"S?\d+", name) and name not in (short_names([column])[0], column[1:]):
+            warnings.append(f"{said} If that is wrong, put the table's headings in the sheet.")
+        else:
+            notes.append(said)
     return Match(sheet, columns, notes, warnings)
 
 
@@ -97,13 +108,22 @@ def _distinct(names: Sequence[str]) -> bool:
 
 def _best_column(sheet: Sheet, samples: Sequence[str]) -> tuple[str, dict[str, int]]:
     """The table may go by another of the sheet's columns, such as the run or the BAM file."""
-    best, found = sheet.sample_column, match_names(sheet.names, samples)
-    if sheet.fixed or len(found) in (len(set(sheet.names)), len(samples)):
-        return best, found
-    for heading, cells in sheet.columns.items():
-        numbered = all(map(str.isdigit, cells))
-        if not numbered and len(other := match_names(cells, samples)) > max(len(found), 1):
-            best, found = heading, other
+    known, best, found = set(samples), sheet.sample_column, match_names(sheet.names, samples)
+    columns = {x: cells for x, cells in sheet.columns.items() if not is_row_numbers(x, cells)}
+    if not (sheet.fixed or len(found) in (len(set(sheet.names)), len(samples))):
+        for heading, cells in columns.items():
+            if not all(map(str.isdigit, cells)) or known.issuperset(cells):
+                other = match_names(cells, samples)
+                if len(other) > max(len(found), 1):
+                    best, found = heading, other
+    # An exact name in any column beats a match in part.
+    loose = {
+        at: found[x] for at, x in enumerate(sheet.columns[best]) if x in found and x not in known
+    }
+    for heading, cells in columns.items() if loose else ():
+        exact = [at for at in loose if cells[at] in known]
+        if _distinct(cells) and any(samples[loose[at]] != cells[at] for at in exact):
+            return heading, match_names(cells, samples)
     return best, found
 
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import count, takewhile
 
 from compoclust.readers.sheets.times import looks_timed
 
@@ -11,14 +12,21 @@ _GAP = " _.-"
 _ACCESSION = re.compile(r"^(GSM|[SED]RR)\d+[ _.-]+")
 _SEQUENCER = re.compile(r"_S\d+(_L00\d.*)?$")
 _REPLICATE = re.compile(
-    r"(?:(?<![a-z])(?:bio(?:logical)?[ _.-]?)?(?:replicate|rep|br)[ _.#-]?|(?<![a-z\d])r|rep)"
-    r"\d+(?![a-z\d])",
+    r"(?:(?<![a-z])(?:bio(?:logical)?[ _.-]?)?(?:replicate|rep|br)[ _.#-]?|rep)\d+(?![a-z\d])",
     re.IGNORECASE,
 )
+# R1 is also a stage of soybean, or a line: in R1_2, it is the last number that counts.
+_SHORT = re.compile(r"(?<![a-z\d])r\d+(?![a-z\d])(?![ _.-][1-9]$)", re.IGNORECASE)
 _ENDINGS = (r"[ _.#-]*\(?(\d+)\)?$", r"(?:[ _.-]+|(?<=\d))([A-Fa-f])$", r"^(\d+)[ _.-]+")
 # A number after one of these is a time or an accession.
-_NOT_COUNTED = re.compile(r"(^|[ _.-])(day|week|time|dose|zt|[SED]RR|GSM)$|[ _.-][dt]$", re.I)
-_WORD = re.compile(r"(?:\d\.\d|[^ _.,-])+")
+_UNITS = "days?|weeks?|wks?|hours?|hrs?|min(?:ute)?s?|months?|[hdw]p[ifa]|dap|zt|time|dose"
+_NOT_COUNTED = re.compile(
+    rf"(?:(?:^|[ _.-])(?:{_UNITS}|[SED]RR|GSM)|(?<!\d[ _.-])\b(?:{_UNITS})[ _.-]"
+    rf"|(?<!\d)_(?:{_UNITS})[ _.-]|[ _.-][dt][ _.-]?)\d+$",
+    re.IGNORECASE,
+)
+_WORD = re.compile(rf"(?:(?<!\d[ _.-])(?:{_UNITS})[ _.-](?=\d))?(?:\d\.\d|[^ _.,-])+", re.I)
+_DECIMAL = re.compile(r"(?<![^ _.-])(\d+)[_p,](\d+ ?[a-zA-Zµ]+)(?![^ _.-])")
 
 
 def replicate_groups(names: Sequence[str]) -> list[str]:
@@ -29,6 +37,15 @@ def replicate_groups(names: Sequence[str]) -> list[str]:
         if len(sizes) > 1 and "" not in sizes and 2 * repeated > len(names):
             return groups
     return []
+
+
+def with_decimals(names: Sequence[str]) -> list[str]:
+    """0_5h as 0.5h, where the other names show that it is no replicate 0 at 5h."""
+    found = [_DECIMAL.search(name) for name in names]
+    if all(found) and not any(x[1] == "0" or "p" in x[0][: len(x[1]) + 1] for x in found if x):
+        return list(names)
+    joined = [_DECIMAL.sub(r"\1.\2", name) for name in names]
+    return joined if time_in_names(joined) else list(names)
 
 
 def time_in_names(names: Sequence[str]) -> list[str]:
@@ -43,7 +60,8 @@ def time_in_names(names: Sequence[str]) -> list[str]:
 
 
 def _stems(names: list[str]) -> Iterator[list[str]]:
-    if all(counted := [_REPLICATE.search(name) for name in names]):
+    yield _without_copy_numbers(names)
+    if all(counted := [_REPLICATE.search(name) or _SHORT.search(name) for name in names]):
         sides = [(m.string[: m.start()], m.string[m.end() :]) for m in counted if m]
         yield [
             (before.rstrip(_GAP + ",(") + after.lstrip(")")).strip(_GAP) for before, after in sides
@@ -55,17 +73,28 @@ def _stems(names: list[str]) -> Iterator[list[str]]:
             found = [re.search(ending, name) for name in each]
             marks = [match[1] for match in found if match]
             stems = [re.sub(ending, "", name).strip(_GAP) for name in each]
-            if len(marks) == len(each) and not _measure_something(marks, stems):
+            if len(marks) == len(each) and not _measure_something(marks, each):
                 yield stems
 
 
-def _measure_something(marks: list[str], stems: list[str]) -> bool:
+def _without_copy_numbers(names: list[str]) -> list[str]:
+    """R and pandas make the headings a, a, a into a, a.1, a.2."""
+    known, stems = set(names), dict[str, str]()
+    for name in sorted(names, key=len):
+        copies = takewhile(known.__contains__, (f"{name}.{n}" for n in count(1)))
+        stems |= dict.fromkeys(copies, name)
+    return [stems.get(name, name) for name in names]
+
+
+def _measure_something(marks: list[str], names: list[str]) -> bool:
     """Replicates count from 1, or are all numbered apart. Times and doses recur, with gaps."""
-    if all(_NOT_COUNTED.search(stem) for stem in stems):
+    if all(map(_NOT_COUNTED.search, names)):
         return True
     if not all(map(str.isdecimal, marks)):
         return False
     numbers = set(map(int, marks))
+    if numbers == set(range(2, len(numbers) + 2)):  # the first may have failed
+        return False
     return len(numbers) < len(marks) and (
         0 in numbers or 1 not in numbers or max(numbers) > 2 * len(numbers)
     )

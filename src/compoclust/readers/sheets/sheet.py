@@ -8,8 +8,10 @@ from pathlib import Path
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, no_such_column, quoted
 from compoclust.readers.sheets.geo import is_series_matrix, sample_columns
+from compoclust.readers.sheets.r_frames import read_frame
 from compoclust.readers.text.decoding import count_lines, first_bytes
 from compoclust.readers.text.grid import Row, plain, read_grid, text_rows
+from compoclust.readers.text.robjects import is_r_file
 
 SAMPLE_HEADINGS = (
     *("sample", "sampleid", "samplename", "samples", "name", "names", "id", "run", "runid"),
@@ -29,6 +31,7 @@ class Sheet:
     text: Sequence[Row] = ()  # all of the file, header and titles too
     fault: str = ""  # why it cannot be read as a header and one line a sample
     unit: str = "line"  # what `lines` counts
+    stated: tuple[str, ...] = ()  # the terms of a DESeqDataSet's design, as "a" or "a:b"
 
     @property
     def names(self) -> list[str]:
@@ -92,11 +95,13 @@ def read_sheet(path: Path, options: ReadSettings) -> Sheet:
 
 def open_sheet(path: Path, options: ReadSettings) -> Sheet:
     """A sheet in any layout. If it is not the usual one, only its table can tell which it is."""
-    if is_series_matrix(first_bytes(path)):
+    head = first_bytes(path)
+    if is_r_file(head):
+        return _from_columns(path, read_frame(path), options)
+    if is_series_matrix(head):
         count_lines(path)
         columns, _ = sample_columns(text_rows(path, options.encoding))
-        cells = list(enumerate(map(list, zip(*columns.values(), strict=True)), 1))
-        return replace(sheet_of(str(path), list(columns), cells, options), unit="sample")
+        return replace(_from_columns(path, columns, options), unit="sample")
     grid = read_grid(path, options.encoding, holding="samples")
     text = [(line, [cell.strip() for cell in cells]) for line, cells in grid.source()]
     if grid.delimiter == " " and len(text) > 1 and plain(" ".join(text[0][1])) in SAMPLE_HEADINGS:
@@ -110,6 +115,11 @@ def open_sheet(path: Path, options: ReadSettings) -> Sheet:
         if options.sample_column:
             raise
         return Sheet(str(path), {"": []}, [], "", text=text, fault=str(error))
+
+
+def _from_columns(path: Path, columns: dict[str, list[str]], options: ReadSettings) -> Sheet:
+    rows = list(enumerate(map(list, zip(*columns.values(), strict=True)), 1))
+    return sheet_of(str(path), list(columns), rows, options)
 
 
 def sheet_of(source: str, header: Sequence[str], rows: list[Row], options: ReadSettings) -> Sheet:

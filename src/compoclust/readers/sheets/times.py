@@ -17,6 +17,7 @@ _CLOCK = {
     "months": ("mos?|months?", 365.25 * 86400 / 12),
     "years": ("y|yrs?|years?", 365.25 * 86400),
 }
+_ANY_TIME = ("t", "tp", "time", "timepoint", "dose")
 _PREFIXES = {"p": 1, "n": 10**3, "u": 10**6, "m": 10**9, "": 10**12}
 _NUMBER = r"(?:\d+(?:[.,]\d+)?|\.\d+)(?:[eE][-+]?\d{1,2}(?!\d))?"
 _UNIT = r"(?:[^\W\d_]|[%°])(?:[^\W\d_]|[/ ])*?"
@@ -53,7 +54,8 @@ def looks_timed(cells: Sequence[str]) -> bool:
         return False
     # H1, M2 and D3 are as often a cell line, a mouse and a donor. Nobody has a donor 0.
     coded = any(re.match(r"[A-Za-z]\d+$", cell) for cell in cells) and 0 not in values
-    return bool(_scale(unit)[0]) and len(set(values)) > 1 and not coded
+    cultures = {cell.upper() for cell in cells} == {"2D", "3D"}
+    return bool(_scale(unit)[0]) and len(set(values)) > 1 and not (coded or cultures)
 
 
 def _values(cells: Sequence[str]) -> tuple[list[float], str]:
@@ -66,8 +68,10 @@ def _values(cells: Sequence[str]) -> tuple[list[float], str]:
     # In "day-1, day-2" the dash only separates; in "day-1, day0" it is a minus.
     dashed = all(re.match(r"[^\W\d_]+-\d", cell) for cell in distinct)
     found = {cell: _value(cell, dashed) for cell in distinct}
-    # Zero is zero in any unit.
     units = {unit: cell for cell, (value, unit) in found.items() if value}
+    # Zero is zero in any unit, but P0 is not on the scale of E12.5.
+    if not any(_scale(unit)[0] for unit in units) and units.keys() - {"", "m"}:
+        units |= {x: cell for cell, (_, x) in found.items() if x.casefold() not in ("", *_ANY_TIME)}
     if "m" in units and {"h", "s", "min"} & units.keys():
         found = {cell: (x, "min" if unit == "m" else unit) for cell, (x, unit) in found.items()}
         units["min"] = units.pop("m")
@@ -103,7 +107,7 @@ def _value(cell: str, dashed: bool) -> tuple[float, str]:
     if ends != sorted(ends):
         raise NotATime(cell)
     before, after = (_unit(match[side] or "") for side in ("before", "after"))
-    if before and after and before.casefold() not in ("t", "tp", "time", "timepoint", "dose"):
+    if before and after and before.casefold() not in _ANY_TIME:
         return sum(ends) / len(ends), f"{before} {after}"  # as in WT_6h: more than a time
     return sum(ends) / len(ends) + 0.0, after or before
 
