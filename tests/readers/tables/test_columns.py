@@ -47,6 +47,13 @@ def table_of(request, tmp_path):
         {"distance": RANDOM.integers(-900, 900, 300)},
         {f"RPKM({name})": COUNTS[name] / 7 for name in SAMPLES},
         {f"norm_{name}": COUNTS[name] / 7 for name in SAMPLES},
+        {f"{name}_norm": (COUNTS[name] * 1.3).round() for name in SAMPLES},
+        {"NCBI gene ID": RANDOM.integers(1e4, 1e5, 300)},
+        {"LR": NOISE * 40, "PValue": NOISE},
+        {"total_reads": COUNTS.sum(axis=1), "mean_count": COUNTS.mean(axis=1).round(1)},
+        {"first": COUNTS[["A", "B", "C"]].mean(axis=1), "rest": COUNTS[["D", "E"]].sum(axis=1)},
+        {"Median": COUNTS.median(axis=1), "SD": COUNTS.std(axis=1).round(2)},
+        {"WT": 0, "KO": NOISE - 0.5} | {f"{name} CPM": COUNTS[name] / 7 for name in SAMPLES},
     ],
 )
 def test_annotation_is_set_aside_and_named(extra, table_of):
@@ -83,6 +90,71 @@ def test_what_may_be_a_sample_is_kept_with_a_warning(column, reason, table_of):
 def test_samples_may_be_named_like_measures(names, table_of):
     table = table_of(COUNTS.set_axis(names, axis=1).assign(padj=NOISE))
     assert (table.samples, table.warnings) == (names, [])
+
+
+@pytest.mark.parametrize("scale", [1, 0.37])
+@pytest.mark.parametrize("names", ["FDR_1 FDR_2 FDR_3", "RPM_A RPM_B RPM_C", "D Width Locus"])
+def test_a_name_alone_does_not_set_a_sample_aside(names, scale, table_of):
+    frame = (COUNTS * scale).set_axis(["A", "B", "C", *names.split()], axis=1)
+    table = table_of(frame, input_type="abundances")
+    assert table.samples == list(frame)
+    assert repr(frame.columns[-1]) in table.warnings[0]
+
+
+def test_summaries_of_groups_that_are_not_side_by_side(table_of):
+    frame = (COUNTS * 0.37).set_axis([f"{x}_{n}" for n in "123" for x in ("WT", "KO")], axis=1)
+    means = {f"{x}_mean": frame.filter(like=x).mean(axis=1) for x in ("WT", "KO")}
+    assert table_of(frame.assign(**means).round(2)).samples == list(frame)
+
+
+def test_equal_or_nearly_empty_samples_are_no_summaries(table_of):
+    frame = COUNTS.assign(B=COUNTS["A"], C=COUNTS["A"], D=np.arange(300) == 7).astype(int)
+    assert table_of(frame).samples == SAMPLES
+
+
+@pytest.mark.parametrize("input_type", ["abundances", "values"])
+def test_ratios_beside_intensities(input_type, table_of):
+    frame = (COUNTS + NOISE[:, None] + 1).assign(**{"Ratio 2h": NOISE - 0.5, "P value 2h": NOISE})
+    table = table_of(frame, input_type=input_type)
+    assert (table.samples, table.likely_type, table.warnings) == (SAMPLES, "abundances", [])
+
+
+def test_a_sheet_may_name_the_samples_of_a_chosen_measure(table_of, tmp_path):
+    (tmp_path / "s").write_text("sample\n" + "\n".join(SAMPLES))
+    both = COUNTS.join((COUNTS / 7).add_suffix("_TPM"))
+    table = table_of(both, samples=str(tmp_path / "s"), input_type="abundances")
+    assert table.samples == SAMPLES
+    assert_allclose(table.values, COUNTS / 7)
+
+
+@pytest.mark.parametrize("heading", ["entrez", "symbol"])
+def test_left_over_row_numbers_are_no_ids(heading, table_of):
+    frame = COUNTS.set_axis(range(2, 602, 2)).assign(**{heading: range(7000, 7300)})
+    assert table_of(frame).ids == list(map(str, range(7000, 7300)))
+    assert table_of(frame.set_axis(range(90000, 90300))).ids[0] == "90000"  # these may be Entrez's
+
+
+@pytest.mark.parametrize("order", ["gene", "Sample"])
+def test_long_tables(order, table_of):
+    frame = COUNTS.melt(var_name="Sample", value_name="count", ignore_index=False).reset_index()
+    frame = frame.assign(
+        tpm=frame["count"] / 7, symbol=frame["gene"].str.upper(), group=frame["Sample"] < "D"
+    ).sort_values(order, kind="stable")
+    table = table_of(frame, index=False)
+    assert_array_equal(table.values, COUNTS.loc[table.ids])
+    assert (table.samples, table.names[0], table.warnings) == (SAMPLES, "G0", [])
+    assert table.conditions == ["True"] * 3 + ["False"] * 3
+    assert_allclose(table_of(frame, input_type="abundances").values, table.values / 7)
+    twice = pd.concat([frame, frame[:1]])
+    assert table_of(twice, duplicates="sum").values[0, 0] == 2 * COUNTS.iloc[0, 0]
+    assert table_of(frame[:-1], missing="drop").incomplete.sum() == 1
+
+
+def test_a_long_table_with_headings_of_its_own(table_of):
+    frame = COUNTS.T.melt(var_name="what", value_name="much", ignore_index=False)
+    table = table_of(frame.reset_index(names="where"), index=False)
+    assert_array_equal(table.values, COUNTS)
+    assert "samples in 'where'" in table.warnings[0]
 
 
 def test_the_measure_follows_the_input_type_or_the_sheet(table_of, tmp_path):

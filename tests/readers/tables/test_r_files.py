@@ -49,6 +49,9 @@ def check(table):
         "methods::as(Matrix::Matrix(m, sparse = TRUE), 'TsparseMatrix')",
         "methods::as(Matrix::Matrix(m, sparse = TRUE), 'RsparseMatrix')",
         "list(abundance = m / 2, counts = m, length = m + 1, countsFromAbundance = 'no')",
+        "list(counts = data.frame(gene = rownames(m), m, row.names = NULL), "
+        "x = about[3:1, , drop = FALSE])",
+        "list(note = 'x', expr = m, design = data.frame(sample = colnames(m), about))",
         "edgeR::DGEList(m, genes = genes, group = about$zone)",
         "Biobase::ExpressionSet(m, Biobase::AnnotatedDataFrame(about))",
         f"{EXPERIMENT}(list(tpm = m / 2, counts = m), rowData = genes, colData = about)",
@@ -95,6 +98,48 @@ def test_workspaces(saved):
 def test_refusals(value, message, saved):
     with pytest.raises(cc.InputError, match=message):
         read(saved(f"saveRDS({value}, path)"))
+
+
+@pytest.mark.needs("R")
+def test_row_numbers_that_a_filter_left(saved):
+    table = read(saved("saveRDS(data.frame(entrez = 501:504, m, row.names = NULL)[-1, ], path)"))
+    assert (table.ids, table.samples) == (["502", "503", "504"], SAMPLES)
+
+
+@pytest.mark.needs("R")
+@pytest.mark.parametrize(
+    "code",
+    [
+        "saveRDS(about, path)",
+        "s <- data.frame(sample = rownames(about), about, row.names = NULL); "
+        "save(s, m, file = path)",
+        "saveRDS(list(counts = as.data.frame(m), info = about), path)",
+    ],
+)
+def test_sheets(code, saved, tmp_path):
+    (tmp_path / "t").write_text("id,b_2,b_1,a_1\ng,1,2,3\nh,4,5,6\n")
+    table = read(tmp_path / "t", samples=saved(code))
+    assert (table.samples, table.conditions) == (SAMPLES, ["x", "y", "y"])
+
+
+@pytest.mark.needs("R:DESeq2")
+@pytest.mark.parametrize(
+    ("design", "conditions", "advice"),
+    [
+        ("~ site", "p p q q", None),
+        ("~ treatment + site", "p p q q", "`batch: [treatment]`"),
+        ("~ site + batch", "p p q q", "`batch: [batch]`"),
+        ("~ treatment * site", "a_p b_p a_q b_q", None),
+        ("~ 1", "a b a b", "in doubt"),
+    ],
+)
+def test_the_design_of_a_deseq_data_set(design, conditions, advice, saved):
+    about = "data.frame(treatment = gl(2, 1, 4, c('a', 'b')), site = gl(2, 2, 4, c('p', 'q')), "
+    about += "batch = factor(c(1, 2, 2, 1)), row.names = 1:4 * 11)"
+    made = f"DESeq2::DESeqDataSetFromMatrix(matrix(1:16, 4, dimnames = list(r)), {about}, {design})"
+    table = read(saved(f"r <- unlist(r); saveRDS({made}, path)"))
+    assert table.conditions == conditions.split()
+    assert [advice in text for text in table.warnings] == [True] * bool(advice)
 
 
 @pytest.mark.needs("shared")

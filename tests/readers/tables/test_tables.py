@@ -7,6 +7,7 @@ import lzma
 from pathlib import Path
 
 import anndata
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -61,6 +62,12 @@ SPELLINGS = {
     "padded cells": TSV.replace("\t", " \t "),
     "total row": pd.concat([FRAME, FRAME.sum().to_frame("Total").T]).to_csv(),
     "total column": FRAME.assign(Total=FRAME.sum(axis=1)).to_csv(),
+    "lines in quotes": each_line(lambda line: f'"{line}"'),
+    "csv in quotes": "".join(
+        f'"{x}"\n' for x in FRAME.to_csv(quoting=2).replace('"', '""').split()
+    ),
+    "mfuzz": TSV.replace("\n", "\nTIME\t0\t10\t20\n", 1),
+    "long": FRAME.melt(var_name="sample", ignore_index=False).to_csv(),
     "summary rows": TSV + "__no_feature\t9\t9\t9\nN_ambiguous\t1\t1\t1\n",
     "gct": "#1.2\n5\t3\n" + FRAME.assign(Description=3)[["Description", *SAMPLES]].to_csv(sep="\t"),
     "gct 1.3": "#1.3\n5\t3\t0\t1\n" + TSV.replace("\n", "\ndose\t1\t2\t3\n", 1),
@@ -132,6 +139,38 @@ def test_h5ad(store, tmp_path):
     assert_array_equal(read(tmp_path / "t.h5ad").values, VALUES * 2)
     with pytest.raises(cc.InputError, match="one of 'counts'"):
         read(tmp_path / "t.h5ad", layer="raw")
+
+
+@pytest.mark.parametrize("version", ["0.6", "0.6 sparse", "0.7"])
+def test_old_h5ad(version, tmp_path):
+    with h5py.File(tmp_path / "t", "w") as file:
+        if "sparse" in version:
+            file.create_group("X").attrs.update(h5sparse_format="csr", h5sparse_shape=(3, 5))
+            for part in ("data", "indices", "indptr"):
+                file[f"X/{part}"] = getattr(sparse.csr_matrix(VALUES.T), part)
+        else:
+            file["X"] = VALUES.T
+        if version == "0.7":
+            file["obs/_index"], file["var/_index"], file["obs/group"] = SAMPLES, IDS, [0, 1, 1]
+            file["obs/__categories/group"] = ["x", "y"]
+            file["obs/group"].attrs["categories"] = file["obs/__categories/group"].ref
+            for part, columns in (("obs", ["group"]), ("var", [])):
+                file[part].attrs.update({"_index": "_index", "column-order": columns})
+                file[part].attrs.update({"encoding-type": "dataframe", "encoding-version": "0.1.0"})
+        else:
+            file["obs"] = np.rec.fromarrays(
+                [np.array(SAMPLES, "S"), [0, 1, 1]], names="index,group"
+            )
+            file["var"] = np.rec.fromarrays([np.array([*IDS[:4], "tub"], "S")], names="index")
+            file["uns/group_categories"] = np.array([b"x", b"y"])
+    table = read(tmp_path / "t")
+    assert (table.ids[:4], table.samples, table.conditions) == (IDS[:4], SAMPLES, ["x", "y", "y"])
+    assert_array_equal(table.values, VALUES)
+
+
+def test_mfuzz_gives_the_times(tmp_path):
+    (tmp_path / "t").write_text(SPELLINGS["mfuzz"])
+    assert read(tmp_path / "t", time="time").experiment.times == [0, 10, 20]
 
 
 def test_a_missing_value_in_obs_is_no_condition():

@@ -5,23 +5,24 @@ from collections import Counter
 import numpy as np
 
 from compoclust.config.settings import ReadSettings
-from compoclust.errors import InputError, listing, quoted
+from compoclust.errors import InputError, listing, quoted, setting
 from compoclust.methods.arrays import Bools, Floats
 from compoclust.readers.sheets.matching import duplicate_samples
+from compoclust.readers.tables.judgement import signed_columns
 from compoclust.readers.tables.raw import RawTable
+from compoclust.readers.text.cells import as_text
 from compoclust.readers.text.grid import plain
 
 _HTSEQ = ("no_feature", "ambiguous", "too_low_aQual", "not_aligned", "alignment_not_unique")
 _STAR = ("N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous")
 _SUMMARY_ROWS = {*_HTSEQ, *(f"__{name}" for name in _HTSEQ), *_STAR, "EWEIGHT", "EORDER"}
 _TOTALS = {"total", "totals", "sum", "grandtotal", "totalcounts", "mean", "average"}
-_MAXQUANT_FLAGS = ("Reverse", "Potential contaminant", "Contaminant", "Only identified by site")
 
 
 def drop_summary_rows(table: RawTable) -> None:
     """Counters' tallies of unassigned reads, and a spreadsheet's row of totals."""
     dropped = {row for row, name in enumerate(table.ids) if name in _SUMMARY_ROWS}
-    if len(table.ids) > 2 and _is_total(table.ids[-1], table.values[-1], table.values[:-1], 0):
+    if len(table.ids) > 2 and _is_total(table.ids[-1], table.values[-1], table.values[:-1]):
         dropped.add(len(table.ids) - 1)
     if dropped:
         table.notes.append(
@@ -30,31 +31,14 @@ def drop_summary_rows(table: RawTable) -> None:
         table.keep_rows([row for row in range(len(table.ids)) if row not in dropped])
 
 
-def drop_flagged_proteins(table: RawTable) -> None:
-    """MaxQuant leaves its decoys and contaminants in the table."""
-    flags = [name for name in _MAXQUANT_FLAGS if "+" in table.annotations.get(name, ())]
-    if flags and "MaxQuant" in table.format:
-        marks = zip(*(table.annotations[name] for name in flags), strict=True)
-        kept = [row for row, cells in enumerate(marks) if "+" not in cells]
+def take_time_row(table: RawTable) -> None:
+    """In Mfuzz's tables, a first row called TIME has the samples' times."""
+    if table.ids[:1] in (["TIME"], ["Time"], ["time"]) and isinstance(table.values, np.ndarray):
+        table.sample_table["time"] = as_text(table.values[0])
         table.notes.append(
-            f"Set aside {len(table.ids) - len(kept):,} rows marked {listing(flags)}."
+            f"The row {quoted(table.ids[0])} has the samples' times. To use them, set `time: time`."
         )
-        table.keep_rows(kept)
-
-
-def drop_total_column(table: RawTable) -> None:
-    while len(table.samples) > 2 and isinstance(table.values, np.ndarray):
-        plainly = [plain(name) in _TOTALS for name in table.samples]
-        totals = [
-            at
-            for at in np.flatnonzero(plainly)
-            if _is_total(
-                table.samples[at], table.values[:, at], table.values[:, ~np.array(plainly)], 1
-            )
-        ]
-        if not totals:
-            return
-        table.set_aside([int(totals[0])])
+        table.keep_rows(list(range(1, len(table.ids))))
 
 
 def check_sample_names(table: RawTable) -> None:
@@ -80,6 +64,7 @@ def check_cells(table: RawTable, options: ReadSettings) -> Bools | None:
         )
     _refuse(table, np.abs(values) > 1e100, "is {:g}, which is infinite or nearly so. Correct it")
     if options.input_type != "values":
+        _refuse_signed_columns(table, options)
         fix = "Give raw counts, or set `input_type: values` for numbers that are not counts"
         _refuse(table, values < 0, f"is negative ({{:g}}). {fix}")
     values[missing] = 0
@@ -122,13 +107,25 @@ def check_samples(table: RawTable, usable: Floats, options: ReadSettings) -> Non
         )
 
 
-def _is_total(name: str, cells: Floats, others: Floats, axis: int) -> bool:
+def _is_total(name: str, cells: Floats, others: Floats) -> bool:
     if plain(name) not in _TOTALS or not isinstance(others, np.ndarray):
         return False
-    sums = np.nansum(others, axis=axis)
-    return any(
-        np.allclose(cells, x, rtol=1e-3, atol=0.51) for x in (sums, sums / others.shape[axis])
-    )
+    sums = np.nansum(others, axis=0)
+    return any(np.allclose(cells, x, rtol=1e-3, atol=0.51) for x in (sums, sums / len(others)))
+
+
+def _refuse_signed_columns(table: RawTable, options: ReadSettings) -> None:
+    names = [table.samples[at] for at in np.flatnonzero(signed_columns(table.values))]
+    if names:
+        fix = (
+            "of the sample sheet"
+            if table.sheet
+            else f"with {setting('annotation_columns', [*options.annotation_columns, *names])}"
+        )
+        raise InputError(
+            f"{table.source}: only {listing(names)} of the {len(table.samples)} columns have "
+            f"negative values, so they seem to be ratios or scores. Leave them out {fix}."
+        )
 
 
 def _refuse(table: RawTable, bad: Bools, complaint: str) -> None:

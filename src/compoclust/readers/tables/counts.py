@@ -12,6 +12,7 @@ from compoclust.readers.sheets.matching import Match, match_sheet
 from compoclust.readers.sheets.names import file_names, match_names, tidy_names
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.tables import checks, judgement
+from compoclust.readers.tables.columns.summaries import set_aside_summaries
 from compoclust.readers.tables.discover import Found, find_counts
 from compoclust.readers.tables.formats import read_file
 from compoclust.readers.tables.per_sample.archives import is_tar, unpacked
@@ -42,7 +43,6 @@ def read_counts(counts: object, sheet: Sheet | None, options: ReadSettings) -> R
             f"These files were not read, as they hold no sample's counts: {ignored}."
         )
     checks.drop_summary_rows(raw)
-    checks.drop_flagged_proteins(raw)
     if single or counts is not None:
         judgement.set_aside_unlike(raw, options)
 
@@ -64,6 +64,9 @@ def _read_one(counts: object, found: Found, sheet: Sheet | None, options: ReadSe
         from compoclust.readers.tables.files.memory import table_of
 
         raw = table_of(counts, sheet, options)
+    if options.id_column and options.id_column in raw.annotations:  # as in an h5ad file's `var`
+        raw.ids = raw.annotations[options.id_column]
+    checks.take_time_row(raw)
     if options.transpose and not raw.format.startswith("mothur"):  # which is turned already
         raw = _transposed(raw)
     if not raw.sheet:
@@ -71,7 +74,8 @@ def _read_one(counts: object, found: Found, sheet: Sheet | None, options: ReadSe
             raw.set_aside(
                 [at for at, x in enumerate(raw.samples) if x in options.annotation_columns]
             )
-        checks.drop_total_column(raw)
+        if not sheet:
+            set_aside_summaries(raw, options.annotation_columns)
         checks.check_sample_names(raw)
         if sheet and raw.samples:
             match = match_sheet(sheet, raw.samples, raw.source, raw.ids)

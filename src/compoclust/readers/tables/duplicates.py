@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from compoclust.config.settings import ReadSettings
-from compoclust.errors import InputError, listing, quoted
+from compoclust.errors import InputError, listing, quoted, setting
 from compoclust.methods.arrays import Bools
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text.numbers import is_missing
@@ -20,28 +20,33 @@ _DATE = re.compile(
 _NO_NAME = re.compile(r"[-_?.*0]+|unknown|unnamed|unannotated|no.?(name|symbol)", re.IGNORECASE)
 
 
-def drop_unnamed(table: RawTable) -> None:
-    """A mark such as - or NA that many rows have is not one gene. Once, it may be an id."""
+def drop_unnamed(table: RawTable) -> str:
+    """A mark such as - or NA that many rows have is not one gene. Once, it may be an id.
+
+    Returns advice on other ids, as only now are all the rows there to judge them by.
+    """
     counts = Counter(table.ids)
+    other_ids = _other_ids(table) if len(counts) < len(table.ids) else ""
     marks = [x for x, n in counts.items() if n > 1 and (is_missing(x) or _NO_NAME.fullmatch(x))]
     if "0" in marks and all(name.isdigit() for name in counts):
         marks.remove("0")  # these may be counts, which merge_duplicates says
     if unnamed := sum(counts[mark] for mark in marks):
         found = f"{unnamed:,} rows have no name, only {listing(marks)}."
         if 2 * unnamed > len(table.ids):
-            raise InputError(f"{table.source}: {found} {_other_ids(table) or 'Give them ids.'}")
+            raise InputError(f"{table.source}: {found} {other_ids or 'Give them ids.'}")
         table.warnings.append(
-            f"{found} They are not one gene, so they were left out. {_other_ids(table)}".strip()
+            f"{found} They are not one gene, so they were left out. {other_ids}".strip()
         )
         table.keep_rows([row for row, name in enumerate(table.ids) if name not in marks])
     if "" in table.ids:
         raise InputError(
             f"{table.place(table.ids.index(''))}: a row has no id. Add one, or remove the row."
         )
+    return other_ids
 
 
 def merge_duplicates(
-    table: RawTable, gaps: Bools | None, logs: bool, options: ReadSettings
+    table: RawTable, gaps: Bools | None, logs: bool, other_ids: str, options: ReadSettings
 ) -> Bools | None:
     """Returns the merged rows' gaps. `logs` says that the values look logged."""
     first: dict[str, int] = {}
@@ -57,7 +62,7 @@ def merge_duplicates(
             "These are numbers like the samples', so the table seems to have no column of ids. "
             "Add one, or name it with `id_column`."
             if not options.id_column and _are_measurements(table.ids)
-            else _advice(table, table.ids[row], len(first), logs or options.input_type == "values")
+            else _advice(table, row, len(first), logs or options.input_type == "values", other_ids)
         )
         raise InputError(
             f"{table.place(row)}: duplicate id {quoted(table.ids[row])}{earlier}.{others} {advice}"
@@ -95,17 +100,18 @@ def dates_among(ids: list[str]) -> list[str]:
     ]
 
 
-def _advice(table: RawTable, name: str, distinct: int, average: bool) -> str:
+def _advice(table: RawTable, row: int, distinct: int, average: bool, other_ids: str) -> str:
+    name = table.ids[row]
     if _DATE.fullmatch(name):  # MARC1 and MARCH1 both become 1-Mar
         return "A spreadsheet seems to have made it a date. Restore the genes' names."
     if _collapses(distinct, len(table.ids)):
-        fix = _other_ids(table) or "Add a column of ids."
+        fix = other_ids or "Add a column of ids."
         return f"Most ids repeat, so they seem to name groups, and not rows. {fix}"
     numbers = "If these numbers are counts, the column of ids is missing. " * name.isdigit()
     merge = (
         "`duplicates: mean`, as logs and scores do not add up" if average else "`duplicates: sum`"
     )
-    return f"{numbers}Make the ids unique, or set {merge}. {_other_ids(table)}".strip()
+    return f"{numbers}Make the ids unique, or set {merge}. {other_ids}".strip()
 
 
 def _collapses(distinct: int, rows: int) -> bool:
@@ -119,7 +125,8 @@ def _are_measurements(ids: list[str]) -> bool:
 
 
 def _other_ids(table: RawTable) -> str:
-    for heading, cells in table.annotations.items():
-        if len(set(cells) - {""}) == len(cells) and not _are_measurements(cells):
-            return f"Column {quoted(heading)} is unique, and could be the `id_column`."
+    for heading in table.unique_annotations():
+        if not (_are_measurements(table.annotations[heading]) or heading.startswith("column ")):
+            fix = setting("id_column", heading)
+            return f"Column {quoted(heading)} is unique; to use it, set {fix}."
     return ""

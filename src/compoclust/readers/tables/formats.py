@@ -8,6 +8,7 @@ from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError
 from compoclust.readers.sheets.geo import is_series_matrix
 from compoclust.readers.sheets.sheet import Sheet
+from compoclust.readers.tables.columns.long import names_samples
 from compoclust.readers.tables.files.delimited import read_delimited, read_gct
 from compoclust.readers.tables.files.frames import read_parquet
 from compoclust.readers.tables.files.matrix_market import read_matrix_market
@@ -23,6 +24,7 @@ from compoclust.readers.tables.per_sample.tools import layout_of
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text.decoding import first_bytes
 from compoclust.readers.text.grid import read_grid
+from compoclust.readers.text.robjects import R_MAGIC
 
 # Unless the table is transposed, a reader may use the sample sheet to read only its samples.
 Reader = Callable[[Path, Sheet | None, ReadSettings], RawTable]
@@ -31,7 +33,7 @@ _BY_FIRST_BYTES: dict[bytes, Reader] = {
     rb"PAR1\x15": read_parquet,
     rb"\x89HDF": read_hdf5,
     rb"%%MatrixMarket": read_matrix_market,
-    rb"RD[XAB][23]\r?\n|[XB]\n[\0-\3]{4}|A\r?\n[23]\r?\n\d{6}\r?\n": read_r,
+    R_MAGIC: read_r,
     rb'(\xef\xbb\xbf)?\s*\{\s*"': read_json_biom,
 }
 
@@ -49,7 +51,7 @@ def read_file(path: Path, sheet: Sheet | None, options: ReadSettings) -> RawTabl
     if is_shared(grid):
         return read_shared(grid, options)
     layout = layout_of(grid, options)
-    if layout and layout.tool != "id and count":
+    if layout and layout.tool != "id and count" and not names_samples(grid.header):
         raise InputError(
             f"{path} is {layout.tool} output for one sample only, and clustering needs at least "
             "two. Name the folder, or a quoted glob of all the samples' files."

@@ -1,9 +1,11 @@
 """Judge a table by its numbers: what they measure, and which columns are unlike the rest."""
 
+from itertools import compress
+
 import numpy as np
 
 from compoclust.config.settings import ReadSettings
-from compoclust.errors import listing
+from compoclust.errors import listing, setting
 from compoclust.methods.arrays import Bools, Floats
 from compoclust.readers.tables.columns.measures import suits
 from compoclust.readers.tables.raw import RawTable
@@ -26,11 +28,13 @@ def likely_type(table: RawTable, values: Floats) -> tuple[str, str]:
         if any(np.allclose(totals[totals > 0], unit, rtol=0.02) for unit in (1, 100)):
             return "proportions", f"Each {name} sums to 1 or 100, so these look like proportions"
     fractional = _fractional(some).mean() > 0.5
-    if (some != np.rint(some)).any() and (most := values.max()) < 30:
+    if (some != np.rint(some)).any() and (most := values.max()) < (50 if table.tool else 30):
         why = f"The values are fractional and at most {most:.3g}, so they look log-transformed"
         return "values", why
     if table.format.startswith(("Salmon", "kallisto", "RSEM")) and not table.measure:
         return "counts", ""
+    if table.tool and table.measure == "intensity":
+        return "abundances", f"{table.tool} reports intensities"
     if suits(table.measure) == "abundances" and "counts" not in table.measure:
         return "abundances", f"The columns are named as {table.measure}"
     if fractional and np.allclose(columns, 1e6, rtol=0.02):
@@ -40,7 +44,21 @@ def likely_type(table: RawTable, values: Floats) -> tuple[str, str]:
         return "abundances", "Many values are far below 1, so these look like FPKM or TPM"
     if len(positive) >= 20 and np.quantile(positive, 0.01) > 1e4:
         return "abundances", "Hardly a value lies between 0 and 10,000, as with intensities"
+    if (
+        len(some) >= _ROWS_TO_CORRELATE
+        and some.all()
+        and (some != np.rint(some)).mean(axis=0).min() > 0.8
+    ):
+        return "abundances", "No value is zero and few are whole, as with intensities"
     return "counts", ""
+
+
+def signed_columns(values: Floats) -> Bools:
+    """The few columns that are often negative, as a log ratio is, among amounts."""
+    share = (values < 0).mean(axis=0)
+    often = share > 0.1
+    among_amounts = 2 * often.sum() < len(often) and not share[~often].any()
+    return np.asarray(often & among_amounts & (np.nanmax(values, initial=0) >= 30))
 
 
 def scale_warnings(values: Floats, likely: str, why: str, options: ReadSettings) -> list[str]:
@@ -50,7 +68,7 @@ def scale_warnings(values: Floats, likely: str, why: str, options: ReadSettings)
         doubted = doubted and values.max() < 10 * np.median(values[values > 0])
     if doubted:
         wanted = "raw counts" if options.input_type == "counts" else "values that are not logged"
-        found.append(f"{why}. Give {wanted}, or set `input_type: {likely}`.")
+        found.append(f"{why}. Set `input_type: {likely}`, or give {wanted}.")
     if options.input_type in _ACCEPTS and values.shape[1] > values.shape[0]:
         found.append(
             f"There are more samples ({values.shape[1]:,}) than rows ({values.shape[0]:,}), so "
@@ -62,12 +80,13 @@ def scale_warnings(values: Floats, likely: str, why: str, options: ReadSettings)
 
 def set_aside_unlike(table: RawTable, options: ReadSettings) -> None:
     """With no sheet to say what is a sample: columns that cannot be one beside the others."""
-    if table.sheet or table.sample_table or options.transpose or len(table.samples) < 3:
+    described = table.sheet or (table.sample_table and not table.tool)
+    if described or options.transpose or len(table.samples) < 3:
         return
     blank = np.isnan(table.values[:3]).all(axis=0) & (len(table.ids) > 2)
     blank[blank] = np.isnan(table.values[:, blank]).all(axis=0)
     kinds: dict[str, Bools] = {"all missing": blank & ((~blank).sum() > 1)}
-    if "MaxQuant" in table.format:  # blanks, and runs with too few peptides
+    if table.tool:  # blanks, and runs with too few peptides
         kinds["all zero"] = np.asarray(~table.values.any(axis=0))
     elif options.input_type == "counts" and len(table.ids) >= _ENOUGH_ROWS:
         some = np.nan_to_num(_some_rows(table.values), posinf=0, neginf=0)
@@ -107,18 +126,24 @@ def unlike_warnings(table: RawTable, values: Floats, options: ReadSettings) -> l
         kinds["whole numbers, where most columns have fractions"] = whole & (
             fractional.mean() > 0.5
         )
+        kinds["negative values, which the other columns lack"] = signed_columns(values)
     if guessed and amounts:
         kinds["fractions, where other columns have whole numbers"] = fractional & (
             whole.mean() >= 0.5
         )
         kinds["values unrelated to those of the other columns"] = _unrelated(some)
-    fix = "out of the sample sheet" if table.sheet else "out with `annotation_columns` or a sheet"
     found, told = [], np.zeros(len(totals), dtype=bool)
     for reason, columns in kinds.items():
         if (columns := columns & ~told).any():
+            names = [*options.annotation_columns, *compress(table.samples, columns)]
+            fix = (
+                "of the sample sheet"
+                if table.sheet
+                else f"with {setting('annotation_columns', names)}"
+            )
             found.append(
                 f"Kept {_names(table, columns)} as a sample, despite {reason}. If it is annotation "
-                f"or a failed library, leave it {fix}."
+                f"or a failed library, leave it out {fix}."
             )
             told |= columns
     return found

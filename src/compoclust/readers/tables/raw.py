@@ -23,6 +23,9 @@ class RawTable:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     sheet: Sheet | None = None  # the user's, once its lines are these samples
+    stated: tuple[str, ...] = ()  # the terms of a DESeqDataSet's design, as "a" or "a:b"
+    tool: str = ""  # the proteomics tool that wrote it
+    name_column: str | None = None  # the annotation that has gene names, if the tool says so
     measure: str = ""  # what the numbers are, if the file says so
     tpm_and_lengths: Floats | None = None  # 2 × rows × samples, from a transcript quantifier
     applied: dict[str, str | float] = field(default_factory=dict)  # see Table
@@ -30,6 +33,9 @@ class RawTable:
 
     def place(self, row: int) -> str:
         return f"{self.source}, line {self.lines[row]}" if self.lines else self.source
+
+    def unique_annotations(self) -> list[str]:
+        return [x for x, cells in self.annotations.items() if len(set(cells) - {""}) == len(cells)]
 
     def take(self, match: Match) -> None:
         """The samples are already the match's columns."""

@@ -57,11 +57,11 @@ def read_table(
     raw.keep_samples(order)
     experiment, notes = with_curves(design.experiment.part(order))
     raw.notes += notes
-    duplicates.drop_unnamed(raw)
+    other_ids = duplicates.drop_unnamed(raw)
     gaps = checks.check_cells(raw, options)
     incomplete = checks.incomplete_rows(raw, gaps, options)
     likely, why = judgement.likely_type(raw, complete_rows(raw.values, incomplete))
-    gaps = duplicates.merge_duplicates(raw, gaps, likely == "values", options)
+    gaps = duplicates.merge_duplicates(raw, gaps, likely == "values", other_ids, options)
     incomplete = checks.incomplete_rows(raw, gaps, options)
     if options.missing == "impute":
         raw.applied |= {"missing": "impute", "max_missing": options.max_missing}
@@ -72,7 +72,7 @@ def read_table(
         raw.warnings += judgement.scale_warnings(usable, likely, why, options)
         raw.warnings += judgement.unlike_warnings(raw, usable, options) + design.warnings
 
-    heading = find_heading(list(raw.annotations), (*NAME_HEADINGS, "gene"))
+    heading = raw.name_column or find_heading(list(raw.annotations), (*NAME_HEADINGS, "gene"))
     names = raw.annotations[heading] if heading else []
     chosen = np.ones(len(raw.ids), dtype=bool)
     if options.subset:
@@ -111,7 +111,7 @@ def _design(raw: RawTable, options: ReadSettings) -> Design:
     if raw.sample_table:  # an h5ad file, an R object or a series matrix brings its own
         numbers = list(range(1, len(raw.samples) + 1))
         columns = {"": raw.samples} | raw.sample_table
-        sheets.append(Sheet(raw.source, columns, numbers, "", unit="sample"))
+        sheets.append(Sheet(raw.source, columns, numbers, "", unit="sample", stated=raw.stated))
     design = read_design(sheets, raw.samples, options)
     raw.notes += design.notes
     if not sheets and (groups := replicate_groups(raw.samples)):

@@ -1,10 +1,12 @@
 """Tables that give each sample several measures, as in a1_count and a1_fpkm."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from itertools import combinations
 
 from compoclust.readers.tables.columns.headings import words_of
+from compoclust.readers.tables.columns.likeness import Head, Like
 from compoclust.readers.text.grid import plain
 
 _GAP = r"[\W_]*"
@@ -46,6 +48,7 @@ class Families:
     measure: str  # that of the chosen columns; empty if their names give none
     samples: dict[int, str]  # those columns, and the sample that each is of
     others: list[int]  # the columns of other measures
+    kept: list[int] = field(default_factory=list)  # named like a measure, but are samples
 
 
 def bare_measure(heading: str) -> str | None:
@@ -78,33 +81,51 @@ def best_measure(measures: Collection[str], input_type: str) -> str | None:
 
 
 def find_families(
-    headings: Mapping[int, str], whole: Sequence[bool], listed: Collection[str], input_type: str
-) -> Families | None:
-    """None unless the same samples come under two measures. `listed` are a sheet's names."""
-    groups: dict[str, dict[int, str]] = {}
+    headings: Mapping[int, str], head: Head, listed: Collection[str], input_type: str
+) -> Families:
+    """With no `others`, unless the same samples come under two measures."""
+    groups: dict[str, dict[str, int]] = {}  # each measure's column of each sample
+    names: dict[str, dict[int, str]] = {}
     for at, heading in headings.items():
         name, sample = measure_of(heading)
-        groups.setdefault(name, {})[at] = sample
-
-    def paired(one: str, other: str) -> bool:
-        samples = [set(map(plain, groups[name].values())) for name in (one, other)]
-        if len(samples[0] & samples[1]) < 2:
-            return False
+        groups.setdefault(name, {})[plain(sample)] = at
+        names.setdefault(name, {})[at] = sample
+    found, kept = set(), []
+    for pair in combinations(sorted(groups), 2):
+        shared = [sample for sample in groups[pair[0]] if sample in groups[pair[1]]]
+        if len(shared) < 2:
+            continue
+        one, other = ([groups[name][sample] for sample in shared] for name in pair)
         affixes = {
             word
-            for name in (one, other)
-            for at, sample in groups[name].items()
+            for name in pair
+            for at, sample in names[name].items()
             for word in set(words_of(headings[at])) - set(words_of(sample))
         }
-        kinds = {all(whole[at] for at in groups[name]) for name in (one, other)}
-        return bool(affixes - _ALSO_CONDITIONS) or len(kinds) > 1
-
-    found = {x for x in groups for other in groups if other != x and paired(x, other)}
-    named = {x for x in found if x and any(headings[at] in listed for at in groups[x])}
+        vague = affixes <= _ALSO_CONDITIONS
+        if (pair[0] and not vague) or not _other_samples(one, other, head, vague):
+            found |= set(pair)
+        elif not vague:
+            kept += other
+    named = {x for x in found if x and any(headings[at] in listed for at in names[x])}
     measure = best_measure(named or found, input_type)
     if measure is None:
-        return None
-    others = [at for name in found - {measure, ""} for at in groups[name]]
+        return Families("", dict(headings), [], kept)
+    others = [at for name in found - {measure, ""} for at in names[name]]
+    partners = {sample for name in found - {""} for sample in groups[name]}
+    paired = [at for sample, at in groups.get("", {}).items() if sample in partners]
     if measure:
-        return Families(measure, groups[measure], sorted(others))
-    return Families("", {at: x for at, x in headings.items() if at not in others}, sorted(others))
+        return Families(measure, names[measure], sorted(others + paired))
+    # Degust's fold changes are named as the groups are, and have no second measure.
+    rest = [at for at in headings if at not in others]
+    rest = [at for at in rest if at in paired or head.like(at, paired) != Like.NO]
+    return Families("", {at: headings[at] for at in rest}, sorted(others))
+
+
+def _other_samples(one: list[int], other: list[int], head: Head, vague: bool) -> bool:
+    """Whether RPM_a and RPM_b are further samples beside a and b, and no measure of them."""
+    whole = {bool(head.whole[columns].all()) for columns in (one, other)}
+    if len(whole) > 1 or (not vague and head.like(other[0], one) == Like.NO):
+        return False
+    likely, echo = vague or True in whole, head.echo(one, other)  # rates are seldom whole
+    return likely if echo is None else echo < (0.95 if likely else 0.5)

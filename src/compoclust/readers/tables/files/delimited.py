@@ -1,24 +1,20 @@
 """Tables with a header and a column for each sample, in text or in a worksheet."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, pairwise
 
 from compoclust.config.settings import ReadSettings
-from compoclust.errors import InputError, listing, quoted
+from compoclust.errors import InputError, listing, setting
 from compoclust.readers.sheets.sheet import Sheet
-from compoclust.readers.tables.columns.roles import (
-    FEATURE_COUNTS,
-    Roles,
-    assign_roles,
-    head_size,
-)
+from compoclust.readers.tables.columns.roles import Roles, assign_roles, head_size
+from compoclust.readers.tables.columns.tools import FEATURE_COUNTS
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text.cells import read_columns
 from compoclust.readers.text.grid import Grid, Row, plain
 from compoclust.readers.text.ids import ID_HEADINGS, NAME_HEADINGS
-from compoclust.readers.text.numbers import is_missing, is_numeral
+from compoclust.readers.text.numbers import is_numeral
 
 
 def read_delimited(grid: Grid, sheet: Sheet | None, options: ReadSettings) -> RawTable:
@@ -27,18 +23,13 @@ def read_delimited(grid: Grid, sheet: Sheet | None, options: ReadSettings) -> Ra
     if not head:
         raise InputError(f"{grid.path} has a header but no rows.")
 
-    def first_filled(columns: list[int]) -> dict[int, str]:
-        found: dict[int, str] = {}
-        for _, cells in padded.rows():
-            found = {at: cells[at] for at in columns if not is_missing(cells[at])} | found
-            if len(found) == len(columns):
-                break
-        return found
+    def rows(columns: Sequence[int]) -> Iterator[list[str]]:
+        return ([cells[at].strip() for at in columns] for _, cells in padded.rows())
 
     columns = list(zip(*head, strict=True))
-    roles = assign_roles(str(grid.path), grid.header, columns, first_filled, sheet, options)
+    roles = assign_roles(str(grid.path), grid.header, columns, rows, sheet, options)
     listed = roles.match or (sheet and set(roles.samples.values()) <= set(sheet.names))
-    if not options.id_column and not listed:
+    if not (options.id_column or listed or roles.long):
         _refuse_headless(grid, roles)
     # A line may lack its last cells if they are text: were a number lost, text would move into
     # its place, and be refused there.
@@ -46,8 +37,7 @@ def read_delimited(grid: Grid, sheet: Sheet | None, options: ReadSettings) -> Ra
     if any(roles.text[last + 1 :]):
         grid = replace(grid, needed=max([last, *roles.samples]) + 1)
     texts, values, lines = read_columns(grid, roles.text_columns, list(roles.samples), options)
-    table = roles.table(str(grid.path), _format(grid), texts, values)
-    table.lines = lines
+    table = roles.table(str(grid.path), _format(grid), texts, values, lines)
     if titles := [line for line in grid.above if not line.startswith(("#", "sep="))]:
         table.notes.insert(0, f"Skipped above the header: {listing(titles)}.")
     return table
@@ -89,7 +79,7 @@ def _refuse_headless(grid: Grid, roles: Roles) -> None:
     if not times or re.search(r"\d", heading):
         raise InputError(
             f"{grid.path}, line {grid.header_line} looks like a row of numbers, not a header. Add "
-            f"a line of sample names; if this is one, set `id_column` to {quoted(heading)}."
+            f"a line of sample names; if this is one, set {setting('id_column', heading)}."
         )
 
 

@@ -1,7 +1,6 @@
 """Parquet, and the columns of any data frame."""
 
-from collections.abc import Sequence
-from itertools import filterfalse
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text import limits
 from compoclust.readers.text.cells import as_text
 from compoclust.readers.text.decoding import damage
-from compoclust.readers.text.numbers import NotANumber, NumberReader, is_missing
+from compoclust.readers.text.numbers import NotANumber, NumberReader
 
 
 def read_parquet(path: Path, sheet: Sheet | None, options: ReadSettings) -> RawTable:
@@ -52,12 +51,11 @@ def from_columns(
     if not columns or not len(columns[0]):
         raise InputError(f"{path} has no rows.")
 
-    def first_filled(empty: list[int]) -> dict[int, str]:
-        cells = {at: list(filterfalse(is_missing, as_text(columns[at])))[:1] for at in empty}
-        return {at: found[0] for at, found in cells.items() if found}
+    def rows(wanted: Sequence[int]) -> Iterator[Sequence[str]]:
+        return zip(*(as_text(columns[at]) for at in wanted), strict=True)
 
     head = [as_text(column[: head_size(len(header))]) for column in columns]
-    roles = assign_roles(str(path), header, head, first_filled, sheet, options)
+    roles = assign_roles(str(path), header, head, rows, sheet, options)
     texts = [as_text(columns[at]) for at in roles.text_columns]
     ids = texts[0]
     values = np.empty((len(ids), len(roles.samples)))

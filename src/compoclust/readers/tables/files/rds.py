@@ -14,8 +14,8 @@ from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.tables.files.frames import from_columns
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text import limits
-from compoclust.readers.text.decoding import count_lines, damage, open_bytes
-from compoclust.readers.text.robjects import NeedsR, Node, parse
+from compoclust.readers.text.decoding import damage
+from compoclust.readers.text.robjects import NeedsR, Node, parse, read_content
 
 # For what only R can read, such as an assay that is computed on demand.
 _SIMPLIFY = """
@@ -55,10 +55,8 @@ class _Parts:
 
 
 def read_r(path: Path, sheet: Sheet | None, options: ReadSettings) -> RawTable:
-    count_lines(path, long_lines=True)  # for the limit on its size
     with damage(path, "R"):
-        with open_bytes(path) as stream:
-            content = stream.read()
+        content = read_content(path)
         with suppress(NeedsR, KeyError):  # a slot may be missing from an old version of a class
             return _table(path, parse(content), sheet, options)
         arguments = str(path), content.startswith(b"RD"), limits.MOST_CELLS
@@ -69,9 +67,15 @@ def read_r(path: Path, sheet: Sheet | None, options: ReadSettings) -> RawTable:
 def _table(path: Path, saved: Node, sheet: Sheet | None, options: ReadSettings) -> RawTable:
     layer, notes = options.layer, []
     if saved.type == "LIST":
-        name, saved, layer = _from_workspace(path, dict(saved.pairs()), layer)
+        name, saved, layer = _choose(path, "an R workspace", dict(saved.pairs()), layer)
         notes.append(f"Read the object {quoted(name)}.")
     parts = _parts(saved)
+    beside = [x for _, x in saved.items() if x.is_frame] if saved.kind == "list" else []
+    if parts is None and saved.kind == "list" and any(_parts(x) for _, x in saved.items()):
+        objects = {x or f"number {at}": node for at, (x, node) in enumerate(saved.items(), 1)}
+        name, saved, layer = _choose(path, "an R list", objects, layer)
+        notes.append(f"Read the list's part {quoted(name)}.")
+        parts = _parts(saved)
     if parts is None:
         if saved.kind == "Seurat":
             raise InputError(f"{path} holds a Seurat object. Pool its cells by sample. {_SAVE}")
@@ -92,21 +96,27 @@ def _table(path: Path, saved: Node, sheet: Sheet | None, options: ReadSettings) 
     ids, names, columns = _columns(path, parts.assays[assay])
     ids = parts.ids or ids
     if parts.samples and "rownames" in parts.samples.attributes:  # an assay need not have names
-        names = _row_names(parts.samples)
-    if not names or not (ids or (assay == "" and _is_frame(saved))):
+        names = parts.samples.row_names()
+    frame = parts.assays[assay].is_frame and not parts.ids and (assay == "" or saved.kind == "list")
+    if frame and not ids and columns:
+        ids = [str(row + 1) for row in range(len(columns[0]))]
+    if not (names and ids):
         raise InputError(f"{path} holds a {parts.kind} that needs row and column names.")
-    if ids:
-        names, columns = ["", *names], [np.array(ids, dtype=object), *columns]
+    names, columns = ["", *names], [np.array(ids, dtype=object), *columns]
     about = _text_columns(parts.samples)
     # A container's columns are all samples, and must stay in step with what it says about them.
-    if about or parts.kind == "tximport list":
-        table = RawTable(
-            str(path), f"R {parts.kind}", ids, names[1:], np.column_stack(columns[1:]).astype(float)
-        )
+    in_step = about and not frame and not _about(beside, names[1:])
+    if in_step or parts.kind == "tximport list":
+        values = np.column_stack(columns[1:]).astype(float)
+        table = RawTable(str(path), f"R {parts.kind}", ids, names[1:], values, sample_table=about)
     else:
         table = from_columns(path, f"R {parts.kind}", names, columns, sheet, options)
+        table.sample_table = table.sample_table or _about(beside, table.samples)
+        if not table.sample_table and table.samples == names[1:]:
+            table.sample_table = about
+    if design := saved.attributes.get("design"):
+        table.stated = tuple(":".join(term) for term in design.terms() if term)
     table.annotations |= _text_columns(parts.rows)
-    table.sample_table = about
     table.notes[:0] = notes
     if assay == "counts" and _unscaled(saved):
         both = [_columns(path, parts.assays[name])[2] for name in ("abundance", "length")]
@@ -114,8 +124,8 @@ def _table(path: Path, saved: Node, sheet: Sheet | None, options: ReadSettings) 
     return table
 
 
-def _from_workspace(
-    path: Path, objects: dict[str, Node], layer: str | None
+def _choose(
+    path: Path, kind: str, objects: dict[str, Node], layer: str | None
 ) -> tuple[str, Node, str | None]:
     """The object's name, the object and the assay. `layer` may be a name, or name$assay."""
     name, _, assay = (layer or "").partition("$")
@@ -125,22 +135,34 @@ def _from_workspace(
     if len(tables) == 1:
         return tables[0], objects[tables[0]], layer
     if not tables:
-        raise InputError(f"{path} is an R workspace with no table in {listing(objects)}. {_SAVE}")
+        raise InputError(f"{path} is {kind} with no table in {listing(objects)}. {_SAVE}")
     raise InputError(
-        f"{path} is an R workspace with several tables. Set `layer` to one of "
-        f"{listing(tables, 20)}."
+        f"{path} is {kind} with several tables. Set `layer` to one of {listing(tables, 20)}."
     )
 
 
+def _about(frames: list[Node], samples: list[str]) -> dict[str, list[str]]:
+    """The columns of a list's data frame that names every sample, in the samples' order."""
+    for frame in frames:
+        columns = frame.text_columns()
+        for key, cells in {"": frame.row_names(), **columns}.items():
+            place = {name: at for at, name in enumerate(cells)}
+            if samples and len(place) == len(cells) and place.keys() >= set(samples):
+                return {
+                    x: [own[place[s]] for s in samples] for x, own in columns.items() if x != key
+                }
+    return {}
+
+
 def _holds_numbers(node: Node) -> bool:
-    if _is_frame(node):  # a sample sheet is one too
+    if node.is_frame:  # a sample sheet is one too
         return sum(x.type in ("INT", "REAL") and x.kind == "vector" for _, x in node.items()) > 1
     return node.type != "STR" and _parts(node) is not None
 
 
 def _parts(node: Node) -> _Parts | None:
     slots, kind = node.attributes, node.kind
-    if _is_frame(node) or "Dim" in slots or ("dim" in slots and len(slots["dim"].text()) == 2):
+    if node.is_frame or "Dim" in slots or ("dim" in slots and len(slots["dim"].text()) == 2):
         return _Parts(kind, {"": node})
     if {"assayData", "phenoData"} <= slots.keys():
         rows, samples = (slots[x].attributes["data"] for x in ("featureData", "phenoData"))
@@ -170,26 +192,14 @@ def _unscaled(node: Node) -> bool:
     return scaling is not None and scaling.text() == ["no"]
 
 
-def _is_frame(node: Node) -> bool:
-    return "nrows" in node.attributes or (node.type == "VEC" and "row.names" in node.attributes)
-
-
-def _row_names(frame: Node) -> list[str]:
-    names = frame.attributes.get("row.names") or frame.attributes.get("rownames")
-    cells = names.text() if names else []
-    if names and names.type == "INT" and len(cells) == 2 and not cells[0]:  # 1 to n, kept as NA, ±n
-        return [str(row + 1) for row in range(int(cells[1]))]
-    return cells
-
-
 def _columns(path: Path, node: Node) -> tuple[list[str], list[str], list[Any]]:
     """The row names, the column names and the columns."""
     slots = node.attributes
-    if _is_frame(node):
+    if node.is_frame:
         columns = [column.column() for _, column in node.items()]
         if any(column is None for column in columns) or len(set(map(len, columns))) > 1:
             raise NeedsR("a column that is no plain vector")
-        return _row_names(node), [name for name, _ in node.items()], columns
+        return node.row_names(), [name for name, _ in node.items()], columns
     if "dim" not in slots and not node.kind.startswith("dg"):  # Matrix's general, numeric kinds
         raise NeedsR(node.kind)
     height, width = map(int, (slots.get("dim") or slots["Dim"]).text())
@@ -215,7 +225,4 @@ def _dense(slots: dict[str, Node], values: Any, shape: tuple[int, int]) -> Any:
 
 
 def _text_columns(frame: Node | None) -> dict[str, list[str]]:
-    columns = (
-        {name: x.text() for name, x in frame.items() if "dim" not in x.attributes} if frame else {}
-    )
-    return {name: cells for name, cells in columns.items() if cells}
+    return frame.text_columns() if frame else {}

@@ -11,9 +11,10 @@ import numpy as np
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted
 from compoclust.readers.sheets.names import is_alignment
-from compoclust.readers.tables.columns.headings import annotation_headings
+from compoclust.readers.tables.columns.headings import Hint, hints
+from compoclust.readers.tables.columns.ids import id_column
 from compoclust.readers.tables.columns.measures import bare_measure, best_measure
-from compoclust.readers.tables.columns.roles import FEATURE_COUNTS, id_column
+from compoclust.readers.tables.columns.tools import FEATURE_COUNTS
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text import limits
 from compoclust.readers.text.cells import read_columns
@@ -93,9 +94,10 @@ def _htseq(grid: Grid, numeric: list[bool]) -> SampleFile | None:
 
 def _measures(grid: Grid, numeric: list[bool], options: ReadSettings) -> SampleFile | None:
     """Columns such as count, FPKM and TPM, with no sample's name in them."""
-    header, known = grid.header, annotation_headings(grid.header)
+    header, known = grid.header, hints(grid.header)
     ids = id_column(header, [not x for x in numeric], known)
-    columns = [at for at in range(len(header)) if numeric[at] and not known[at] and at != ids]
+    columns = [at for at in range(len(header)) if numeric[at] and at != ids]
+    columns = [at for at in columns if known[at] <= Hint.LETTER]
     located = [at for at in columns if header[at] != "Reference"]  # StringTie's chromosome
     measures = {bare_measure(header[at]): at for at in reversed(located)}
     measure = best_measure(list(filter(None, measures)), options.input_type)
