@@ -1,4 +1,4 @@
-"""Our writers of two common formats, against those formats' own libraries."""
+"""What we ask of the libraries that write two common formats."""
 
 import io
 
@@ -6,53 +6,24 @@ import anndata
 import h5py
 import numpy as np
 import openpyxl
-import pandas as pd
-import pytest
 from openpyxl.utils.escape import unescape
 
-from compoclust.results.h5ad import Categorical, Frame, h5ad_bytes
-from compoclust.results.xlsx import xlsx_bytes
+from compoclust.results.workbook import xlsx_bytes
 
 
-def layout(file):
-    found = {}
-
-    def note(name, element):
-        values = repr(element[()]) if isinstance(element, h5py.Dataset) else None
-        found[name] = values, {key: repr(value) for key, value in element.attrs.items()}
-
-    file.visititems(note)
-    note("", file)
-    found.pop("raw", None)  # some versions write that there is none
-    return found
-
-
-@pytest.mark.parametrize("ids", [["é基", "007", ""], []])
-def test_an_h5ad_is_what_anndata_would_write(ids):
-    n, codes = len(ids), np.array([1, 0, 1][: len(ids)], np.int8)
-    X, obsm = np.ones((n, 2)), {"labels": np.ones((n, 4), np.int16)}
-    uns = {
-        "k": 2,
-        "name": "x",
-        "columns": ["a", "b"],
-        "space": {"closed": True, "mean": np.ones(2)},
-    }
-    obs = {"id": ids, "cluster": Categorical(codes, np.arange(1, 3)), "p": np.zeros(n)}
-    var = {"sample": ["a", "b"], "condition": ["x", "x"]}
-    ours = h5py.File(io.BytesIO(h5ad_bytes(X, Frame(obs), Frame(var), uns, obsm)))
-
-    rows = pd.DataFrame(
-        {"cluster": pd.Categorical.from_codes(codes, [1, 2]), "p": obs["p"]},
-        pd.Index(ids, object, name="id"),
-    )
-    columns = pd.DataFrame(var, dtype=object).set_index("sample")
-    theirs = h5py.File(io.BytesIO(), "w")
-    anndata.io.write_elem(theirs, "/", anndata.AnnData(X, rows, columns, uns, obsm=obsm))
-    assert layout(ours) == layout(theirs)
+def test_an_h5ad_has_only_what_older_readers_know(toy_run):
+    path, kinds = toy_run / "results/analyses/clr/result.h5ad", set()
+    with h5py.File(path) as file:
+        for slot in ("obs", "var", "uns", "obsm"):
+            file[slot].visititems(lambda _, element: kinds.add(element.attrs["encoding-type"]))
+    assert kinds == {"array", "categorical", "dict", "numeric-scalar", "string", "string-array"}
+    found = anndata.read_h5ad(path)
+    assert (found.obs_names.name, found.var_names.name) == ("id", "sample")
+    assert list(found.obs["cluster"].cat.categories) == list(range(1, found.uns["k"] + 1))
 
 
 def test_a_workbook_keeps_every_kind_of_cell():
-    texts = ["=1+1", " <a> & b\n", "007", "é😀", "\x01\r", "_x0041_", "1-Mar"]
+    texts = ["=1+1", " <a> & b\n", "007", "é😀", "\x01\r", "_x0041_", "<r>&</r>"]
     cells = [1, -2.5e-300, np.float32(0.5), True, None, np.nan, np.inf]
     wide = {f"c{at}": [at] for at in range(800)}
     sheets = {"one": {"text": texts, "<&>": cells}, "wide": wide, "bare": {"a": []}, "empty": {}}

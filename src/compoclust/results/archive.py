@@ -4,14 +4,17 @@ import io
 import json
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import h5py
 import numpy as np
+import pandas as pd
+from anndata import AnnData
+from anndata.io import read_elem, write_elem
 
 from compoclust import __version__
 from compoclust.analysis.checks.verdict import verdict
 from compoclust.analysis.clustering.prediction import Learnt
+from compoclust.analysis.columns import Columns
 from compoclust.analysis.preparation.differential import Test
 from compoclust.analysis.preparation.profiles import Standard
 from compoclust.analysis.records import Outcome
@@ -19,17 +22,12 @@ from compoclust.analysis.summaries.cluster_profiles import curves_of
 from compoclust.config import plan
 from compoclust.config.settings import AnalysisSettings
 from compoclust.errors import InputError
-from compoclust.methods.arrays import Ints
 from compoclust.methods.profiles.coordinates import Space
 from compoclust.methods.statistics.missing_values import Dropout
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.tables.table import Table
-from compoclust.results.h5ad import Categorical, Frame, h5ad_bytes
 from compoclust.results.tables import samples_table
 from compoclust.results.version import FORMAT_VERSION, check_version
-
-if TYPE_CHECKING:
-    from anndata import AnnData
 
 
 def archive_bytes(table: Table, outcome: Outcome) -> bytes:
@@ -38,10 +36,9 @@ def archive_bytes(table: Table, outcome: Outcome) -> bytes:
     kept = fit.labels >= 0
     rows, by_k = profiles.rows[kept], outcome.fits_by_k()
 
-    codes: Ints = np.array(fit.labels[kept], "int8" if fit.k < 127 else "int16")
     obs = {
         "id": [table.ids[row] for row in rows],
-        "cluster": Categorical(codes, np.arange(1, fit.k + 1)),
+        "cluster": pd.Categorical(fit.labels[kept] + 1, np.arange(1, fit.k + 1)),
         "probability": outcome.probability[kept],
         **({"name": [table.names[row] for row in rows]} if table.names else {}),
         "support": outcome.evidence.support[kept],
@@ -82,13 +79,24 @@ def archive_bytes(table: Table, outcome: Outcome) -> bytes:
         .T,
         "probabilities": outcome.probabilities[kept],
     }
-    var = Frame(samples_table(table, outcome))
-    return h5ad_bytes(table.with_gaps(rows), Frame(obs), var, uns, obsm)
+    var = _frame(samples_table(table, outcome))
+    whole = AnnData(table.with_gaps(rows), _frame(obs), var, uns, obsm=obsm)
+    # HDF5 can crash when the disk fills under it, so it writes to memory.
+    with h5py.File(buffer := io.BytesIO(), "w") as file:
+        write_elem(file, "/", whole)
+    return buffer.getvalue()
 
 
-def read_archive(path: Path, content: bytes | None = None) -> "AnnData":
-    from anndata.io import read_elem
+def _frame(columns: Columns) -> pd.DataFrame:
+    """The first column is the index. Older readers cannot open pandas 3's own type for text."""
+    index, *others = (
+        pd.Series(values, name=name, dtype=object if isinstance(values, list) else None)
+        for name, values in columns.items()
+    )
+    return pd.concat(others, axis=1).set_axis(pd.Index(index, dtype=index.dtype))
 
+
+def read_archive(path: Path, content: bytes | None = None) -> AnnData:
     try:
         with h5py.File(io.BytesIO(content) if content else path, "r") as file:
             check_version(path, int(file["uns/format_version"][()]))
@@ -97,8 +105,12 @@ def read_archive(path: Path, content: bytes | None = None) -> "AnnData":
         raise InputError(f"{path} is not a readable compoclust result ({error}).") from None
 
 
-def learnt_from(archive: "AnnData") -> Learnt:
-    uns = archive.uns
+def learnt_from(archive: AnnData) -> Learnt:
+    uns, test = archive.uns, None
+    if saved := uns.get("test"):
+        from compoclust.methods.statistics.moderated_test import Prior
+
+        test = Test(Prior(**saved["prior"]), saved["largest_p"])
     # An earlier release lacks the newer settings, whose defaults are what it did.
     settings = plan.resolve({}) | json.loads(uns["parameters"])
     return Learnt(

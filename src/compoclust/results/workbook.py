@@ -1,10 +1,15 @@
 """results.xlsx: the tables again, with every id and name a text cell."""
 
-from collections.abc import Iterable
+import io
+import math
+from collections.abc import Iterable, Mapping
+from datetime import datetime
 from itertools import islice
 from typing import Any
 
-from compoclust.analysis.columns import columns_of, rows_of
+from xlsxwriter import Workbook
+
+from compoclust.analysis.columns import Columns, columns_of, rows_of
 from compoclust.analysis.records import Comparison, Enriched, Outcome
 from compoclust.readers.tables.table import Table
 from compoclust.results.tables import (
@@ -14,8 +19,8 @@ from compoclust.results.tables import (
     samples_table,
     selection_table,
 )
-from compoclust.results.xlsx import MOST_COLUMNS, MOST_ROWS, xlsx_bytes
 
+_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_575, 16_384, 32_767  # Excel's limits
 _MOST_CELLS = 2_000_000  # of clusters; beyond it, a workbook is slow to write and to open
 
 
@@ -57,10 +62,43 @@ def workbook_bytes(
         )
     if "enrichment" in stacked:
         notes.append("Enrichment lists the terms with a p_value or q_value under 0.05.")
-    if len(table.ids) > MOST_ROWS or len(table.samples) + 7 > MOST_COLUMNS:
+    if len(table.ids) > _MOST_ROWS or len(table.samples) + 7 > _MOST_COLUMNS:
         notes.append("Tables are cut off at Excel's limits on rows and columns.")
     sheets = {"summary": columns_of(comparison.summary), "clusters": clusters | support}
     sheets |= {name: columns_of(rows) for name, rows in stacked.items()} | {
         "notes": {"note": notes}
     }
     return xlsx_bytes(sheets)
+
+
+def xlsx_bytes(sheets: Mapping[str, Columns]) -> bytes:
+    """Text, numbers and truth values, and never a formula."""
+    with Workbook(buffer := io.BytesIO(), {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # so that a rerun gives equal bytes
+        # The format @ keeps Excel from reinterpreting a cell when someone edits it.
+        plain, bold = (book.add_format({"num_format": "@", "bold": on}) for on in (False, True))
+        for name, table in sheets.items():
+            sheet, headings, line = book.add_worksheet(name), list(table)[:_MOST_COLUMNS], 0
+            for line, row in enumerate([headings, *islice(rows_of(table), _MOST_ROWS)]):
+                for at, value in enumerate(row[:_MOST_COLUMNS]):
+                    if isinstance(value, str):
+                        _write_text(sheet, line, at, value, plain if line else bold)
+                    elif isinstance(value, bool):
+                        sheet.write_boolean(line, at, value)
+                    elif value is not None and math.isfinite(value):
+                        sheet.write_number(line, at, value)
+            for at, heading in enumerate(headings):
+                sheet.set_column(at, at, min(max(len(heading) + 4, 14), 40))
+            sheet.freeze_panes(1, 1)
+            if headings:
+                sheet.autofilter(0, 0, line, len(headings) - 1)
+    return buffer.getvalue()
+
+
+def _write_text(sheet: Any, line: int, at: int, text: str, style: Any) -> None:
+    if len(text) > _LONGEST_TEXT:
+        text = text[: _LONGEST_TEXT - 1] + "…"
+    if text.startswith("<r>"):  # in one piece, XlsxWriter would take it for its own markup
+        sheet.write_rich_string(line, at, text[0], text[1], text[2:], style)
+    else:
+        sheet.write_string(line, at, text, style)
