@@ -67,6 +67,22 @@ def test_one_row_with_shuffled_samples_uses_the_saved_size_factors(tmp_path, cap
     ]
 
 
+def test_the_saved_samples_tell_that_a_table_is_transposed(tmp_path, capsys):
+    pd.read_csv(COUNTS, sep="\t", dtype=str, keep_default_na=False).T.to_csv(
+        turned := tmp_path / "turned.csv", header=False
+    )
+    assert predict(capsys, SAVED, turned).equals(predict(capsys, SAVED, COUNTS))
+    assert main(["predict", str(SAVED), str(turned), "--set", "transpose=false"]) == 2
+
+
+def test_load_says_what_another_workflows_folder_is(transit_run, multiomics_run):
+    for folder in (transit_run, transit_run / "results", transit_run / "results/transit"):
+        with pytest.raises(cc.InputError, match=r"holds a transit run.* in \S+/results/transit\."):
+            cc.load(folder)
+    with pytest.raises(cc.InputError, match="holds a multi-omics run"):
+        cc.load(multiomics_run)
+
+
 def test_predict_refuses_other_samples_and_existing_files(tmp_path, capsys):
     tsv(COUNTS, index_col=0)[2:].drop(columns="leaf_2").to_csv(tmp_path / "new.csv")
     assert main(["predict", str(SAVED), str(tmp_path / "new.csv")]) == 2

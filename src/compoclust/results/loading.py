@@ -40,12 +40,43 @@ _TEXT = (
 )
 
 
+_OTHER_WORKFLOWS = {"transit": "a transit", "multiomics": "a multi-omics"}
+
+
+@dataclass(frozen=True)
+class _Run:
+    """A run removes provenance.json before it changes anything, so that file identifies it."""
+
+    folder: Path
+    stamp: tuple[bytes, int] | None
+
+    @classmethod
+    def now_in(cls, folder: Path) -> "_Run":
+        try:
+            path = folder / "provenance.json"
+            return cls(folder, (path.read_bytes(), path.stat().st_mtime_ns))
+        except OSError:
+            return cls(folder, None)
+
+    def read(self, name: Path | str) -> bytes | None:
+        """None if the run has no such file."""
+        content = (self.folder / name).read_bytes() if (self.folder / name).is_file() else None
+        if self.now_in(self.folder) != self:
+            raise InputError(
+                f"{self.folder} has changed since it was loaded, so {name} may not belong with "
+                "what you have read. Load it again."
+            )
+        return content
+
+
 @dataclass(frozen=True, repr=False)
 class AnalysisResult:
-    """Each table is read when it is first used. Ids and names are always text."""
+    """Each table is read when it is first used, and refused if the folder has been run again since
+    it was loaded. Ids and names are always text."""
 
     path: Path  # for an analysis in memory, just its name
     _memory: dict[str, bytes] | None = None  # its files
+    _run: _Run | None = None  # for one on disk
 
     @cached_property
     def clusters(self) -> pd.DataFrame:
@@ -84,7 +115,7 @@ class AnalysisResult:
     def anndata(self) -> "AnnData":
         from compoclust.results.archive import read_archive
 
-        return read_archive(self.path / "result.h5ad", (self._memory or {}).get("result.h5ad"))
+        return read_archive(self.path / "result.h5ad", self._needed("result.h5ad"))
 
     @cached_property
     def verdict(self) -> str | None:
@@ -104,11 +135,18 @@ class AnalysisResult:
         )
 
     def _table(self, name: str, text: tuple[str, ...] = _TEXT) -> pd.DataFrame:
-        return _parse(self._memory[name] if self._memory else _content(self.path / name), text)
+        return _parse(self._needed(name), text)
 
     def _optional(self, name: str) -> pd.DataFrame | None:
-        present = name in self._memory if self._memory else (self.path / name).exists()
-        return self._table(name) if present else None
+        return None if (content := self._read(name)) is None else _parse(content, _TEXT)
+
+    def _needed(self, name: str) -> bytes:
+        return _present(self._read(name), self.path / name)
+
+    def _read(self, name: str) -> bytes | None:
+        if self._run:
+            return self._run.read(Path("analyses", self.path.name, name))
+        return (self._memory or {}).get(name)
 
 
 def in_memory(name: str, files: Files, archive: bytes) -> AnalysisResult:
@@ -154,28 +192,35 @@ def load(path: str | os.PathLike[str]) -> Results:
     if not any((folder / name).exists() for name in ("provenance.json", MANIFEST)):
         folder /= "results"
     refuse_unfinished(folder)
+    run = _Run.now_in(folder.absolute())
+    for name, kind in _OTHER_WORKFLOWS.items():
+        place = folder if run.stamp and run.folder.name == name else folder / name
+        if place.is_dir() and not (folder / "summary.tsv").exists():
+            raise InputError(
+                f"{path} holds {kind} run, and no clustering of a table. Its results are the "
+                f"tables and report.html in {place}."
+            )
     try:
-        provenance = json.loads((folder / "provenance.json").read_text("utf-8"))
+        provenance = json.loads(run.read("provenance.json") or "")
         version = provenance["format_version"]
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(
             f"{path} holds no finished run: it has no readable provenance.json."
         ) from None
     check_version(folder, version)
-    summary = _parse(_content(folder / "summary.tsv"), _TEXT)
+    summary = _parse(_present(run.read("summary.tsv"), folder / "summary.tsv"), _TEXT)
     failed = _failures(summary)
     if failed:
         warnings.warn(f"{listing(failed)} failed: see the summary's column `error`.", stacklevel=2)
     names = [name for name in summary["analysis"] if name not in failed]
-    analyses = {name: AnalysisResult(folder / "analyses" / name) for name in names}
+    analyses = {name: AnalysisResult(folder / "analyses" / name, None, run) for name in names}
     return Results(folder, provenance, summary, analyses)
 
 
 def refuse_unfinished(results: Path) -> None:
     """A run removes provenance.json before it changes anything, and writes it last."""
-    begun = (results / MANIFEST).is_file() and b"results/provenance.json" in _content(
-        results / MANIFEST
-    )
+    manifest = results / MANIFEST
+    begun = manifest.is_file() and b"results/provenance.json" in manifest.read_bytes()
     if begun and not (results / "provenance.json").exists():
         out = results.parent if results.name else Path("..")
         way = "Repeat its command, without targets"
@@ -192,10 +237,10 @@ def _failures(summary: pd.DataFrame) -> dict[str, str]:
     return {name: error for name, error in rows if error}
 
 
-def _content(path: Path) -> bytes:
-    if not path.is_file():
+def _present(content: bytes | None, path: Path) -> bytes:
+    if content is None:
         raise InputError(f"{path} is missing. Run the workflow again to write it.")
-    return path.read_bytes()
+    return content
 
 
 def _parse(content: bytes, text: tuple[str, ...]) -> pd.DataFrame:

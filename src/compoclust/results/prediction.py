@@ -48,7 +48,16 @@ def predict_table(results: Path, analysis: str | None, given: Config) -> Columns
         "sample",
         fixed=True,
     )
-    table = read_table(ReadSettings.of(config), sheet, tpm_scales=reading.get("tpm_scales"))
+    options, scales = ReadSettings.of(config), reading.get("tpm_scales")
+    try:
+        table = read_table(options, sheet, tpm_scales=scales)
+    except InputError as error:
+        if "transpose" in given:
+            raise
+        try:  # the saved samples' names tell which way round the table is
+            table = read_table(replace(options, transpose=True), sheet, tpm_scales=scales)
+        except InputError as turned:
+            raise turned if "`transpose: true`" in str(error) else error from None
     profiles, labels, probabilities = place(table, learnt)
     everyone = np.full((len(table.ids), probabilities.shape[1]), np.nan)
     everyone[profiles.rows[labels >= 0]] = probabilities[labels >= 0].round(6)
