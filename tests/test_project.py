@@ -5,6 +5,7 @@ import runpy
 import sys
 import tomllib
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 import yaml
@@ -53,10 +54,17 @@ def test_the_pins_meet_the_requirements():
 
 def test_a_conda_job_finds_this_installation(tmp_path):
     run_command(sys.executable, "-m", "venv", "--without-pip", tmp_path)
-    done = run_command(
-        "/bin/sh", "-c", step_command(conda=True) + " --help", env={"PATH": str(tmp_path / "bin")}
+    activated = {"PATH": str(tmp_path / "bin"), "CONDA_PREFIX": str(tmp_path)}
+    (tmp_path / "bin/python").unlink()
+    (tmp_path / "bin/python").write_text(
+        f'#!/bin/sh\necho its own; exec {tmp_path}/bin/python3 "$@"'
     )
-    assert "module:function" in done.stdout
+    (tmp_path / "bin/python").chmod(0o755)
+    (tmp_path / "bin/python3").unlink()
+    (tmp_path / "bin/python3").symlink_to(Path(sys.executable).resolve())
+    done = run_command("/bin/sh", "-c", step_command() + " --help", env=activated)
+    assert done.stdout.startswith("its own")
+    assert "a task file" in done.stdout
 
 
 def test_every_rule_is_complete():
@@ -64,7 +72,7 @@ def test_every_rule_is_complete():
     rules = re.split(r"^rule ", text, flags=re.M)[1:]
     assert len(rules) > 20
     for rule in rules:
-        assert all(part in rule for part in ("log:", "conda:", "resources:", "**step(", "COMMAND"))
+        assert all(part in rule for part in ("log:", "conda:", "resources:", "step(", "COMMAND"))
 
 
 @pytest.mark.parametrize("part", ["", "transit", "multiomics"])

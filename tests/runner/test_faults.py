@@ -3,6 +3,7 @@ import os
 import re
 import signal
 import subprocess
+import sys
 import time
 from contextlib import contextmanager, suppress
 from types import SimpleNamespace
@@ -15,6 +16,7 @@ from compoclust.cli import terminal
 from compoclust.config.plan import resolve
 from compoclust.runner import machine
 from compoclust.runner.launching.events import Status
+from compoclust.runner.paths import TABLE
 from compoclust.runner.planning.run import Run
 
 from helpers import CLI, QUICK, TOY, environment, quick_run, run_cli, run_command, sets, tables
@@ -146,11 +148,11 @@ def test_a_study_outlives_one_analysis(tmp_path):
 
 
 @contextmanager
-def during_a_long_step(out):
+def during_a_long_step(out, **more):
     """The run, the log of its job `cluster`, and all its processes."""
     settings = QUICK | {"k_max": 100, "effort": 100}
     command = [*CLI, "run", TOY / "counts.tsv", *sets(settings), "--out", out, "--cores", "1"]
-    options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+    options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True} | more
     with subprocess.Popen(command, **options) as process:
         try:
             while not (logs := [log for log in out.glob("logs/*/cluster/*") if log.read_text()]):
@@ -189,6 +191,30 @@ def test_ctrl_c_stops_everything_at_once(tmp_path):
     assert (process.returncode, errors.splitlines()[-1]) == (130, "Interrupted")
     assert "Traceback" not in errors
     assert "done in" not in log.read_text()
+
+
+@pytest.mark.parametrize("server", [True, False])
+def test_no_job_outlives_a_killed_run(server, tmp_path):
+    (temporary := tmp_path / ("t" * 110)).mkdir()  # too long for a socket
+    options = {"env": environment(TMPDIR=str(temporary))} if not server else {}
+    with during_a_long_step(tmp_path / "out", **options) as (process, log, children):
+        assert any("--serve" in child.cmdline() for child in children) == server
+        process.kill()
+        alive = psutil.wait_procs(children, timeout=3)[1]
+        assert [child for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
+    assert "done in" not in log.read_text()
+
+
+def test_a_job_on_another_node_writes_nothing_once_its_run_is_over(once, tmp_path):
+    finished = once("quick", "run", TOY / "counts.tsv", *sets(QUICK))
+    (task,) = finished.glob(".compoclust/tasks/prepare.read-*/*.json")
+    job = [sys.executable, "-m", "compoclust.runner", task, "--alive", "run", "--log", "log"]
+    job += ["--output", TABLE]
+    run_command(*job, cwd=tmp_path, status=1)
+    assert list(tmp_path.iterdir()) == []
+    (tmp_path / "run").touch()
+    run_command(*job, cwd=tmp_path)
+    assert (tmp_path / TABLE).read_bytes() == (finished / TABLE).read_bytes()
 
 
 def test_no_home_and_folders_that_look_like_profiles(undisturbed, tmp_path):

@@ -2,15 +2,16 @@
 
 import os
 import shutil
+import time
 
 import pytest
 import yaml
 
 import compoclust as cc
 from compoclust.results.provenance import versions
-from compoclust.runner.folder import receipts, resolved_config
+from compoclust.runner.folder import resolved_config
 from compoclust.runner.launching.launch import is_current
-from compoclust.runner.paths import TABLE
+from compoclust.runner.launching.snakemake_arguments import inspect
 from compoclust.runner.planning.run import Run
 
 from helpers import (
@@ -113,14 +114,47 @@ def test_a_copy_is_kept_and_looking_changes_nothing(once, tmp_path):
     shutil.rmtree(out / ".snakemake")
     os.utime(out / ".compoclust/work/table.npz")  # now newer than all that came of it
     before = stamps(out / "results") | {"config": (out / "config.resolved.yaml").read_text()}
-    assert "Nothing to be done" in quick_run(out, "--", "all").stdout
+    assert "Nothing to be done" in quick_run(out).stdout
     assert "unfinished" in quick_run(out, "--", "read", selection=3).stdout
-    planned = quick_run(out, "--", "-pn", selection=3).stdout
-    assert ("rule select:" in planned, "rule cluster:" in planned) == (True, False)
+    assert "rule cluster:" in quick_run(out, "--", "-n").stdout  # Snakemake goes by the times
     assert quick_run(out, "--", "--dag", selection=3).stdout.startswith("digraph")
     assert before == stamps(out / "results") | {
         "config": (out / "config.resolved.yaml").read_text()
     }
+
+    quick_run(out, "--", "--touch", selection=3)  # which mends the times, and claims no more
+    assert cc.load(out).provenance["config"]["selection"] == "slope"
+    planned = quick_run(out, "--", "-pn", selection=3).stdout
+    assert ("rule select:" in planned, "rule cluster:" in planned) == (True, False)
+
+
+def test_snakemakes_own_settings_are_ours_too(once, tmp_path):
+    out = shutil.copytree(once("quick", "run", TOY / "counts.tsv", *sets(QUICK)), tmp_path / "out")
+    loaded = cc.load(out)["clr"]
+    centers = loaded.centers
+    said = quick_run(out, "--", "--config", "selection=3").stdout
+    assert "selection: slope -> 3" in said
+    assert "Report: " in said
+    assert len(cc.load(out)["clr"].centers) == 3
+
+    assert loaded.centers is centers
+    for name in ("clusters", "enrichment", "anndata"):
+        with pytest.raises(cc.InputError, match="has changed since it was loaded"):
+            getattr(loaded, name)
+
+
+@pytest.mark.parametrize(
+    ("words", "local", "elsewhere"),
+    [
+        ("-n --forcerun read", True, False),
+        ("-e local", True, False),
+        *((x, False, True) for x in ("-e slurm", "-peslurm", "--exec=slurm", "--profile far")),
+        ("--workflow-profile far", False, False),
+    ],
+)
+def test_only_the_local_executor_gets_the_server_and_our_limits(words, local, elsewhere):
+    passed = inspect(words.split())
+    assert (passed.local, passed.elsewhere) == (local, elsewhere)
 
 
 def test_another_library_version_is_not_claimed_for_old_results(once, monkeypatch):
@@ -129,7 +163,6 @@ def test_another_library_version_is_not_claimed_for_old_results(once, monkeypatc
     assert is_current(run, out, "config")
     monkeypatch.setitem(versions(), "numpy", "99")
     assert not is_current(run, out, "config")
-    assert not receipts.read(TABLE, out).holds(out)
 
 
 def test_figures_bring_the_results_with_them_and_go_when_outdated(tmp_path):
@@ -189,6 +222,31 @@ rule everything:
             .replace("'stability'", "'selection': 3, 'stability'")
         )
         assert "rule compoclust_select:" in run_command(*SNAKEMAKE, "-n", cwd=tmp_path).stdout
+
+
+def test_a_module_with_a_prefix_is_never_stale_for_one_target(tmp_path):
+    """Not even without .snakemake/, and with time stamps from a clock that was fast."""
+
+    def run(*targets, **settings):
+        config = QUICK | {"counts": str(TOY / "counts.tsv")} | settings
+        (tmp_path / "Snakefile").write_text(f"""
+module compoclust:
+    snakefile: {str(ROOT / "workflow/Snakefile")!r}
+    config: {config!r}
+    prefix: "part"
+
+use rule * from compoclust
+""")
+        run_command(*SNAKEMAKE, *targets, "--cores", 2, cwd=tmp_path)
+
+    run("all", selection=4)
+    shutil.rmtree(tmp_path / ".snakemake")
+    for path in stamps(tmp_path / "part"):
+        os.utime(path, (time.time() + 3600,) * 2)
+    run(table := "part/results/analyses/clr/centers.tsv", selection=3)
+    assert len(tsv(tmp_path / table)) == 3
+    with pytest.raises(cc.InputError, match="unfinished"):
+        cc.load(tmp_path / "part")
 
 
 @pytest.mark.needs("storage")

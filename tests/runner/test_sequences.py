@@ -81,6 +81,7 @@ class Folder:
         shutil.rmtree(self.out / self.random.choice(names), ignore_errors=True)
 
     def damage_files(self):
+        """Plain Snakemake leaves a result that was edited by hand, so it only loses some."""
         files = sorted(
             path
             for part in ("results", ".compoclust/work", ".compoclust/receipts")
@@ -90,7 +91,8 @@ class Folder:
             then = path.stat()
             path.write_bytes(path.read_bytes()[:-2] + b"??")
             os.utime(path, ns=(then.st_atime_ns, then.st_mtime_ns))
-            if self.random.random() < 0.3:
+            by_hand = self.plain and path.is_relative_to(self.out / "results")
+            if self.random.random() < 0.3 or by_hand:
                 path.unlink()
 
 
@@ -112,9 +114,10 @@ def test_a_folder_is_whole_or_refused(seed, tmp_path):
             with pytest.raises(cc.InputError, match="unfinished"):
                 cc.load(folder.out)
 
+        folder.plain = folder.random.random() < 0.25
         for mishap in folder.random.sample(["copy", "delete_a_folder", "damage_files"], 2):
             getattr(folder, mishap)()
-        run_command(*folder.command(folder.out, plain=folder.random.random() < 0.25))
+        run_command(*folder.command(folder.out, folder.plain))
         assert contents(folder.out) == expected
         assert (folder.out / "config.resolved.yaml").read_text() == (
             fresh / "config.resolved.yaml"

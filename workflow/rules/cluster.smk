@@ -1,19 +1,23 @@
 rule cluster:
     """Fit every K in one job: a job for each would spend its time starting up."""
     input:
-        RUN.upstream("cluster", "read", "profiles", "transform"),
+        step(
+            "cluster:fit",
+            RUN.settings("cluster"),
+            reads=RUN.upstream("cluster", "read", "profiles", "transform"),
+        ),
     output:
         shared("cluster"),
     log:
         f"{LOGS}/cluster/{{key}}.log",
+    priority: 2  # it needs several cores at once, and later steps would each hold on to one
     conda:
         ENVIRONMENT
     threads: 4
-    priority: 2  # it needs several cores at once, and later steps would each hold on to one
     resources:
         **RUN.resources("cluster", copies=12, minutes=1),
     params:
-        **step("cluster:fit", RUN.settings("cluster")),
+        runner=runner,
     shell:
         COMMAND
 
@@ -21,7 +25,11 @@ rule cluster:
 rule select:
     """Choose K, by slope heuristics unless the config says otherwise."""
     input:
-        RUN.upstream("select", "read", "profiles", "transform", "cluster"),
+        step(
+            "cluster:select",
+            RUN.settings("select"),
+            reads=RUN.upstream("select", "read", "profiles", "transform", "cluster"),
+        ),
     output:
         report(
             f"{ANALYSIS}/selection.tsv",
@@ -32,14 +40,14 @@ rule select:
         own("decision"),
     log:
         f"{LOGS}/select/{{analysis}}.log",
+    priority: 1  # like assign: the report waits for it
     conda:
         ENVIRONMENT
     threads: RUN.selection_threads
-    priority: 1  # like assign: the report waits for it
     resources:
         **RUN.resources("select", minutes=2),
     params:
-        **step("cluster:select", RUN.settings("select")),
+        runner=runner,
     shell:
         COMMAND
 
@@ -47,7 +55,7 @@ rule select:
 rule list_fits:
     """The scores of every Gaussian fit, failed ones included."""
     input:
-        own("decision"),
+        step("cluster:list_fits", reads=[own("decision")]),
     output:
         f"{ANALYSIS}/fits.tsv",
     log:
@@ -57,7 +65,7 @@ rule list_fits:
     resources:
         **RUN.resources(),
     params:
-        **step("cluster:list_fits"),
+        runner=runner,
     shell:
         COMMAND
 
@@ -65,7 +73,7 @@ rule list_fits:
 rule list_changes:
     """Each row's test for a change between the conditions."""
     input:
-        RUN.upstream("assign", "read", "profiles"),
+        step("cluster:list_changes", reads=RUN.upstream("assign", "read", "profiles")),
     output:
         f"{ANALYSIS}/changes.tsv",
     log:
@@ -75,7 +83,7 @@ rule list_changes:
     resources:
         **RUN.resources(),
     params:
-        **step("cluster:list_changes"),
+        runner=runner,
     shell:
         COMMAND
 
@@ -83,8 +91,14 @@ rule list_changes:
 rule assign:
     """Describe the chosen clusters, and check them against the replicates."""
     input:
-        RUN.upstream("assign", "read", "profiles", "transform"),
-        own("decision"),
+        step(
+            "cluster:assign",
+            RUN.settings("assign"),
+            reads=[
+                RUN.upstream("assign", "read", "profiles", "transform"),
+                own("decision"),
+            ],
+        ),
     output:
         report(
             f"{ANALYSIS}/clusters.tsv",
@@ -104,13 +118,13 @@ rule assign:
         own("outcome"),
     log:
         f"{LOGS}/assign/{{analysis}}.log",
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     resources:
         **RUN.resources("assign", copies=12, minutes=0.5),
     params:
-        **step("cluster:assign", RUN.settings("assign")),
+        runner=runner,
     shell:
         COMMAND
 
@@ -118,8 +132,7 @@ rule assign:
 rule archive:
     """The whole analysis as AnnData."""
     input:
-        TABLE,
-        own("outcome"),
+        step("export:archive", reads=[TABLE, own("outcome")]),
     output:
         f"{ANALYSIS}/result.h5ad",
     log:
@@ -129,6 +142,6 @@ rule archive:
     resources:
         **RUN.resources(copies=20),
     params:
-        **step("export:archive"),
+        runner=runner,
     shell:
         COMMAND

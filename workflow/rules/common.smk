@@ -1,22 +1,22 @@
-import compoclust
-from compoclust.runner.planning import reruns
-from compoclust.runner.folder import tidying
-from compoclust.runner.paths import ANALYSIS, COMPARISON, FOREST_FILES, GENE_SETS, LIBRARY, LOGS, TABLE, WORK
-from compoclust.runner.paths import own, shared
+from compoclust.runner.paths import ANALYSIS, CAPTIONS, COMPARISON, FOREST_FILES
+from compoclust.runner.paths import GENE_SETS, LIBRARY, LOGS, TABLE, WORK, own, shared
+from compoclust.runner.planning.reruns import Reruns
 from compoclust.runner.planning.resources import sized_resources
 from compoclust.runner.planning.run import exit_on_bad_input, load_run, step_command
 
 # This checks the config against workflow/schemas/config.schema.yaml and fills in its defaults.
-RUN = load_run(config, workflow.configfiles, bool(workflow.storage_settings.default_storage_provider))
+RUN = load_run(
+    config,
+    workflow.configfiles,
+    bool(workflow.storage_settings.default_storage_provider),
+)
 TARGETS = RUN.targets()
-FOLDERS = []  # that the optional workflows write into
 ENVIRONMENT = "../../envs/compoclust.yaml"
 R_ENVIRONMENT = "../../envs/r.yaml"
-DEPLOYMENT = set(map(str, workflow.deployment_settings.deployment_method))
-RUNNER = step_command("conda" in DEPLOYMENT, None if DEPLOYMENT else RUN.server)
+RUNNER = step_command(RUN.server, RUN.alive)
 COMMAND = (
-    "{params.runner} {params.step} --version {params.version} --settings {params.settings:q}"
-    " --threads {threads} --log {log:q} --input {input:q} --output {output:q}"
+    "{params.runner} {input.task:q} --threads {threads} --log {log:q}"
+    " --input {input.reads:q} --output {output:q}"
 )
 
 
@@ -30,17 +30,31 @@ def runner(wildcards, output):
     return RUNNER
 
 
-def step(name, settings=RUN.section()):
-    """The params of COMMAND. `name` is module:function, in runner/steps unless it has a dot."""
-    return dict(runner=runner, step=name, version=compoclust.__version__, settings=settings)
+def prefix():
+    """What a `module` statement puts before our paths."""
+    for name in ("read", "transit_read", "omics_read"):
+        if hasattr(rules, name):
+            return str(getattr(rules, name).output[0]).rpartition(WORK)[0]
+    return ""
 
 
-def declarable(files):
-    """The user's files, which steps read where they are, whatever storage the outputs go to.
+RERUNS = Reruns(RUN, prefix)
 
-    Snakemake reads braces in a path as wildcards. The checksums still cover such files.
+
+def step(name, settings=RUN.section(), reads=()):
+    """A rule's input: what it `reads` of other rules, the user's files that its `settings` name,
+    and its task file. `name` is module:function, in runner/steps unless it has a dot.
     """
-    return [local(file) if RUN.stored else file for file in files if not set(file) & set("{}")]
+
+    def inputs(wildcards):
+        found = RERUNS.inputs(name, settings, reads, wildcards)
+        return {
+            "reads": found.reads,
+            "sources": [local(file) for file in found.sources],
+            "task": local(found.task if found.due else ancient(found.task)),
+        }
+
+    return unpack(inputs)
 
 
 def with_neighbours(path):
@@ -50,6 +64,3 @@ def with_neighbours(path):
     is not, since Snakemake would empty it of the user's own files too.
     """
     return directory(path.rpartition("/")[0]) if RUN.stored else path
-
-
-reruns.watch(runner, tidying.starter(RUN, FOLDERS, module=len(workflow.modifier_stack) > 1))

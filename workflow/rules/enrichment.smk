@@ -1,8 +1,7 @@
 rule annotate:
     """Read the annotation and the ontology, once for all analyses."""
     input:
-        TABLE,
-        declarable(RUN.annotation_files),
+        step("enrich:annotate", RUN.annotation_settings(), reads=[TABLE]),
     output:
         GENE_SETS,
     log:
@@ -10,9 +9,11 @@ rule annotate:
     conda:
         R_ENVIRONMENT if RUN.config["enrichment"]["orgdb"] else ENVIRONMENT
     resources:
-        **sized_resources([*RUN.table_files, *RUN.annotation_files], copies=3, minutes=0.2),
+        **sized_resources(
+            [*RUN.table_files, *RUN.annotation_files], copies=3, minutes=0.2
+        ),
     params:
-        **step("enrich:annotate", RUN.annotation_settings()),
+        runner=runner,
     shell:
         COMMAND
 
@@ -20,9 +21,11 @@ rule annotate:
 rule enrich:
     """Test every cluster for over-represented terms."""
     input:
-        TABLE,
-        GENE_SETS,
-        own("outcome"),
+        step(
+            "enrich:enrich",
+            RUN.section("enrichment"),
+            reads=[TABLE, GENE_SETS, own("outcome")],
+        ),
     output:
         report(
             f"{ANALYSIS}/enrichment.tsv",
@@ -38,7 +41,7 @@ rule enrich:
     resources:
         **RUN.resources(),
     params:
-        **step("enrich:enrich", RUN.section("enrichment")),
+        runner=runner,
     shell:
         COMMAND
 
@@ -46,9 +49,9 @@ rule enrich:
 rule handoff:
     """Gene lists and maps for g:Profiler, clusterProfiler, topGO and REVIGO."""
     input:
-        TABLE,
-        own("outcome"),
-        RUN.optional("enrichment"),
+        step(
+            "export:handoff", reads=[TABLE, own("outcome"), RUN.optional("enrichment")]
+        ),
     output:
         with_neighbours(f"{ANALYSIS}/handoff/universe.txt"),
     log:
@@ -58,6 +61,6 @@ rule handoff:
     resources:
         **RUN.resources(),
     params:
-        **step("export:handoff"),
+        runner=runner,
     shell:
         COMMAND

@@ -1,8 +1,11 @@
 rule forestogram:
     """Cluster the rows and the columns together."""
     input:
-        TABLE,
-        own("outcome"),
+        step(
+            "export:forestogram",
+            RUN.section("forestogram"),
+            reads=[TABLE, own("outcome")],
+        ),
     output:
         [f"{ANALYSIS}/{name}" for name in FOREST_FILES],
         own("forest"),
@@ -13,6 +16,6 @@ rule forestogram:
     resources:
         **RUN.resources(base_mb=2500),
     params:
-        **step("export:forestogram", RUN.section("forestogram")),
+        runner=runner,
     shell:
         COMMAND

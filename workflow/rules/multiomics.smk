@@ -3,15 +3,19 @@ from compoclust.multiomics import jobs as omics_jobs
 with exit_on_bad_input():
     PARTS = omics_jobs.count_jobs(RUN.sections)
 
-OMICS_FILES = omics_jobs.input_files(RUN)
+OMICS_FILES = RUN.sources("multiomics")
 OMICS = f"{WORK}/multiomics"
 STUDY, FITS = omics_jobs.STUDY, f"{OMICS}/{{part}}/fits.npz"
 EVERY_FIT = expand(FITS, part=[f"{part + 1}of{PARTS}" for part in range(PARTS)])
-SCORES = expand("results/multiomics/{name}.tsv", name=["predictions", "performance", "ablation", "outliers"])
-RELATIONS = expand("results/multiomics/{name}.tsv", name=["features", "network", "rgcca"])
+SCORES = expand(
+    "results/multiomics/{name}.tsv",
+    name=["predictions", "performance", "ablation", "outliers"],
+)
+RELATIONS = expand(
+    "results/multiomics/{name}.tsv", name=["features", "network", "rgcca"]
+)
 OMICS_RESOURCES = sized_resources(OMICS_FILES, copies=8, minutes=20)
 TARGETS += [*SCORES, *RELATIONS, "results/multiomics/report.html"]
-FOLDERS += ["results/multiomics/"]
 
 
 wildcard_constraints:
@@ -21,7 +25,7 @@ wildcard_constraints:
 rule omics_read:
     """Read the omics, in the sample sheet's order."""
     input:
-        declarable(OMICS_FILES),
+        step("multiomics.steps:read", omics_jobs.read_settings(RUN)),
     output:
         STUDY,
     log:
@@ -31,7 +35,7 @@ rule omics_read:
     resources:
         **OMICS_RESOURCES,
     params:
-        **step("multiomics.steps:read", omics_jobs.read_settings(RUN)),
+        runner=runner,
     shell:
         COMMAND
 
@@ -39,7 +43,7 @@ rule omics_read:
 rule omics_fit:
     """For some of the outer folds, fit every omic's net, the stack and its ablations."""
     input:
-        STUDY,
+        step("multiomics.steps:fit", RUN.section("multiomics", "seed"), reads=[STUDY]),
     output:
         FITS,
     log:
@@ -49,7 +53,7 @@ rule omics_fit:
     resources:
         **sized_resources(OMICS_FILES, copies=8, minutes=60),
     params:
-        **step("multiomics.steps:fit", RUN.section("multiomics", "seed")),
+        runner=runner,
     shell:
         COMMAND
 
@@ -57,8 +61,11 @@ rule omics_fit:
 rule omics_score:
     """The held-out predictions, their scores, and the outlying samples."""
     input:
-        STUDY,
-        EVERY_FIT,
+        step(
+            "multiomics.steps:score",
+            RUN.section("multiomics", "seed"),
+            reads=[STUDY, EVERY_FIT],
+        ),
     output:
         SCORES,
         f"{OMICS}/scores.npz",
@@ -69,7 +76,7 @@ rule omics_score:
     resources:
         **OMICS_RESOURCES,
     params:
-        **step("multiomics.steps:score", RUN.section("multiomics", "seed")),
+        runner=runner,
     shell:
         COMMAND
 
@@ -77,8 +84,11 @@ rule omics_score:
 rule omics_relate:
     """The selected features, their network, and RGCCA."""
     input:
-        STUDY,
-        EVERY_FIT,
+        step(
+            "multiomics.steps:relate",
+            RUN.section("multiomics", "seed"),
+            reads=[STUDY, EVERY_FIT],
+        ),
     output:
         RELATIONS,
         f"{OMICS}/relations.npz",
@@ -89,7 +99,7 @@ rule omics_relate:
     resources:
         **OMICS_RESOURCES,
     params:
-        **step("multiomics.steps:relate", RUN.section("multiomics", "seed")),
+        runner=runner,
     shell:
         COMMAND
 
@@ -97,11 +107,17 @@ rule omics_relate:
 rule omics_report:
     """The report."""
     input:
-        LIBRARY,
-        [*SCORES, *RELATIONS],  # provenance.json marks the run as whole
-        STUDY,
-        f"{OMICS}/scores.npz",
-        f"{OMICS}/relations.npz",
+        step(
+            "multiomics.steps:report",
+            RUN.section(*RUN.config, files=OMICS_FILES),
+            reads=[
+                LIBRARY,
+                [*SCORES, *RELATIONS],  # provenance.json marks the run as whole
+                STUDY,
+                f"{OMICS}/scores.npz",
+                f"{OMICS}/relations.npz",
+            ],
+        ),
     output:
         "results/multiomics/report.html",
         "results/multiomics/provenance.json",
@@ -112,6 +128,6 @@ rule omics_report:
     resources:
         **OMICS_RESOURCES,
     params:
-        **step("multiomics.steps:report", RUN.section(*RUN.config, files=OMICS_FILES)),
+        runner=runner,
     shell:
         COMMAND

@@ -1,7 +1,7 @@
 rule read:
     """Read and check the table and the sample sheet."""
     input:
-        declarable(RUN.table_files),
+        step("prepare:read", RUN.read_settings()),
     output:
         TABLE,
     log:
@@ -11,7 +11,7 @@ rule read:
     resources:
         **RUN.resources(),
     params:
-        **step("prepare:read", RUN.read_settings()),
+        runner=runner,
     shell:
         COMMAND
 
@@ -19,7 +19,7 @@ rule read:
 rule normalize:
     """Estimate size factors: TMM, unless the config says otherwise."""
     input:
-        TABLE,
+        step("prepare:normalize", RUN.settings("normalize"), reads=[TABLE]),
     output:
         shared("normalize"),
     log:
@@ -29,7 +29,7 @@ rule normalize:
     resources:
         **RUN.resources(),
     params:
-        **step("prepare:normalize", RUN.settings("normalize")),
+        runner=runner,
     shell:
         COMMAND
 
@@ -37,7 +37,11 @@ rule normalize:
 rule profiles:
     """Filter the rows and scale each to sum to 1."""
     input:
-        RUN.upstream("profiles", "read", "normalize"),
+        step(
+            "prepare:profiles",
+            RUN.settings("profiles"),
+            reads=RUN.upstream("profiles", "read", "normalize"),
+        ),
     output:
         shared("profiles"),
     log:
@@ -47,7 +51,7 @@ rule profiles:
     resources:
         **RUN.resources(),
     params:
-        **step("prepare:profiles", RUN.settings("profiles")),
+        runner=runner,
     shell:
         COMMAND
 
@@ -55,7 +59,11 @@ rule profiles:
 rule transform:
     """Identity, CLR, logCLR or another transform of the profiles."""
     input:
-        RUN.upstream("transform", "read", "profiles"),
+        step(
+            "prepare:transform",
+            RUN.settings("transform"),
+            reads=RUN.upstream("transform", "read", "profiles"),
+        ),
     output:
         shared("transform"),
     log:
@@ -65,6 +73,6 @@ rule transform:
     resources:
         **RUN.resources("transform", copies=8, minutes=0.02),
     params:
-        **step("prepare:transform", RUN.settings("transform")),
+        runner=runner,
     shell:
         COMMAND

@@ -1,11 +1,21 @@
-REPORT_SETTINGS = RUN.section("report", "enrichment", "forestogram", "encoding", files=RUN.report_files, failures=True)
+REPORT_SETTINGS = RUN.section(
+    "report",
+    "enrichment",
+    "forestogram",
+    "encoding",
+    files=RUN.report_files,
+    failures=True,
+)
 
 
 rule summary:
     """Set the analyses side by side."""
     input:
-        TABLE,
-        RUN.each(own("outcome")),
+        step(
+            "export:summary",
+            RUN.section("study", failures=True),
+            reads=[TABLE, RUN.each(own("outcome"))],
+        ),
     output:
         report(
             "results/summary.tsv",
@@ -23,7 +33,7 @@ rule summary:
     resources:
         **RUN.overall_resources(),
     params:
-        **step("export:summary", RUN.section("study", failures=True)),
+        runner=runner,
     shell:
         COMMAND
 
@@ -31,9 +41,15 @@ rule summary:
 rule workbook:
     """The tables again, for spreadsheet users."""
     input:
-        TABLE,
-        COMPARISON,
-        RUN.each(own("outcome"), *RUN.optional("enrichment")),
+        step(
+            "export:workbook",
+            RUN.section(failures=True),
+            reads=[
+                TABLE,
+                COMPARISON,
+                RUN.each(own("outcome"), *RUN.optional("enrichment")),
+            ],
+        ),
     output:
         "results/results.xlsx",
     log:
@@ -43,13 +59,15 @@ rule workbook:
     resources:
         **RUN.overall_resources(),
     params:
-        **step("export:workbook", RUN.section(failures=True)),
+        runner=runner,
     shell:
         COMMAND
 
 
 rule drawing_library:
     """The script that draws a report's figures. It needs no input, so it fills an idle core."""
+    input:
+        step("report:library"),
     output:
         LIBRARY,
     log:
@@ -59,7 +77,7 @@ rule drawing_library:
     resources:
         **sized_resources([], copies=0, minutes=0),
     params:
-        **step("report:library"),
+        runner=runner,
     shell:
         COMMAND
 
@@ -67,11 +85,16 @@ rule drawing_library:
 rule report_page:
     """One page that opens offline."""
     input:
-        LIBRARY,
-        TABLE,
-        COMPARISON,
-        RUN.each(own("outcome"), *RUN.optional("enrichment", "forest")),
-        declarable(RUN.report_files),
+        step(
+            "report:page",
+            REPORT_SETTINGS,
+            reads=[
+                LIBRARY,
+                TABLE,
+                COMPARISON,
+                RUN.each(own("outcome"), *RUN.optional("enrichment", "forest")),
+            ],
+        ),
     output:
         report(
             "results/report.html",
@@ -86,7 +109,7 @@ rule report_page:
     resources:
         **RUN.overall_resources(),
     params:
-        **step("report:page", REPORT_SETTINGS),
+        runner=runner,
     shell:
         COMMAND
 
@@ -94,13 +117,18 @@ rule report_page:
 rule figures:
     """The report's figures as SVG, PDF and PNG. It is the default target, and these too."""
     input:
-        "results/provenance.json",
-        TABLE,
-        COMPARISON,
-        RUN.each(own("outcome"), *RUN.optional("enrichment", "forest")),
-        declarable(RUN.report_files),
+        step(
+            "report:figures",
+            REPORT_SETTINGS,
+            reads=[
+                "results/provenance.json",
+                TABLE,
+                COMPARISON,
+                RUN.each(own("outcome"), *RUN.optional("enrichment", "forest")),
+            ],
+        ),
     output:
-        with_neighbours("results/figures/captions.tsv"),
+        with_neighbours(CAPTIONS),
     log:
         f"{LOGS}/figures.log",
     conda:
@@ -109,7 +137,7 @@ rule figures:
     resources:
         **RUN.overall_resources(),
     params:
-        **step("report:figures", REPORT_SETTINGS),
+        runner=runner,
     shell:
         COMMAND
 
@@ -117,8 +145,11 @@ rule figures:
 rule provenance:
     """The config, the versions and the checksums of the input. It comes last, to mark a run as whole."""
     input:
-        RUN.results(),
-        COMPARISON,
+        step(
+            "export:provenance",
+            RUN.section(*RUN.config, files=RUN.sources("config"), failures=True),
+            reads=[RUN.results(), COMPARISON],
+        ),
     output:
         "results/provenance.json",
     log:
@@ -128,6 +159,6 @@ rule provenance:
     resources:
         **RUN.resources(copies=0),
     params:
-        **step("export:provenance", RUN.section(*RUN.config, files=RUN.input_files, failures=True)),
+        runner=runner,
     shell:
         COMMAND

@@ -2,16 +2,17 @@ from compoclust.transit import jobs as transit_jobs
 
 TAPS = RUN.config["transit"]["taps"]
 TRANSIT, DAYS = f"{WORK}/transit", transit_jobs.DAYS
-TRANSIT_TABLES = [f"results/transit/{name}.tsv" for name in ("card_days", "patterns", "clusters")]
+TRANSIT_TABLES = [
+    f"results/transit/{name}.tsv" for name in ("card_days", "patterns", "clusters")
+]
 TRANSIT_RESOURCES = sized_resources([TAPS], copies=25, minutes=0.2, base_mb=2500)
 TARGETS += [*TRANSIT_TABLES, "results/transit/report.html"]
-FOLDERS += ["results/transit/"]
 
 
 rule transit_read:
     """Read the taps, and gather them into card-days."""
     input:
-        declarable([TAPS]),
+        step("transit.steps:read", transit_jobs.read_settings(RUN)),
     output:
         DAYS,
     log:
@@ -21,7 +22,7 @@ rule transit_read:
     resources:
         **TRANSIT_RESOURCES,
     params:
-        **step("transit.steps:read", transit_jobs.read_settings(RUN)),
+        runner=runner,
     shell:
         COMMAND
 
@@ -29,7 +30,7 @@ rule transit_read:
 rule transit_cluster:
     """Project the distinct patterns, and cluster them with weights."""
     input:
-        DAYS,
+        step("transit.steps:cluster", RUN.section("transit"), reads=[DAYS]),
     output:
         f"{TRANSIT}/patterns.npz",
     log:
@@ -39,7 +40,7 @@ rule transit_cluster:
     resources:
         **TRANSIT_RESOURCES,
     params:
-        **step("transit.steps:cluster", RUN.section("transit")),
+        runner=runner,
     shell:
         COMMAND
 
@@ -47,7 +48,7 @@ rule transit_cluster:
 rule transit_space:
     """Trip distances and the spatial-temporal forestogram, if there are coordinates."""
     input:
-        DAYS,
+        step("transit.steps:space", RUN.section("transit"), reads=[DAYS]),
     output:
         f"{TRANSIT}/space.npz",
     log:
@@ -57,7 +58,7 @@ rule transit_space:
     resources:
         **TRANSIT_RESOURCES,
     params:
-        **step("transit.steps:space", RUN.section("transit")),
+        runner=runner,
     shell:
         COMMAND
 
@@ -65,13 +66,18 @@ rule transit_space:
 rule transit_tables:
     """The tables, with the stop-by-hour counts if there are stops."""
     input:
-        DAYS,
-        f"{TRANSIT}/patterns.npz",
-        f"{TRANSIT}/space.npz",
+        step(
+            "transit.steps:tables",
+            reads=[DAYS, f"{TRANSIT}/patterns.npz", f"{TRANSIT}/space.npz"],
+        ),
     output:
         TRANSIT_TABLES,
         # A storage plugin sends only what is declared. They are empty if the log cannot give them.
-        [touch(f"results/transit/{name}.tsv") for name in ("stop_counts", "hour_groups") if RUN.stored],
+        [
+            touch(f"results/transit/{name}.tsv")
+            for name in ("stop_counts", "hour_groups")
+            if RUN.stored
+        ],
     log:
         f"{LOGS}/transit_tables.log",
     conda:
@@ -79,7 +85,7 @@ rule transit_tables:
     resources:
         **TRANSIT_RESOURCES,
     params:
-        **step("transit.steps:tables"),
+        runner=runner,
     shell:
         COMMAND
 
@@ -87,11 +93,17 @@ rule transit_tables:
 rule transit_report:
     """The report, which has no card ids."""
     input:
-        LIBRARY,
-        TRANSIT_TABLES,  # provenance.json marks the run as whole
-        DAYS,
-        f"{TRANSIT}/patterns.npz",
-        f"{TRANSIT}/space.npz",
+        step(
+            "transit.steps:report",
+            RUN.section(*RUN.config, files=[TAPS]),
+            reads=[
+                LIBRARY,
+                TRANSIT_TABLES,  # provenance.json marks the run as whole
+                DAYS,
+                f"{TRANSIT}/patterns.npz",
+                f"{TRANSIT}/space.npz",
+            ],
+        ),
     output:
         "results/transit/report.html",
         "results/transit/provenance.json",
@@ -102,6 +114,6 @@ rule transit_report:
     resources:
         **TRANSIT_RESOURCES,
     params:
-        **step("transit.steps:report", RUN.section(*RUN.config, files=[TAPS])),
+        runner=runner,
     shell:
         COMMAND

@@ -10,6 +10,7 @@ from pathlib import Path
 from compoclust import __version__
 from compoclust.cli import terminal
 from compoclust.errors import InputError
+from compoclust.runner.launching.snakemake_arguments import take_settings
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -22,6 +23,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments.snakemake = words[split + 1 :]
     if arguments.snakemake and "slurm" not in arguments:
         parser.error("this command takes no Snakemake arguments")
+    if arguments.snakemake:
+        arguments.more_configs, settings, arguments.snakemake = take_settings(arguments.snakemake)
+        arguments.set = [*arguments.set, *settings]
     module, _, function = arguments.command.partition(":")
     terminal.begin()
     try:

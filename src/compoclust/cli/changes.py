@@ -7,7 +7,7 @@ from typing import Any
 from compoclust.config.schema import Config, leaves, load_schema
 from compoclust.errors import listing
 from compoclust.results.provenance import versions
-from compoclust.runner.folder import ownership, receipts, resolved_config
+from compoclust.runner.folder import receipts, resolved_config, tidying
 from compoclust.runner.paths import EARLIER, PROVENANCE
 from compoclust.runner.planning.run import Run
 
@@ -34,7 +34,7 @@ def changes(run: Run, out: Path, name: str) -> list[str]:
     ]
     more = f"; and {len(found) - 12} more" if len(found) > 12 else ""
     lines = [f"Changed since the last run here: {'; '.join(found[:12])}{more}."] if found else []
-    if run.analyses and (dropped := ownership.other_analyses(out, run.analyses)):
+    if run.analyses and (dropped := tidying.dropped_analyses(run, out)):
         lines.append(f"No longer in the config: {listing(dropped)}, which goes to {out / EARLIER}.")
     return lines
 

@@ -21,7 +21,9 @@ from compoclust.runner.planning.run import Run
 def gather(arguments: Namespace, named: Config) -> Config:
     """The config file, then each --set, then the files named on the command line."""
     schema, file = load_schema(), getattr(arguments, "config", None)
-    given = read_config(file, schema) if file else {}
+    given: Config = {}
+    for path in filter(None, [file, *getattr(arguments, "more_configs", ())]):
+        given = merged(given, read_config(Path(path), schema))
     for changes in (*(parse_assignment(text, schema) for text in arguments.set), named):
         given = merged(given, anchored(changes, schema, Path.cwd()))
     return given
@@ -40,8 +42,7 @@ def only(config: Config, *wanted: str) -> Config:
 def start(arguments: Namespace, planned: Run, name: str, check: Check) -> int:
     """Run an optional workflow."""
     warn(_misplaced(arguments, name))
-    folder = f"results/{name}/"
-    return run_workflow(arguments, planned, name, [folder], f"{folder}report.html", check)
+    return run_workflow(arguments, planned, name, check)
 
 
 def run(arguments: Namespace) -> int:
@@ -55,8 +56,7 @@ def run(arguments: Namespace) -> int:
         notes, warnings = early_checks.check_analyses(table, planned, early)
         return [*early_checks.describe(table), *notes], [*table.warnings, *warnings]
 
-    claims, report = planned.claims(), "results/report.html"
-    return run_workflow(arguments, planned, "config", claims, report, check_input)
+    return run_workflow(arguments, planned, "config", check_input)
 
 
 def check(arguments: Namespace) -> int:

@@ -60,7 +60,7 @@ def check_analyses(table: Table, run: Run, early: EarlyResults) -> tuple[list[st
         read_coordinates(Path(config.report.coordinates), table.ids, config.encoding)
     if not config.enrichment.wanted:
         return [], warnings
-    sets = early.result("enrich:annotate", run.annotation_settings(), GENE_SETS)
+    sets = early.result("enrich:annotate", run.annotation_settings(), GENE_SETS, [TABLE])
     overlaps = dict.fromkeys(sets.check_overlap(table.ids, *each) for each in universes)
     return [*sets.notes, *overlaps], [*warnings, *sets.warnings]
 
@@ -68,7 +68,7 @@ def check_analyses(table: Table, run: Run, early: EarlyResults) -> tuple[list[st
 def _size_factors(analysis: Analysis, early: EarlyResults) -> Floats:
     output = shared("normalize").format(key=analysis.key("normalize"))
     factors: Floats = early.result(
-        "prepare:normalize", lambda _: json.dumps(analysis.upto("normalize")), output
+        "prepare:normalize", lambda _: json.dumps(analysis.upto("normalize")), output, [TABLE]
     )
     return factors
 

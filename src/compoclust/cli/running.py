@@ -4,7 +4,7 @@ import multiprocessing
 import signal
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, redirect_stdout
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from compoclust.errors import InputError
 from compoclust.runner.folder import receipts, resolved_config
 from compoclust.runner.jobs.early_results import EarlyResults
 from compoclust.runner.jobs.failures import KILLED, failure_sentences
-from compoclust.runner.launching import launch
+from compoclust.runner.launching import launch, snakemake_arguments
 from compoclust.runner.paths import PROVENANCE
 from compoclust.runner.planning.run import Run
 
@@ -23,18 +23,12 @@ Check = Callable[[EarlyResults], Findings]
 _PRINTING = {"--dag", "--rulegraph", "--filegraph", "--d3dag", "--summary", "--detailed-summary"}
 
 
-def run_workflow(
-    arguments: Namespace,
-    run: Run,
-    name: str,
-    claims: Sequence[str],
-    report: str,
-    check: Check,
-) -> int:
+def run_workflow(arguments: Namespace, run: Run, name: str, check: Check) -> int:
     out, extra = arguments.out, arguments.snakemake
-    verbose = arguments.verbose or bool({"--verbose", "-p", "--printshellcmds"} & set(extra))
-    options = launch.Options(out, arguments.cores, arguments.slurm, verbose, extra)
-    launch.check_folder(options, name, claims)
+    passed = snakemake_arguments.inspect(extra)
+    verbose = arguments.verbose or passed.verbose
+    options = launch.Options(out, arguments.cores, arguments.slurm, verbose, passed)
+    launch.check_folder(run, name, options)
 
     def check_and_leave() -> Findings:
         found = check(early := EarlyResults(out))
@@ -58,13 +52,13 @@ def run_workflow(
                 terminal.say(changes(run, out, name))
             ending = launched.finish((lambda _: nullcontext()) if verbose else terminal.progress)
     if ending.executed:
-        _conclude(run, out, name, report, ending)
+        _conclude(run, out, name, ending)
     if ending.failed:
         raise InputError(" ".join(failure_sentences(ending.failed)[:3]))
     return ending.status
 
 
-def _conclude(run: Run, out: Path, name: str, report: str, ending: launch.Ending) -> None:
+def _conclude(run: Run, out: Path, name: str, ending: launch.Ending) -> None:
     # Targets that were up to date leave the folder as it was, under its own config.
     if not (out / PROVENANCE[name]).exists() or resolved_config.differs(
         resolved_config.path_of(out, name), run.config
@@ -83,7 +77,7 @@ def _conclude(run: Run, out: Path, name: str, report: str, ending: launch.Ending
         show_results(out, warnings, lines)
     else:
         terminal.warn(warnings, lines, " in the report")
-    terminal.say([f"Report: {out / report}"])
+    terminal.say([f"Report: {(out / PROVENANCE[name]).with_name('report.html')}"])
 
 
 @contextmanager

@@ -12,13 +12,8 @@ STUDY = f"{WORK}/multiomics/study.npz"
 _FITS_A_JOB = 300  # a few seconds, against one to start
 
 
-def input_files(run: Run) -> list[str]:
-    options = run.sections.multiomics
-    return list(filter(None, [*options.tables.values(), options.samples]))
-
-
 def read_settings(run: Run) -> Lookup:
-    return run.section("multiomics", "seed", *ReadSettings.names(), files=input_files(run))
+    return run.section("multiomics", "seed", *ReadSettings.names(), files=run.sources("multiomics"))
 
 
 def count_jobs(config: Sections) -> int:

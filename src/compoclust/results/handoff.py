@@ -1,27 +1,17 @@
 """Gene lists for g:Profiler and clusterProfiler, and the input of topGO and REVIGO."""
 
-import re
-from collections.abc import Callable
 from importlib.resources import files
 from itertools import compress
-from pathlib import Path
 
 from compoclust.analysis.columns import rows_of
 from compoclust.analysis.records import Enriched, Outcome
 from compoclust.readers.tables.table import Table
-from compoclust.results.writing import write_lines, write_tsv
-
-_OURS = re.compile(r"cluster_\d+\.txt|revigo_\d+\.txt|gene2go\.map|topgo\.R")
+from compoclust.results.writing import Output, write_lines, write_tsv
 
 
 def write_handoff(
-    folder: Path,
-    staged: Callable[[Path], Path],
-    table: Table,
-    outcome: Outcome,
-    enriched: Enriched | None,
+    output: Output, table: Table, outcome: Outcome, enriched: Enriched | None
 ) -> None:
-    """`staged` says where to write a file that will take its place later."""
     k = outcome.fit.k
     pairs = [
         (name, label + 1)
@@ -47,12 +37,9 @@ def write_handoff(
         )
 
     for name, lines in lists.items():
-        write_lines(staged(folder / name), lines)
+        write_lines(output(name), lines)
     write_tsv(
-        staged(folder / "gene_clusters.tsv"),
+        output("gene_clusters.tsv"),
         {"gene": [name for name, _ in pairs], "cluster": [j for _, j in pairs]},
     )
-    write_lines(staged(folder / "universe.txt"), compress(table.ids, outcome.universe()))
-    for earlier in folder.iterdir():  # from another K
-        if _OURS.fullmatch(earlier.name) and earlier.name not in lists:
-            earlier.unlink()
+    write_lines(output("universe.txt"), compress(table.ids, outcome.universe()))

@@ -1,8 +1,10 @@
 """Where a run keeps its files, within the output folder."""
 
-WORK, RECEIPTS, AHEAD = (f".compoclust/{name}" for name in ("work", "receipts", "ahead"))
+WORK, RECEIPTS, TASKS, EARLY, RUNS = (
+    f".compoclust/{name}" for name in ("work", "receipts", "tasks", "early", "runs")
+)
 LOGS = "logs/compoclust"
-FIGURES, FIGURE_LIST = "results/figures", ".written"
+FIGURES, CAPTIONS = "results/figures", "results/figures/captions.tsv"
 EARLIER = "earlier"  # for the analyses that the config no longer has
 # Each workflow by the name of its NAME.resolved.yaml. It has finished if this file is there.
 PROVENANCE = {

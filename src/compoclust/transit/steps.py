@@ -29,12 +29,10 @@ def space(job: Job) -> None:
 
 def tables(job: Job) -> None:
     taps, days = job.load("days")
+    output = job.undeclared()
     for name, table in result_tables(taps, days, job.load("patterns"), job.load("space")).items():
-        path = job.outputs[0].with_name(name)
         if table:
-            write_tsv(job.staged(path), table)
-        else:
-            path.unlink(missing_ok=True)  # from an earlier log
+            write_tsv(output(name), table)
 
 
 def report(job: Job) -> None:

@@ -1,140 +1,141 @@
-"""Look after an output folder: one run at a time, and never a file that is not ours."""
+"""Which files in results/ are ours. No other is ever replaced or removed.
 
-import atexit
-import errno
+The manifest has those that rules declare. Where names depend on the data, as in handoff/ and
+figures/, the folder has a list of its own. Either names a file before that file is there.
+"""
+
 import fcntl
 import os
-import shutil
-import socket
-from collections.abc import Collection, Iterable
-from contextlib import suppress
-from itertools import count
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TextIO
 
 from compoclust.errors import InputError, listing
 from compoclust.results.writing import MANIFEST, PARTIAL, replacing, write_lines
-from compoclust.runner.paths import ANALYSIS, EARLIER, FIGURE_LIST, FIGURES
 
-_held: dict[Path, TextIO] = {}
-
-
-def hold(folder: Path) -> bool:
-    """Lock the folder until `release`, or until this process dies. True if the last run died.
-
-    Snakemake's lock is a file, which outlives a killed run. Ours is the kernel's, which does not.
-    """
-    path = (folder / ".compoclust/lock").resolve()
-    if path in _held:
-        return False
-    path.parent.mkdir(parents=True, exist_ok=True)
-    lock = path.open("a+", encoding="utf-8")
-    lock.seek(0)
-    holder = lock.read().strip()
-    try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        lock.close()
-        if error.errno in (errno.EAGAIN, errno.EACCES):
-            raise InputError(
-                f"{folder} is locked: another run ({holder}) is using it. Wait for that, or "
-                "choose another --out."
-            ) from None
-        return False  # a file system without locks: Snakemake's own is all there is
-    host = socket.gethostname()
-    # Some cluster file systems lock only within a node, so elsewhere a holder may be alive.
-    if holder and not holder.endswith(f" on {host}") and _locks_are_local(path):
-        lock.close()
-        return False
-    lock.truncate(0)
-    lock.write(f"process {os.getpid()} on {host}")
-    lock.flush()
-    _held[path] = lock
-    return bool(holder)
-
-
-@atexit.register
-def release() -> None:
-    while _held:
-        with _held.popitem()[1] as lock:
-            lock.truncate(0)
-
-
-def clear_dead_run(folder: Path) -> None:
-    shutil.rmtree(folder / ".snakemake/locks", ignore_errors=True)
-    clear_partial_files(folder)
-
-
-def clear_partial_files(folder: Path) -> None:
-    for part in ("results", ".compoclust"):
-        for partial in list((folder / part).rglob(f".*{PARTIAL}.*")):
-            partial.unlink(missing_ok=True)
-
-
-def refuse_foreign(folder: Path, planned: Iterable[str]) -> None:
-    """`planned` are paths within the folder; one ending in / is a folder of ours."""
-    ours = owned(folder)
-    if foreign := [path for path in planned if path not in ours and _occupied(folder / path)]:
-        raise InputError(
-            f"{folder} already has {listing(foreign)}, which compoclust did not write and will not "
-            "replace. Move that away, or choose another --out."
-        )
-
-
-def claim(folder: Path, planned: Iterable[str]) -> None:
-    _record(folder, owned(folder).union(planned))
-
-
-def disown(folder: Path, outdated: Iterable[str]) -> None:
-    """Remove those of these files that are ours. Claimed folders stay."""
-    ours = owned(folder)
-    gone = {path for path in ours.intersection(outdated) if not path.endswith("/")}
-    remove(folder, gone)
-    _record(folder, ours - gone)
-
-
-def other_analyses(folder: Path, wanted: Collection[str]) -> list[str]:
-    names = {path.split("/")[2] for path in owned(folder) if path.startswith("results/analyses/")}
-    return sorted(names - {*wanted, "", ".", ".."})
-
-
-def set_aside(folder: Path, wanted: Collection[str]) -> None:
-    """Move the folders of all other analyses out of the results."""
-    sources = {name: ANALYSIS.format(analysis=name) for name in other_analyses(folder, wanted)}
-    for name, source in sources.items():
-        if any(path.is_file() for path in (folder / source).rglob("*")):
-            places = (folder / EARLIER / (f"{name}-{n}" if n > 1 else name) for n in count(1))
-            (folder / EARLIER).mkdir(exist_ok=True)
-            shutil.move(folder / source, next(place for place in places if not place.exists()))
-        shutil.rmtree(folder / source, ignore_errors=True)  # by now, only empty folders
-    gone = tuple(f"{source}/" for source in sources.values())
-    _record(folder, [path for path in owned(folder) if not path.startswith(gone)])
-
-
-def remove_figures(folder: Path) -> None:
-    listed = folder / FIGURES / FIGURE_LIST
-    if listed.is_file():
-        names = [*_lines(listed), "captions.tsv", FIGURE_LIST]
-        remove(folder, (f"{FIGURES}/{name}" for name in names))
-
-
-def remove(folder: Path, paths: Iterable[str]) -> None:
-    """With the folders that this empties. A list in someone else's run may name any path."""
-    for path in map(Path, paths):
-        if path.parts[:1] == ("results",) and ".." not in path.parts:
-            (folder / path).unlink(missing_ok=True)
-            with suppress(OSError):
-                for parent in path.parents[:-2]:
-                    (folder / parent).rmdir()
+_LIST = ".written"
 
 
 def owned(folder: Path) -> set[str]:
+    """Paths within the output folder. One that ends in / is a folder."""
     return set(_lines(folder / "results" / MANIFEST))
 
 
-def _record(folder: Path, paths: Iterable[str]) -> None:
-    with replacing(folder / "results" / MANIFEST) as partial:
-        write_lines(partial, sorted(paths))
+def claim(folder: Path, paths: Collection[str]) -> None:
+    if not owned(folder).issuperset(paths):
+        with _manifest(folder) as ours:
+            ours.update(paths)
+
+
+def disown(folder: Path, paths: Iterable[str]) -> None:
+    """Remove what is ours of these files and folders."""
+    with _manifest(folder) as ours:
+        for path in sorted(ours.intersection(paths)):
+            ours.remove(path)
+            if path.startswith("results/") and _inside(path):
+                if path.endswith("/"):
+                    remove_listed(folder / path)
+                else:
+                    _remove(folder / path, folder / "results")
+
+
+def refuse_foreign(folder: Path, planned: Iterable[str]) -> None:
+    ours = owned(folder)
+    ours |= {f"{path.rpartition('/')[0]}/" for path in ours}
+    foreign = [path for path in planned if path not in ours and _occupied(folder / path)]
+    if foreign and not (not ours and _from_first_release(folder)):
+        raise InputError(not_ours(folder, foreign))
+
+
+def not_ours(folder: Path, names: Iterable[object]) -> str:
+    return (
+        f"{folder} already has {listing(names)}, which compoclust did not write and will not "
+        "replace. Move that away, or choose another --out."
+    )
+
+
+def listed(place: Path) -> set[Path]:
+    """Our files in a folder with a list. Releases before 0.3.0 listed only the figures' images."""
+    names = _lines(place / _LIST)
+    if (place / _LIST).exists():
+        names += ["captions.tsv"] * (place.name == "figures")
+    elif place.name == "transit":
+        names = ["stop_counts.tsv", "hour_groups.tsv"]
+    elif rows := _lines(place / "gene_clusters.tsv"):
+        last = max((row.rpartition("\t")[2] for row in rows[1:]), key=_number, default="0")
+        numbers = [f"{j:0{len(last)}}" for j in range(1, min(_number(last), 10_000) + 1)]
+        names = ["gene_clusters.tsv", "universe.txt", *(f"cluster_{j}.txt" for j in numbers)]
+        if (place / "gene2go.map").exists():
+            names += ["gene2go.map", "topgo.R", *(f"revigo_{j}.txt" for j in numbers)]
+    return {place / name for name in names if _inside(name)}
+
+
+@contextmanager
+def relisting(place: Path, files: Collection[Path]) -> Iterator[None]:
+    """Meanwhile these files take the place of the listed ones."""
+
+    def record(paths: Iterable[Path]) -> None:
+        with replacing(place / _LIST) as partial:
+            write_lines(partial, sorted(str(path.relative_to(place)) for path in paths))
+
+    before = listed(place)
+    if foreign := [path for path in files if path not in before and os.path.lexists(path)]:
+        raise InputError(not_ours(place.absolute(), (path.relative_to(place) for path in foreign)))
+    record(before.union(files))
+    yield
+    for path in before.difference(files):
+        _remove(path, place)
+    record(files)
+
+
+def remove_listed(place: Path) -> None:
+    for path in [*listed(place), place / _LIST]:
+        _remove(path, place.parent)
+
+
+def clear_partial_files(places: Iterable[Path]) -> None:
+    """What killed jobs left half written."""
+    for place in places:
+        for partial in list(place.rglob(f".*{PARTIAL}.*")):
+            partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def _manifest(folder: Path) -> Iterator[set[str]]:
+    """To change it. Jobs take turns."""
+    (folder / ".compoclust").mkdir(parents=True, exist_ok=True)
+    with (folder / ".compoclust/manifest.lock").open("w") as lock:
+        with suppress(OSError):  # a file system without locks
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield (ours := owned(folder))
+        if not ours:
+            (folder / "results" / MANIFEST).unlink(missing_ok=True)
+        elif ours != owned(folder):
+            with replacing(folder / "results" / MANIFEST) as partial:
+                write_lines(partial, sorted(ours))
+
+
+def _remove(path: Path, top: Path) -> None:
+    """With the folders below `top` that this empties."""
+    path.unlink(missing_ok=True)
+    with suppress(OSError):
+        for parent in path.relative_to(top).parents[:-1]:
+            (top / parent).rmdir()
+
+
+def _inside(name: str) -> bool:
+    """A list in someone else's run may name any path."""
+    return bool(Path(name).parts) and not Path(name).is_absolute() and ".." not in Path(name).parts
+
+
+def _from_first_release(folder: Path) -> bool:
+    """Which, as a module, kept no manifest."""
+    found = (_lines(path) for path in (folder / "results").glob("**/provenance.json"))
+    return any('"compoclust": "0.1.0"' in line for lines in found for line in lines)
+
+
+def _number(text: str) -> int:
+    return int(text) if text.isdecimal() else 0
 
 
 def _lines(path: Path) -> list[str]:
@@ -143,15 +144,3 @@ def _lines(path: Path) -> list[str]:
 
 def _occupied(path: Path) -> bool:
     return any(path.iterdir()) if path.is_dir() else os.path.lexists(path)
-
-
-def _locks_are_local(path: Path) -> bool:
-    """Lustre's localflock and NFS's nolock, as far as Linux's table of mounts tells."""
-    try:
-        mounts = [line.split() for line in Path("/proc/mounts").read_text().splitlines()]
-    except OSError:
-        return False
-    options = max((m for m in mounts if path.is_relative_to(m[1])), key=lambda m: len(m[1]))[3]
-    return bool(
-        {"localflock", "nolock", "local_lock=all", "local_lock=flock"} & set(options.split(","))
-    )

@@ -1,8 +1,4 @@
-"""A finished job's receipt: what it was given, and what it wrote, all by content.
-
-Receipts alone say whether work can be kept. Time stamps and Snakemake's metadata, which copying
-and cleaning change, have no say.
-"""
+"""A finished job's receipt: what it was given, and what it wrote, all by content."""
 
 import hashlib
 import json
@@ -22,55 +18,58 @@ Checksums = dict[str, str | None]  # by path; None for a file that is not there
 @dataclass(frozen=True)
 class Receipt:
     step: str
-    task: str  # of the step, its settings and compoclust's code
-    versions: dict[str, str]
+    task: str  # a digest of the step, its settings, compoclust's code and the libraries
     sources: Checksums  # the user's files
     inputs: Checksums
     outputs: Checksums  # declared or not
     warnings: list[str]
 
-    def holds(self, folder: Path = Path(), same_software: bool = True) -> bool:
-        """Whether its files are as it left them, and the libraries are those that it had."""
-        now = versions() if same_software else {}
-        return all(now.get(name, then) == then for name, then in self.versions.items()) and all(
-            checksum(folder / path) == then
-            for files in (self.sources, self.inputs, self.outputs)
-            for path, then in files.items()
+    def holds(self, folder: Path = Path(), spared: Path | None = None) -> bool:
+        """Whether its files are as it left them. Those in the folder `spared` need only exist."""
+        files = self.inputs | self.outputs
+        loose = [path for path in files if spared and Path(path).is_relative_to(spared)]
+        return all((folder / path).exists() for path in loose) and unchanged(
+            self.sources | {path: files[path] for path in files.keys() - loose}, folder
         )
 
 
+def unchanged(files: Checksums, folder: Path = Path()) -> bool:
+    return all(checksum(folder / path) == then for path, then in files.items())
+
+
 def task(step: str, settings: Mapping[str, Any]) -> str:
-    return digest([step, settings, _code()])
+    return digest([step, settings, _code(), versions()])
 
 
-def write(output: Path, receipt: Receipt) -> None:
-    """`output` is the job's first."""
-    with replacing(_place(output)) as partial:
+def path_of(job: str) -> Path:
+    return Path(RECEIPTS, f"{job}.json")
+
+
+def write(job: str, receipt: Receipt) -> None:
+    with replacing(path_of(job)) as partial:
         partial.write_text(json.dumps(asdict(receipt)), "utf-8")
 
 
-def read(output: str | Path, folder: Path = Path()) -> Receipt | None:
-    return _parse(folder / _place(output))
+def read(job: str) -> Receipt | None:
+    return _parse(path_of(job))
+
+
+def of_step(step: str, folder: Path) -> Iterator[Receipt]:
+    """`step` may be *."""
+    files = (folder / RECEIPTS).glob(f"{step.replace(':', '.')}-*.json")
+    return filter(None, map(_parse, sorted(file for file in files if file.name[0] != ".")))
 
 
 def behind(paths: Iterable[str | Path], folder: Path = Path()) -> Iterator[Receipt | None]:
     """The receipts of all jobs that led to these files, with None for one that is lost."""
-    files = sorted((folder / RECEIPTS).glob("[!.]*.json"))
-    makers: dict[tuple[str, str | None], Receipt] = {
-        made: receipt
-        for receipt in filter(None, map(_parse, files))
-        for made in receipt.outputs.items()
-    }
+    makers = {made: each for each in of_step("*", folder) for made in each.outputs.items()}
     waiting, seen = [(str(path), checksum(folder / path)) for path in paths], set()
     while waiting:
         receipt = makers.get(waiting.pop())
         if id(receipt) not in seen:
             seen.add(id(receipt))
             yield receipt
-            if receipt:
-                waiting += [
-                    made for made in receipt.inputs.items() if made[0] not in receipt.sources
-                ]
+            waiting += receipt.inputs.items() if receipt else ()
 
 
 def digest(value: object) -> str:
@@ -94,12 +93,6 @@ def _sha256(path: Path, *state: int) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def software() -> None:
-    """Find out what every receipt needs. Processes that are forked later then know it."""
-    _code()
-    versions()
-
-
 @cache
 def _code() -> str:
     """Between two releases, the version alone does not tell installations from git apart."""
@@ -114,14 +107,10 @@ def _code() -> str:
     return digest([__version__, *map(checksum, files)])
 
 
-def _place(output: str | Path) -> Path:
-    return Path(RECEIPTS, f"{digest(str(Path(output)))}.json")
-
-
 def _parse(path: Path) -> Receipt | None:
     try:
         receipt = Receipt(**json.loads(path.read_text("utf-8")))
     except (OSError, ValueError, TypeError):
         return None
-    parts = (receipt.versions, receipt.sources, receipt.inputs, receipt.outputs)
+    parts = (receipt.sources, receipt.inputs, receipt.outputs)
     return receipt if all(isinstance(part, dict) for part in parts) else None

@@ -1,55 +1,100 @@
-"""What happens in the output folder before the first job: all that would mislead goes."""
+"""Keep an output folder true to the config: refuse what would do harm, and clear what misleads."""
 
 import shutil
-from collections.abc import Collection, Sequence
+from itertools import count
 from pathlib import Path
-from typing import Any
 
+from compoclust.errors import InputError
+from compoclust.results.writing import PARTIAL
 from compoclust.runner.folder import ownership, resolved_config
-from compoclust.runner.paths import ANALYSIS, LOGS, PROVENANCE, RECEIPTS, WORK
-from compoclust.runner.planning.reruns import Starter
-from compoclust.runner.planning.run import Run, exit_on_bad_input
-
-_PAGE, _FIGURES, _LIBRARY = "report:page", "report:figures", "report:library"
+from compoclust.runner.paths import ANALYSIS, EARLIER, FIGURES, LOGS, PROVENANCE, RUNS
+from compoclust.runner.planning.run import Run
 
 
-def starter(run: Run, others: Sequence[str], module: bool) -> Starter:
-    """`others` are the folders of the optional workflows."""
-
-    def start(due: list[Any], settled: list[Any]) -> None:
-        log = due[0].log[0]  # a module's paths may have a prefix
-        folder = Path("" if log.is_storage else log.rpartition(LOGS)[0])
-        claims = [*run.claims(), *others]
-        with exit_on_bad_input():
-            ownership.hold(folder.absolute())
-            if not module:  # whose files were not listed by release 0.1.0
-                ownership.refuse_foreign(folder, claims)
-        if not Path(RECEIPTS).exists():  # then no work file can be kept
-            shutil.rmtree(folder / WORK, ignore_errors=True)
-        steps, kept = ({job.rule.params.step for job in jobs} for jobs in (due, settled))
-        _clear(run, folder, claims, steps, figures_hold=_PAGE in kept and _FIGURES not in steps)
-
-    return start
-
-
-def _clear(
-    run: Run, folder: Path, claims: list[str], steps: Collection[str], figures_hold: bool
-) -> None:
-    workflows = {_workflow_of(step) for step in steps if step not in (_FIGURES, _LIBRARY)}
-    ownership.claim(folder, claims)
-    for name in workflows:
-        (folder / PROVENANCE[name]).unlink(missing_ok=True)
-        if name == run.name or resolved_config.is_ours(resolved_config.path_of(folder, name)):
-            resolved_config.write(resolved_config.path_of(folder, name), run.config)
-    if not figures_hold and ("config" in workflows or _FIGURES in steps):
-        ownership.remove_figures(folder)
-    if "config" in workflows:
-        failed = tuple(ANALYSIS.format_map(row) + "/" for row in run.failed)
-        remains = [path for path in ownership.owned(folder) if path.startswith(failed)]
-        ownership.disown(folder, [*run.analysis_files(wanted=False), *remains])
-        ownership.set_aside(folder, run.analyses)
+def check(run: Run, folder: Path, name: str) -> None:
+    """Refuse a run of this workflow that would harm a file of the user's, or its own input."""
+    ownership.refuse_foreign(folder.absolute(), run.claims(name))
+    ours = {*run.claims(name), *_owned(folder, name)}
+    lists = [path for path in ours if path.endswith("/")] + [FIGURES] * (name == "config")
+    files = [*map(folder.joinpath, ours), *(x for y in lists for x in ownership.listed(folder / y))]
+    dropped = dropped_analyses(run, folder) if name == "config" else []
+    places = [".compoclust", LOGS, *(ANALYSIS.format(analysis=each) for each in dropped)]
+    folders = [(folder / place).resolve() for place in places]
+    for given in map(Path, run.sources(name)):
+        for path in {_located(given), given.resolve()}:  # a link, and what it leads to
+            written = any(x.name == path.name and _located(x) == path for x in files)
+            if written or any(map(path.is_relative_to, folders)):
+                raise InputError(
+                    f"{given} is an input, but this run would replace or remove it. Copy it to "
+                    "another place and name the copy, or choose another --out."
+                )
 
 
-def _workflow_of(step: str) -> str:
-    package = step.partition(".")[0]
-    return package if package in PROVENANCE else "config"
+def begin(run: Run, outdated: bool) -> None:
+    """Before the first job that the command line runs, in the output folder."""
+    assert run.name
+    folder = Path()
+    for other in (folder / RUNS).iterdir():  # this stops what a dead run left on a cluster
+        if str(other) != run.alive:
+            other.unlink(missing_ok=True)
+    if outdated:
+        ownership.claim(folder, run.claims(run.name))
+        (folder / PROVENANCE[run.name]).unlink(missing_ok=True)
+        resolved_config.write(resolved_config.path_of(folder, run.name), run.config)
+        tidy(run, folder, run.name)
+
+
+def tidy(run: Run, folder: Path, name: str) -> None:
+    """The last job does this too, since a module has no `onstart`."""
+    ownership.claim(folder, run.claims(name))
+    if resolved_config.is_ours(saved := resolved_config.path_of(folder, name)):
+        resolved_config.write(saved, run.config)
+    if name != "config":
+        ownership.clear_partial_files([folder / "results" / name])
+        return
+    ownership.remove_listed(folder / FIGURES)
+    failed = tuple(ANALYSIS.format_map(row) + "/" for row in run.failed)
+    remains = [path for path in ownership.owned(folder) if path.startswith(failed)]
+    ownership.disown(folder, [*run.analysis_files(wanted=False), *remains, f"{FIGURES}/"])
+    ownership.clear_partial_files([folder / "results/analyses", folder / FIGURES])
+    for path in run.targets():
+        for partial in (folder / "results").glob(f".*{PARTIAL}.{Path(path).name}"):
+            partial.unlink(missing_ok=True)
+    for analysis in dropped_analyses(run, folder):
+        _set_aside(folder, analysis)
+
+
+def remove_all(folder: Path, name: str) -> None:
+    if name == "config":
+        ownership.remove_listed(folder / FIGURES)
+    ownership.disown(folder, _owned(folder, name))
+
+
+def dropped_analyses(run: Run, folder: Path) -> list[str]:
+    """Those in the folder that the config no longer has."""
+    paths = (path for path in ownership.owned(folder) if path.startswith("results/analyses/"))
+    return sorted({path.split("/")[2] for path in paths} - {*run.analyses, "", ".", ".."})
+
+
+def _set_aside(folder: Path, name: str) -> None:
+    source = ANALYSIS.format(analysis=name)
+    if any(path.is_file() for path in (folder / source).rglob("*")):
+        places = (folder / EARLIER / (f"{name}-{n}" if n > 1 else name) for n in count(1))
+        (folder / EARLIER).mkdir(exist_ok=True)
+        shutil.move(folder / source, next(place for place in places if not place.exists()))
+    shutil.rmtree(folder / source, ignore_errors=True)  # by now, only empty folders
+    ownership.disown(folder, [x for x in ownership.owned(folder) if x.startswith(f"{source}/")])
+
+
+def _owned(folder: Path, name: str) -> list[str]:
+    """Each optional workflow has a folder of its name."""
+    parts = {
+        path: path.removeprefix("results/").partition("/")[0] for path in ownership.owned(folder)
+    }
+    return [
+        path for path, part in parts.items() if (part if part in PROVENANCE else "config") == name
+    ]
+
+
+def _located(path: Path) -> Path:
+    return path.parent.resolve() / path.name

@@ -1,4 +1,4 @@
-"""A job's command when there is a server: ask it to run the step, and wait.
+"""Every job's command: hand the step to the server and wait, or else become the step's process.
 
 This runs as a script without site-packages, so that it starts in a few milliseconds.
 """
@@ -8,12 +8,19 @@ import os
 import sys
 
 
-def main(address: str, *words: str) -> int:
+def main(parent: str, address: str, conda: str, packages: str, *words: str) -> int:
+    """`conda` is the environment that Snakemake runs in, and `packages` are its site-packages."""
+    step = [*words, "--parent", parent]
+    if os.environ.get("CONDA_PREFIX", "") != conda:
+        # The rule's environment brings the libraries, and Snakemake's brings compoclust.
+        start = (
+            f"import site, runpy; list(map(site.addsitedir, {packages.split(os.pathsep)!r})); "
+            "runpy.run_module('compoclust.runner', run_name='__main__')"
+        )
+        os.execvp("python", ["python", "-P", "-c", start, *step])
     connection = _socket.socket(_socket.AF_UNIX)
-    try:
-        connection.connect(address)
-    except OSError:  # as on another node
-        os.execv(sys.executable, [sys.executable, "-P", "-m", "compoclust.runner", *words])
+    if not address or connection.connect_ex(address):
+        os.execv(sys.executable, [sys.executable, "-P", "-m", "compoclust.runner", *step])
     request = b"\0".join(map(os.fsencode, [os.getcwd(), *words]))  # noqa: PTH109
     try:
         connection.sendall(len(request).to_bytes(8) + request)

@@ -2,7 +2,7 @@
 take over, and what a rule has computed before is not computed again."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from compoclust.results.writing import replacing
 from compoclust.runner import work_file
 from compoclust.runner.folder import receipts
 from compoclust.runner.jobs.job import Job, log, logged_lines
-from compoclust.runner.paths import AHEAD, WORK
+from compoclust.runner.paths import EARLY
 
 
 @dataclass
@@ -27,45 +27,51 @@ class _InMemory(Job):
 
 
 class EarlyResults:
-    """Runs steps of one work file each: one that reads the input, then any that need only that."""
+    """Runs steps that write one work file each."""
 
     def __init__(self, out: Path | None = None) -> None:
         self._out = out
-        self._products: dict[str, Any] = {}
-        self._first: str | None = None
-        self._new: dict[Path, tuple[Any, list[str]]] = {}
+        self._values: dict[str, Any] = {}
+        self._new: dict[str, tuple[str, receipts.Checksums, Sequence[str], list[str]]] = {}
 
-    def result(self, step: str, settings: Callable[[Any], str], output: str) -> Any:
-        job = _InMemory(json.loads(settings(None)), [], [], products=self._products)
-        product, task = Path(output).stem, receipts.task(step, job.settings)
-        tasks = [self._first, task] if self._first else [task]
-        self._first = tasks[0]
-        read_anew = _place(tasks[:1]) in self._new
-        receipt = self._out and not read_anew and receipts.read(output, self._out)
-        if self._out and receipt and receipt.task == task and receipt.holds(self._out):
-            job.save(product, work_file.load(self._out / output))
-        else:
-            with logged_lines() as lines:
-                job.run(step)
-            self._new[_place(tasks)] = job.load(product), lines
-        return job.load(product)
+    def result(
+        self, step: str, settings: Callable[[Any], str], output: str, reads: Sequence[str] = ()
+    ) -> Any:
+        """`reads` are the outputs of earlier calls that the step's rule has for input."""
+        given = json.loads(settings(None))
+        task = receipts.task(step, given)
+        if self._out and self._new.keys().isdisjoint(reads):
+            for receipt in receipts.of_step(step, self._out):
+                if output in receipt.outputs and receipt.task == task and receipt.holds(self._out):
+                    return self._values.setdefault(output, work_file.load(self._out / output))
+        sources = receipts.checksums(given.pop("sources", ())) if self._out else {}
+        job = _InMemory(given, [], [], products={Path(x).stem: self._values[x] for x in reads})
+        with logged_lines() as lines:
+            job.run(step)
+        self._new[output] = task, sources, reads, lines
+        self._values[output] = job.load(Path(output).stem)
+        return self._values[output]
 
     def leave(self) -> None:
         """Once the input has passed: until then, nothing in the folder may change."""
         assert self._out
-        for place, (value, lines) in self._new.items():
-            for path, content in ((place.with_suffix(".log"), lines), (place, value)):
-                with replacing(self._out / path) as partial:
+        places = {output: self._out / output for output in self._values}
+        for output, (task, sources, reads, lines) in self._new.items():
+            places[output] = place = self._out / _place(
+                task, sources, map(places.__getitem__, reads)
+            )
+            for path, content in (
+                (place.with_suffix(".log"), lines),
+                (place, self._values[output]),
+            ):
+                with replacing(path) as partial:
                     work_file.save(partial, content)
 
 
-def take_over(task: str, job: Job) -> bool:
+def take_over(task: str, sources: receipts.Checksums, job: Job) -> bool:
     """True if the job's output was waiting, and is now staged."""
-    if not Path(AHEAD).is_dir() or len(job.outputs) > 1:
-        return False
-    earlier = [receipts.read(path) for path in job.inputs if WORK in path.as_posix()]
-    place = _place([*(receipt.task for receipt in earlier if receipt), task])
-    if not place.is_file():
+    place = _place(task, sources, job.inputs)
+    if len(job.outputs) > 1 or not place.is_file():
         return False
     for line in work_file.load(place.with_suffix(".log")):
         log.info("%s", line)
@@ -74,5 +80,6 @@ def take_over(task: str, job: Job) -> bool:
     return True
 
 
-def _place(tasks: list[str]) -> Path:
-    return Path(AHEAD, f"{receipts.digest([tasks, versions()])}.npz")
+def _place(task: str, sources: receipts.Checksums, inputs: Iterable[Path]) -> Path:
+    content = [task, sources, list(map(receipts.checksum, inputs)), versions()]
+    return Path(EARLY, f"{receipts.digest(content)}.npz")

@@ -4,35 +4,56 @@ import argparse
 import faulthandler
 import json
 import logging
+import os
 import signal
 import sys
+import threading
 import time
+from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 from compoclust import __version__
 from compoclust.errors import InputError
 from compoclust.methods import progress
-from compoclust.results.provenance import versions
-from compoclust.runner.folder import receipts
+from compoclust.runner.folder import ownership, receipts, tidying
 from compoclust.runner.jobs import early_results
 from compoclust.runner.jobs.failures import explain
-from compoclust.runner.jobs.job import Job, log, logged_lines
+from compoclust.runner.jobs.job import Job, Task, log, logged_lines, workflow_of
+from compoclust.runner.paths import PROVENANCE
+from compoclust.runner.planning.run import Run
 
 _PROGRESS_SECONDS = 2
 
 
-def main(words: list[str] | None = None) -> int:
+def main(words: list[str] | None = None, abandoned: Callable[[], bool] = lambda: False) -> int:
+    """`abandoned` is the server's way to tell that the run is dead."""
     parser = argparse.ArgumentParser(prog="python -m compoclust.runner")
-    parser.add_argument("step", help="module:function, in runner/steps unless it has a dot")
-    parser.add_argument("--version", required=True)
-    parser.add_argument("--settings", type=json.loads, default={})
+    parser.add_argument("task", type=Path, help="a task file, with the step and its settings")
+    parser.add_argument("--parent", type=int, help="end when this process does")
+    parser.add_argument("--alive", type=Path, help="end when this file is removed")
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--log", type=Path, required=True)
     for name in ("--input", "--output"):
         parser.add_argument(name, type=Path, nargs="*", default=[])
     given = parser.parse_args(words)
-    job = Job(given.settings, given.input, given.output, given.threads)
+    task = Task(**json.loads(given.task.read_text("utf-8"))[0])
+    job = Job(task.settings, given.input, given.output, given.threads)
+
+    def end_if_dead() -> None:
+        """A job that outlives its run could overwrite the next run's results."""
+        orphan = given.parent and os.getppid() != given.parent
+        if orphan or abandoned() or (given.alive and not given.alive.exists()):
+            _end(job)
+
+    def watch() -> None:
+        while True:
+            time.sleep(0.1)
+            end_if_dead()
+
+    end_if_dead()
+    threading.Thread(target=watch, daemon=True).start()
     logging.raiseExceptions = False  # a full disk is reported once, below
     signal.signal(signal.SIGTERM, _stopped)
     try:
@@ -41,7 +62,7 @@ def main(words: list[str] | None = None) -> int:
             logging.basicConfig(stream=stream, format="%(asctime)s %(message)s")
             logging.captureWarnings(True)
             faulthandler.enable(stream)
-            _run(given.step, given.version, job)
+            _run(task, job, end_if_dead)
         finally:
             for partial in job.written.values():
                 partial.unlink(missing_ok=True)
@@ -54,37 +75,55 @@ def main(words: list[str] | None = None) -> int:
         return 130
     except Exception as error:
         log.exception(
-            "error: %s hit a fault in compoclust, %r. See %s.", given.step, error, given.log
+            "error: %s hit a fault in compoclust, %r. See %s.", task.step, error, given.log
         )
         raise
     return 0
 
 
-def _run(step: str, version: str, job: Job) -> None:
-    if version != __version__:
-        raise InputError(f"The workflow is compoclust {version}, but this node has {__version__}.")
+def _run(task: Task, job: Job, end_if_dead: Callable[[], None]) -> None:
     start = time.perf_counter()
     progress.watchers.append(_progress_logger())
+    receipts.path_of(task.job).unlink(missing_ok=True)
     with logged_lines() as lines:
-        log.info("compoclust %s: %s on %d thread(s)", __version__, step, job.threads)
-        task, inputs = receipts.task(step, job.settings), receipts.checksums(job.inputs)
-        if any(path.name == "provenance.json" for path in job.outputs):
-            _check_sources(job)
-        if not early_results.take_over(task, job):
-            job.run(step)
-    # Declared outputs go last, so that their presence means that the step is complete.
-    for path in sorted(job.written, key=lambda path: path in job.outputs):
-        job.written[path].replace(path)
+        log.info("compoclust %s: %s on %d thread(s)", __version__, task.step, job.threads)
+        inputs = receipts.checksums(job.inputs)
+        job.settings["checksums"] = sources = receipts.checksums(job.settings.pop("sources", ()))
+        _prepare_folder(task, job)
+        if not early_results.take_over(task.digest, sources, job):
+            job.run(task.step)
+    end_if_dead()
+    outputs = {str(path): receipts.checksum(partial) for path, partial in job.written.items()}
+    with ownership.relisting(job.listed_in, job.written) if job.listed_in else nullcontext():
+        # Declared outputs go last, so that their presence means that the step is complete.
+        for path in sorted(job.written, key=lambda path: path in job.outputs):
+            job.written[path].replace(path)
     warnings, found = (
         [line.removeprefix(mark) for line in lines if line.startswith(mark)]
         for mark in ("warning: ", "source: ")
     )
-    sources = job.settings.get("checksums", {}) | receipts.checksums(found)
-    outputs = receipts.checksums(job.written)
+    sources = sources | receipts.checksums(found)
     receipts.write(
-        job.outputs[0], receipts.Receipt(step, task, versions(), sources, inputs, outputs, warnings)
+        task.job, receipts.Receipt(task.step, task.digest, sources, inputs, outputs, warnings)
     )
     log.info("done in %.2f s", time.perf_counter() - start)
+
+
+def _prepare_folder(task: Task, job: Job) -> None:
+    """The results are unfinished from a workflow's first job until its last."""
+    last = any(path.name == "provenance.json" for path in job.outputs)
+    if last:
+        _check_sources(job)
+    if task.folder is None or not (name := workflow_of(task.step)):
+        return
+    folder = Path(task.folder)
+    results = [path for path in job.outputs if path.is_relative_to(folder / "results")]
+    ownership.claim(folder, [PROVENANCE[name], *(str(x.relative_to(folder)) for x in results)])
+    (folder / PROVENANCE[name]).unlink(missing_ok=True)
+    if last:
+        config = {key: x for key, x in job.settings.items() if key not in ("checksums", "failed")}
+        failed = {row["analysis"]: row["error"] for row in job.failed}
+        tidying.tidy(Run(config, failed=failed), folder, name)
 
 
 def _check_sources(job: Job) -> None:
@@ -93,6 +132,18 @@ def _check_sources(job: Job) -> None:
         for path, then in receipt.sources.items():
             if job.settings["checksums"].get(path, then) != then:
                 raise InputError(f"{path} changed during the run. Run the same command again.")
+
+
+def _end(job: Job) -> None:
+    import multiprocessing
+
+    try:
+        for child in multiprocessing.active_children():
+            child.kill()
+        for partial in list(job.written.values()):
+            partial.unlink(missing_ok=True)
+    finally:
+        os._exit(1)
 
 
 def _progress_logger() -> progress.Watcher:

@@ -10,12 +10,31 @@ from typing import Any
 
 from compoclust.analysis.columns import Columns
 from compoclust.config.settings import Sections
-from compoclust.results.writing import partial_path, write_tsv
+from compoclust.results.writing import Output, partial_path, write_tsv
 from compoclust.runner import work_file
-from compoclust.runner.paths import WORK
+from compoclust.runner.paths import PROVENANCE, WORK
 from compoclust.runner.work_file import load as load
 
 log = logging.getLogger("compoclust")
+
+
+@dataclass(frozen=True)
+class Task:
+    """What a job is to do, as its task file has it."""
+
+    job: str  # the name of its receipt
+    step: str
+    settings: dict[str, Any]
+    digest: str
+    folder: str | None  # that has results/ in it; None if they go to a storage
+
+
+def workflow_of(step: str) -> str | None:
+    """None for a step that leaves every workflow's results whole."""
+    if step in ("report:figures", "report:library"):
+        return None
+    package = step.partition(".")[0]
+    return package if package in PROVENANCE else "config"
 
 
 @dataclass
@@ -27,16 +46,11 @@ class Job:
     outputs: list[Path]
     threads: int = 1
     written: dict[Path, Path] = field(default_factory=dict)
+    listed_in: Path | None = None
 
     @property
     def sections(self) -> Sections:
         return Sections(self.settings)
-
-    @property
-    def folder(self) -> Path:
-        """For outputs whose names are not known beforehand: that of the first declared one."""
-        first = self.outputs[0]
-        return first.parent if first.suffix else first
 
     @property
     def failed(self) -> list[dict[str, Any]]:
@@ -70,6 +84,13 @@ class Job:
     def output(self, name: str) -> Path:
         """Where to write a declared output. It takes its real name once the whole step is done."""
         return self.staged(next(path for path in self.outputs if path.name == name))
+
+    def undeclared(self) -> Output:
+        """For outputs whose names depend on the data. They go beside the first declared one, and
+        those of the last run that are not written again are removed."""
+        first = self.outputs[0]
+        self.listed_in = folder = first.parent if first.suffix else first
+        return lambda name: self.staged(folder / name)
 
     def staged(self, path: Path) -> Path:
         return self.written.setdefault(path, partial_path(path))

@@ -1,10 +1,9 @@
-"""A Snakemake logger that keeps count of what its events say, for the terminal to show."""
+"""Keep count of what Snakemake's events say, for the terminal to show."""
 
 import logging
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from compoclust.runner.paths import LOGS
@@ -19,10 +18,13 @@ class Status:
     failed: dict[int, str] = field(default_factory=dict)
     errors: list[str] = field(default_factory=list)  # Snakemake's own
     executes: bool = False  # rather than list, draw, clean or plan
+    dry: bool = False
 
     def note(self, record: logging.LogRecord) -> None:
         details = vars(record)
         match str(getattr(details.get("event"), "name", "")):
+            case _ if self.dry:
+                pass
             case "RUN_INFO":
                 self.executes, self.total = True, self.done + details["stats"].get("total", 0)
             case "JOB_INFO" if details["log"]:
@@ -40,32 +42,13 @@ class Status:
                 self.executes = True
 
 
+following: list[Status] = []  # the logger plugin reports to the last
+
+
 def job_of(log: str) -> tuple[str, str]:
     """The rule that has this log, and the analysis or the key of the shared stage."""
     rule, _, wildcard = log.rpartition(f"{LOGS}/")[2].removesuffix(".log").partition("/")
     return rule, wildcard
-
-
-def register(status: Status) -> list[str]:
-    """Make the logger known to Snakemake, and give the arguments that select it."""
-    from snakemake_interface_logger_plugins.base import LogHandlerBase
-    from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
-
-    class LogHandler(LogHandlerBase):
-        writes_to_stream = writes_to_file = needs_rulegraph = False
-        has_filter = has_formatter = True
-
-        def __post_init__(self) -> None:
-            logging.Handler.__init__(self)  # which the interface leaves out before its version 2
-
-        def emit(self, record: logging.LogRecord) -> None:
-            if not self.common_settings.dryrun:
-                status.note(record)
-
-    plugin = ModuleType("snakemake_logger_plugin_compoclust")
-    vars(plugin)["LogHandler"] = LogHandler
-    LoggerPluginRegistry().register_plugin(plugin.__name__, plugin)
-    return ["--logger", "compoclust"]
 
 
 def _log_of(details: dict[str, Any]) -> str:

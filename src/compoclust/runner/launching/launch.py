@@ -2,30 +2,31 @@
 
 import gc
 import os
-import pkgutil
+import runpy
 import shutil
 import signal
 import sys
 import tempfile
-import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, redirect_stderr, suppress
 from dataclasses import dataclass, field
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import IO, Any
+from uuid import uuid4
 
 from compoclust.config.workflow_root import WORKFLOW_ROOT
 from compoclust.errors import InputError
-from compoclust.results.writing import PARTIAL, replacing
+from compoclust.results.writing import replacing
 from compoclust.runner import machine
-from compoclust.runner.folder import ownership, receipts, resolved_config
+from compoclust.runner.folder import lock, ownership, receipts, resolved_config, tidying
 from compoclust.runner.jobs.failures import failure_sentences, reason_in
 from compoclust.runner.launching import events
 from compoclust.runner.launching.preloads import modules_for
 from compoclust.runner.launching.server import Server
-from compoclust.runner.paths import AHEAD, LOGS, PROVENANCE
+from compoclust.runner.launching.snakemake_arguments import Passed
+from compoclust.runner.paths import EARLY, LOGS, PROVENANCE, RUNS
 from compoclust.runner.planning.run import LAUNCH, Run
 
 SNAKEMAKE_LOG = f"{LOGS}/snakemake.log"
@@ -39,7 +40,11 @@ class Options:
     cores: int | None
     slurm: bool
     verbose: bool
-    snakemake: Sequence[str]  # the user's own arguments
+    snakemake: Passed
+
+    @property
+    def local(self) -> bool:
+        return self.snakemake.local and not self.slurm
 
 
 @dataclass
@@ -50,7 +55,7 @@ class Ending:
     failed: dict[str, str] = field(default_factory=dict)  # the reasons, by analysis
 
 
-def check_folder(options: Options, name: str, claims: Sequence[str]) -> None:
+def check_folder(run: Run, name: str, options: Options) -> None:
     out, saved = options.out.absolute(), resolved_config.path_of(options.out, name)
     if out.exists() and not out.is_dir():
         raise InputError(f"--out {out} is a file. Name a folder.")
@@ -58,19 +63,18 @@ def check_folder(options: Options, name: str, claims: Sequence[str]) -> None:
         raise InputError(
             "--slurm needs compoclust's extra `slurm`: pip install '.[slurm]' in its checkout."
         )
-    ownership.refuse_foreign(
-        out, [*claims, *([] if resolved_config.is_ours(saved) else [saved.name])]
-    )
+    if os.path.lexists(saved) and not resolved_config.is_ours(saved):
+        raise InputError(ownership.not_ours(out, [saved.name]))
+    tidying.check(run, out, name)
 
 
 def is_current(run: Run, out: Path, name: str) -> bool:
-    """Whether Snakemake would find nothing to do. To import it takes longer than to find out."""
+    """Whether every receipt holds. To find out takes less time than to import Snakemake."""
     chain = receipts.behind([PROVENANCE[name]], out)
     last = next(chain)
     return bool(
         last
-        and set(run.input_files) <= last.sources.keys()
-        and last.task == receipts.task(last.step, run.config | {"checksums": last.sources})
+        and last.task == receipts.task(last.step, run.config | {"sources": run.sources(name)})
         and all(receipt and receipt.holds(out) for receipt in (last, *chain))
     )
 
@@ -81,42 +85,43 @@ class Launch:
     def __init__(self, run: Run, name: str, options: Options) -> None:
         self._run, self._name, self._options = run, name, options
         self._out = options.out.absolute()
-        self._plain = not (options.slurm or options.snakemake or _has_profile())
         self._interrupted = False
-        self._server: Server | None = None
+        self._server: str | None = None
+        # Compute nodes read the config too, so it is in the folder that they share. Jobs end as
+        # soon as it is gone.
+        self._config = f"{RUNS}/{uuid4().hex}.yaml"
 
     def __enter__(self) -> "Launch":
-        with ExitStack() as stack:
-            self._output = stack.enter_context(tempfile.TemporaryFile("a+b", buffering=0))
-            stack.callback(shutil.rmtree, self._out / AHEAD, ignore_errors=True)
-            if self._plain:
-                stack.enter_context(_without_plugins())
-            self._stack = stack.pop_all()
+        self._stack = ExitStack()
+        self._output = self._stack.enter_context(tempfile.TemporaryFile("a+b", buffering=0))
+        self._stack.callback(shutil.rmtree, self._out / EARLY, ignore_errors=True)
+        sys.path.append(plugins := str(Path(__file__).with_name("plugins")))
+        self._stack.callback(sys.path.remove, plugins)
         return self
 
     def __exit__(self, *_: object) -> None:
         self._stack.close()
-        if self._interrupted:
-            ownership.clear_partial_files(self._out)
-        ownership.release()
         gc.freeze()  # or Python's exit would look through all of Snakemake for garbage
 
     def import_snakemake(self) -> None:
         gc.set_threshold(50_000)  # a large study's DAG is millions of objects that all stay
-        import_module("snakemake.cli")
+        import_module("snakemake.api")
 
     def finish(self, display: Display) -> Ending:
         """If some analyses of a study fail, Snakemake runs again to report on the others."""
+        out, passed = self._out, self._options.snakemake
+        if self._stack.enter_context(lock.holding(out)):
+            shutil.rmtree(out / ".snakemake/locks", ignore_errors=True)
+            ownership.clear_partial_files([out / "results", out / ".compoclust"])
         # Not sooner: on two cores, a third process would hold up both the check and the import.
-        if not self._options.slurm:
+        if self._options.local:
             errors = None if self._options.verbose else self._output
-            self._server = Server(modules_for(self._run, self._name), errors)
-            self._stack.callback(self._server.close)
-        self.import_snakemake()
-        if ownership.hold(self._out):
-            ownership.clear_dead_run(self._out)
-        _ensure_cache(self._out)
-        ending, status = Ending(), events.Status(self._out)
+            server = Server(modules_for(self._run, self._name), errors)
+            self._stack.callback(server.close)
+            self._server = server.address
+        _ensure_cache(out)
+        ending, status = Ending(), events.Status(out)
+        events.following.append(status)
         try:
             with display(status):
                 while (code := self._snakemake(status, ending.failed)) and status.failed:
@@ -125,64 +130,59 @@ class Launch:
             self._keep_output(status)
         if code and status.executes:
             raise InputError(self._last_words(status))
+        # Snakemake knows only the declared outputs. With targets, it may have left the results.
+        if passed.delete and not (code or status.dry or (out / PROVENANCE[self._name]).exists()):
+            tidying.remove_all(out, self._name)
         ending.status = code
-        ending.executed, ending.computed = status.executes, status.total > 0
+        ending.executed, ending.computed = status.executes and not passed.touch, status.total > 0
         return ending
 
     def _snakemake(self, status: events.Status, failed: dict[str, str]) -> int:
-        from snakemake.cli import main
-
+        """Its command line, in this process, so that it cannot outlive us."""
         status.failed.clear()
         status.errors.clear()
-        address = self._server and self._server.address
-        ours = {"name": self._name, "server": address, "failed": failed}
-        # Compute nodes read the config too, so it is in the folder that they share.
-        config = self._out / f".compoclust/.{os.getpid()}{PARTIAL}.yaml"
+        ours = {"name": self._name, "server": self._server, "alive": self._config, "failed": failed}
+        config, code = self._out / self._config, 0
         with ExitStack() as stack:
             stack.callback(os.chdir, Path.cwd())
             stack.callback(config.unlink, missing_ok=True)
             resolved_config.write(config, self._run.config | {LAUNCH: ours})
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._stop))
             stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
-            if self._plain and "pandas" not in sys.modules:
-                # If Snakemake can find pandas, it imports it to see whether a param is a table.
-                sys.modules["pandas"] = None  # type: ignore[assignment]
-                stack.callback(sys.modules.pop, "pandas")
+            stack.callback(setattr, sys, "argv", sys.argv)
+            sys.argv = ["snakemake", *self._arguments(config)]
             if not self._options.verbose:
                 stack.enter_context(_errors_into(self._output))
             try:
-                main([*events.register(status), *self._arguments(config)])
+                runpy.run_module("snakemake", run_name="__main__")
             except SystemExit as stop:
                 code = stop.code if isinstance(stop.code, int) else int(bool(stop.code))
-        for thread in threading.enumerate():
-            if isinstance(thread, threading.Timer):
-                thread.cancel()  # Snakemake's would hold up our exit for a second
         if self._interrupted:  # which Snakemake takes for one more failure
             raise KeyboardInterrupt
         return code
 
     def _arguments(self, config: Path) -> list[str]:
-        options, extra = self._options, self._options.snakemake
+        options, passed = self._options, self._options.snakemake
         words: list[Any] = ["--snakefile", WORKFLOW_ROOT / "workflow/Snakefile"]
-        words += ["--directory", self._out, "--configfile", config]
+        words += ["--directory", self._out, "--configfile", config, "--logger", "compoclust"]
         # Snakemake would otherwise take any folder called `default` for a profile.
         words += ["--workflow-profile", "none"]
-        elsewhere = options.slurm or any(w.startswith(("--profile", "--executor")) for w in extra)
         if options.slurm:
             words += ["--profile", WORKFLOW_ROOT / "workflow/profiles/slurm"]
-        if options.cores or not elsewhere:
+        if options.cores or not (options.slurm or passed.elsewhere):
             words += ["--cores", options.cores or machine.usable_cores()]
-        if not elsewhere and not _has_profile():
+        if options.local:
             words += ["--resources", f"mem_mb={machine.usable_memory_mb()}"]
         if len(self._run.analyses) > 1:
             words += ["--keep-going"]
+        if passed.touch:  # nothing is computed, so nothing may be cleared for it
+            words += ["--no-hooks"]
         # The greedy scheduler spares starting a solver before every job.
-        return [*map(str, words), "--scheduler", "greedy", "--rerun-incomplete", *extra]
+        return [*map(str, words), "--scheduler", "greedy", "--rerun-incomplete", *passed.words]
 
     def _stop(self, *_: object) -> None:
         self._interrupted = True
-        if self._server:
-            self._server.stop()
+        (self._out / self._config).unlink(missing_ok=True)
         raise KeyboardInterrupt
 
     def _failed_analyses(self, status: events.Status, known: dict[str, str]) -> dict[str, str]:
@@ -238,21 +238,6 @@ def _errors_into(file: IO[bytes]) -> Iterator[None]:
     finally:
         os.dup2(saved, 2)
         os.close(saved)
-
-
-def _has_profile() -> bool:
-    return bool(os.environ.get("SNAKEMAKE_PROFILE"))
-
-
-@contextmanager
-def _without_plugins() -> Iterator[None]:
-    """Snakemake imports every plugin that it can find. Slurm's alone takes half a second."""
-    listed = pkgutil.iter_modules
-    vars(pkgutil)["iter_modules"] = lambda path=None, prefix="": listed(path or [], prefix)
-    try:
-        yield
-    finally:
-        pkgutil.iter_modules = listed
 
 
 def _ensure_cache(out: Path) -> None:

@@ -11,7 +11,6 @@ import socket
 import subprocess
 import sys
 import tempfile
-import threading
 import traceback
 from collections.abc import Sequence
 from contextlib import suppress
@@ -39,14 +38,9 @@ class Server:
             )
             self.address = address
 
-    def stop(self) -> None:
-        if self._process and self._process.stdin:
-            self._process.stdin.close()
-
     def close(self) -> None:
         if self._process:
-            self.stop()
-            self._process.wait()
+            self._process.communicate()
             self._folder.cleanup()
 
 
@@ -66,7 +60,7 @@ def serve(descriptor: str, *modules: str) -> int:
             import_module(waiting.pop(0))
             continue
         with listener.accept()[0] as connection:
-            import_module("compoclust.runner.folder.receipts").software()
+            import_module("compoclust.results.provenance").versions()  # once, for all jobs
             if not os.fork():
                 listener.close()
                 _work(connection)
@@ -80,10 +74,6 @@ def serve(descriptor: str, *modules: str) -> int:
 
 
 def _work(connection: socket.socket) -> NoReturn:
-    def end_with_others() -> None:
-        select([connection, sys.stdin], [], [])
-        os._exit(1)
-
     status = 1
     try:
         from compoclust.runner.jobs.execution import main
@@ -93,9 +83,8 @@ def _work(connection: socket.socket) -> NoReturn:
         with connection.makefile("rb") as stream:
             request = stream.read(int.from_bytes(stream.read(8)))
         folder, *words = map(os.fsdecode, request.split(b"\0"))
-        threading.Thread(target=end_with_others, daemon=True).start()
         os.chdir(folder)
-        status = main(words)
+        status = main(words, lambda: bool(select([connection, sys.stdin], [], [], 0)[0]))
     except Exception:
         traceback.print_exc()
     finally:

@@ -1,102 +1,109 @@
-"""Make Snakemake rerun exactly those of our jobs whose receipts do not hold.
+"""Tell Snakemake, through an input, which jobs are due.
 
-It has no interface for that, nor hooks that run in a module, so two methods of its DAG are wrapped.
+Every job has a task file among its inputs, with its step and its settings. If the job's receipt
+holds, that file is `ancient`. If not, it is written anew, and Snakemake finds an updated input.
+Unlike a change of params, that is noticed without .snakemake/, for any target, and in a module.
 """
 
 import json
-from collections.abc import Callable
-from functools import cache
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from snakemake.io import flag
-
-from compoclust.runner.folder import receipts
-
-# Told of the jobs that are about to run, and then of those that need not.
-Starter = Callable[[list[Any], list[Any]], None]
-_starters: dict[Callable[..., str], Starter] = {}
-_started: set[Callable[..., str]] = set()
+from compoclust.errors import InputError
+from compoclust.results.writing import replacing
+from compoclust.runner.folder import ownership, receipts, tidying
+from compoclust.runner.jobs.job import Task, workflow_of
+from compoclust.runner.paths import CAPTIONS, TASKS, WORK
+from compoclust.runner.planning.run import Lookup, Run, exit_on_bad_input
 
 
-def watch(runner: Callable[..., str], starter: Starter) -> None:
-    """Look after the rules that have this `runner` among their params."""
-    _starters[runner] = starter
-    _wrap()
+@dataclass(frozen=True)
+class Inputs:
+    task: str
+    due: bool
+    reads: list[str]  # the outputs of other steps
+    sources: list[str]  # the user's files
 
 
-@cache
-def _wrap() -> None:
-    from snakemake.dag import DAG  # which cannot be imported before Snakemake's workflow is
+class Reruns:
+    def __init__(self, run: Run, prefix: Callable[[], str]) -> None:
+        """`prefix` gives that of a module's paths, once the rules are there to tell."""
+        self._run, self._prefix = run, prefix
+        self._known: dict[str, Inputs] = {}
+        self._due: set[str | None] = set()  # the workflows that have a job to do
 
-    update_needrun, postprocess = DAG.update_needrun, DAG.postprocess
+    def inputs(self, step: str, settings: Lookup, reads: Any, wildcards: Any) -> Inputs:
+        """`reads` is whatever a rule's input may be: patterns, input functions, and lists."""
+        place = receipts.digest([self._prefix(), dict(wildcards)])
+        job = f"{step.replace(':', '.')}-{place}"
+        if job not in self._known:
+            with exit_on_bad_input():
+                self._check_folder(step)
+                given = json.loads(settings(wildcards))
+                self._known[job] = self._judge(job, step, given, list(_files(reads, wildcards)))
+        return self._known[job]
 
-    async def judged(dag: Any, *arguments: Any, **options: Any) -> None:
-        if dag.workflow.is_main_process:
-            _judge(dag)
-        await update_needrun(dag, *arguments, **options)
+    def begin(self) -> None:
+        """The command line's `onstart`."""
+        with exit_on_bad_input():
+            tidying.begin(self._run, self._run.name in self._due)
 
-    async def started(dag: Any, *arguments: Any, **options: Any) -> None:
-        await postprocess(dag, *arguments, **options)
-        workflow = dag.workflow
-        executes = workflow.executor_plugin and not (workflow.dryrun or workflow.touch)
-        if executes and workflow.is_main_process:
-            await _start(dag)
+    def _judge(self, job: str, step: str, settings: Mapping[str, Any], reads: list[str]) -> Inputs:
+        folder = None if self._run.stored else self._prefix()
+        task = Task(job, step, dict(settings), receipts.task(step, settings), folder)
+        # Snakemake lists a folder once, so it would miss a file that is added to a shared one.
+        path = Path(TASKS, job, f"{task.digest}.json")
+        due = not self._holds(task, reads)
+        if due:
+            if not self._due:
+                _forget_the_future(Path(self._prefix()))
+            self._due.add(workflow_of(step))
+        if due or not path.is_file():
+            with replacing(path) as partial:
+                # Snakemake takes a small file for updated only if its content differs too.
+                partial.write_text(json.dumps([asdict(task), time.time()]), "utf-8")
+        # Snakemake reads braces in a path as wildcards. The receipt still covers such files.
+        sources = [file for file in settings.get("sources", ()) if not set(file) & set("{}")]
+        return Inputs(str(path), due, reads, sources)
 
-    DAG.update_needrun, DAG.postprocess = judged, started
+    def _holds(self, task: Task, reads: list[str]) -> bool:
+        receipt = receipts.read(task.job)
+        if not receipt or receipt.task != task.digest:
+            return False
+        if task.folder is None:  # the files are in a storage, where only Snakemake sees them
+            return receipts.unchanged(receipt.sources)
+        same_inputs = receipt.inputs.keys() == {str(Path(task.folder, file)) for file in reads}
+        # As in any workflow, a result that was edited by hand stays. The command line mends it.
+        spared = None if self._run.name else Path(task.folder, "results")
+        return same_inputs and receipt.holds(spared=spared)
 
-
-def _judge(dag: Any) -> None:
-    settled: set[Any] = set()
-    for level in dag.toposorted():
-        for job in level:
-            if not _runner(job) or dag.finished(job):
-                continue
-            if job.output[0].is_storage:
-                # Neither receipts nor files are at hand, so Snakemake's records have to do.
-                if not dag.workflow.persistence.has_metadata(job):
-                    dag.forcefiles.update(job.output)
-            elif not _holds(job):
-                dag.forcefiles.update(file for file in job.output if Path(file).exists())
-            elif (
-                settled.issuperset(dag.dependencies[job])
-                and job.rule not in dag.forcerules
-                and dag.forcefiles.isdisjoint(job.output)
-            ):
-                settled.add(job)
-                for file in job.input:  # a newer time stamp alone is no reason to run
-                    file._file = flag(str(file), "ancient")
-
-
-def _holds(job: Any) -> bool:
-    receipt = receipts.read(job.output[0])
-    own_software = job.dag.workflow.deployment_settings.deployment_method  # conda or the like
-    return bool(
-        receipt
-        and receipt.task == receipts.task(job.params.step, json.loads(job.params.settings))
-        and receipt.inputs.keys() == set(map(_normal, job.input))
-        and receipt.outputs.keys() >= set(map(_normal, job.output))
-        and receipt.holds(same_software=not own_software)
-    )
-
-
-async def _start(dag: Any) -> None:
-    for runner, starter in _starters.items():
-        ours = [job for job in dag.jobs if _runner(job) is runner]
-        due = [job for job in ours if dag.needrun(job)]
-        if not due or runner in _started:
-            continue
-        _started.add(runner)
-        starter(due, [job for job in ours if not dag.needrun(job)])
-        for file in (file for job in due for file in job.output):
-            if file.is_storage and file.endswith("/provenance.json"):
-                await file.remove()
+    def _check_folder(self, step: str) -> None:
+        """Snakemake removes a job's outputs before it starts, so this cannot wait for the job."""
+        folder = Path(self._prefix())
+        if not self._known and not self._run.name:  # the command line has done so already
+            for name in self._run.workflows:
+                tidying.check(self._run, folder, name)
+        captions = folder / CAPTIONS
+        foreign = captions.exists() and captions not in ownership.listed(captions.parent)
+        if step == "report:figures" and foreign:
+            raise InputError(ownership.not_ours(folder.absolute(), [CAPTIONS]))
 
 
-def _runner(job: Any) -> Any:
-    runner = job.rule.params.get("runner")
-    return runner if callable(runner) and runner in _starters else None
+def _files(given: Any, wildcards: Any) -> Iterator[str]:
+    if isinstance(given, str):
+        yield given.format(**wildcards)
+    else:
+        for part in given(wildcards) if callable(given) else given:
+            yield from _files(part, wildcards)
 
 
-def _normal(file: str) -> str:
-    return str(Path(file))
+def _forget_the_future(folder: Path) -> None:
+    """A copy from a machine whose clock is fast would look newer than any task file."""
+    now = time.time()
+    for path in [*(folder / WORK).rglob("*"), *map(folder.joinpath, ownership.owned(folder))]:
+        if path.is_file() and path.stat().st_mtime > now + 1:
+            os.utime(path, (now - 1, now - 1))

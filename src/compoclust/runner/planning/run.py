@@ -1,6 +1,7 @@
 """What the Snakemake rules need to know: paths, parameters and resources."""
 
 import json
+import os
 import shlex
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -15,10 +16,9 @@ from compoclust.config.settings import ReadSettings, Sections
 from compoclust.errors import InputError
 from compoclust.readers.config_file import anchored_for_snakemake
 from compoclust.readers.tables.discover import input_files
-from compoclust.runner.folder.receipts import checksums
+from compoclust.runner.jobs.failures import explain
 from compoclust.runner.paths import (
     ANALYSIS,
-    FIGURES,
     FOREST_FILES,
     PRODUCTS,
     PROVENANCE,
@@ -51,28 +51,21 @@ LAUNCH = "_launch"  # the key under which the CLI adds the other arguments of Ru
 Lookup = Callable[[Any], Any]  # of a job's wildcards
 
 
-def step_command(conda: bool, server: str | None = None) -> str:
-    """Under conda, the environment brings the libraries and this installation brings compoclust."""
-    if server:
-        return shlex.join(
-            [sys.executable, "-IS", str(Path(__file__).parents[1] / "jobs/client.py"), server]
-        )
-    if not conda:
-        return shlex.join([sys.executable, "-P", "-m", "compoclust.runner"])
-    here = [path for path in sys.path if path.endswith("-packages")]
-    start = (
-        f"import site, runpy; list(map(site.addsitedir, {here!r})); "
-        "runpy.run_module('compoclust.runner', run_name='__main__')"
-    )
-    return shlex.join(["python", "-P", "-c", start])
+def step_command(server: str | None = None, alive: str | None = None) -> str:
+    """With `exec`, the job is a child of Snakemake's, and can tell when that is gone."""
+    client = Path(__file__).parents[1] / "jobs/client.py"
+    packages = os.pathsep.join(path for path in sys.path if path.endswith("-packages"))
+    words = [server or "", os.environ.get("CONDA_PREFIX", ""), packages]
+    words += ["--alive", alive] if alive else []
+    return f"exec {shlex.join([sys.executable, '-IS', str(client)])} $PPID {shlex.join(words)}"
 
 
 @contextmanager
 def exit_on_bad_input() -> Iterator[None]:
     try:
         yield
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+    except (InputError, OSError) as error:
+        print(f"error: {explain(error, Path.cwd())}", file=sys.stderr)
         raise SystemExit(2) from None
 
 
@@ -81,12 +74,10 @@ def load_run(given: Config, config_files: Sequence[str | Path], stored: bool) ->
     with exit_on_bad_input():
         if not (launch := given.pop(LAUNCH, {})):
             given = anchored_for_snakemake(given, load_schema(), list(map(Path, config_files)))
-        config = plan.resolve(given)
-        if not (
-            plan.has_table(config) or config["transit"]["taps"] or config["multiomics"]["tables"]
-        ):
+        if not (run := Run(plan.resolve(given), stored, **launch)).workflows:
             raise InputError("No input is set. Set `counts` in the config.")
-        return Run(config, stored, **launch)
+        _ = run.table_files  # so that a missing table is refused here, in a sentence
+        return run
 
 
 class Run:
@@ -96,11 +87,13 @@ class Run:
         stored: bool = False,
         name: str | None = None,
         server: str | None = None,
+        alive: str | None = None,
         failed: Mapping[str, str] | None = None,
     ) -> None:
         """`stored` is whether outputs go through a storage plugin. The CLI gives the workflow's
-        `name`, its `server`, and why analyses have `failed`."""
-        self.stored = stored
+        `name`, its `server`, a file that is there while the run is `alive`, and why
+        analyses have `failed`."""
+        self.stored, self.alive = stored, alive
         self.config, self.sections, self.name, self.server = config, Sections(config), name, server
         planned, failed = plan.analyses(config) if plan.has_table(config) else [], failed or {}
         self.analyses = {a.name: a for a in planned if a.name not in failed}
@@ -108,6 +101,12 @@ class Run:
         self._by_key = {
             (stage, a.key(stage)): a for a in self.analyses.values() for stage in PRODUCTS
         }
+
+    @property
+    def workflows(self) -> list[str]:
+        config = self.config
+        inputs = plan.has_table(config), config["transit"]["taps"], config["multiomics"]["tables"]
+        return [name for name, given in zip(PROVENANCE, inputs, strict=True) if given]
 
     def targets(self) -> list[str]:
         return [PROVENANCE["config"], *self.results()] if self.analyses else []
@@ -118,9 +117,20 @@ class Run:
         own = self.analysis_files(wanted=True)
         return overall + [x.removesuffix("/universe.txt") if self.stored else x for x in own]
 
-    def claims(self) -> list[str]:
-        folders = [*self.each(f"{ANALYSIS}/handoff/"), f"{FIGURES}/"] if self.analyses else []
-        return self.targets() + folders
+    def claims(self, workflow: str) -> list[str]:
+        """What it writes in results/. A path that ends in / is a folder."""
+        if workflow != "config":
+            return [f"results/{workflow}/"]
+        return self.targets() + self.each(f"{ANALYSIS}/handoff/")
+
+    def sources(self, workflow: str) -> list[str]:
+        """The user's files that it reads."""
+        omics = self.sections.multiomics
+        if workflow == "multiomics":
+            return list(filter(None, [*omics.tables.values(), omics.samples]))
+        if workflow == "transit":
+            return [self.config["transit"]["taps"]]
+        return [*self.table_files, *self.annotation_files, *self.report_files]
 
     def needing(self, wildcard: str) -> list[str]:
         """The analyses that rest on a job with this analysis's name or shared stage's key."""
@@ -150,10 +160,10 @@ class Run:
         return lambda wildcards: json.dumps(self._analysis(stage, wildcards).upto(stage))
 
     def section(self, *keys: str, files: Sequence[str] = (), failures: bool = False) -> Lookup:
-        """Some of the config, and the checksums of the user's files that the step reads."""
+        """Some of the config, and the user's files that the step reads."""
         failed = {"failed": self.failed} if failures and self.failed else {}
         return lambda wildcards: json.dumps(
-            {key: self.config[key] for key in keys} | {"checksums": checksums(files)} | failed
+            {key: self.config[key] for key in keys} | {"sources": list(files)} | failed
         )
 
     def read_settings(self) -> Lookup:
@@ -172,8 +182,7 @@ class Run:
 
     @cached_property
     def table_files(self) -> list[str]:
-        with exit_on_bad_input():
-            return [str(file) for file in input_files(self.sections.read)] if self.analyses else []
+        return [str(file) for file in input_files(self.sections.read)] if self.analyses else []
 
     @cached_property
     def annotation_files(self) -> list[str]:
@@ -183,10 +192,6 @@ class Run:
     @cached_property
     def report_files(self) -> list[str]:
         return list(filter(None, [self.sections.report.coordinates]))
-
-    @property
-    def input_files(self) -> list[str]:
-        return [*self.table_files, *self.annotation_files, *self.report_files]
 
     def resources(
         self, stage: str = "", copies: float = 6, minutes: float = 0.2, base_mb: int = 1000

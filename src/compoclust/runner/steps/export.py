@@ -16,7 +16,7 @@ def handoff(job: Job) -> None:
     from compoclust.results.handoff import write_handoff
 
     table, outcome, enriched = map(job.load, ("table", "outcome", "enrichment"))
-    write_handoff(job.folder, job.staged, table, outcome, enriched)
+    write_handoff(job.undeclared(), table, outcome, enriched)
 
 
 def forestogram(job: Job) -> None:

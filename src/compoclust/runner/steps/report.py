@@ -11,12 +11,11 @@ from compoclust.report.blocks import Page
 from compoclust.report.main import MOST_ANALYSES, Parts, build_page
 from compoclust.report.render import drawing_library, figures_of, images_of, to_html
 from compoclust.results.provenance import versions
-from compoclust.results.writing import replacing, write_lines, write_tsv
+from compoclust.results.writing import replacing, write_tsv
 from compoclust.runner.folder.receipts import checksum, digest
 from compoclust.runner.jobs.failures import failure_sentences
 from compoclust.runner.jobs.job import Job, load
 from compoclust.runner.machine import cache_folder
-from compoclust.runner.paths import FIGURE_LIST
 from compoclust.runner.work_file import save
 
 
@@ -40,18 +39,15 @@ def page(job: Job) -> None:
 
 
 def figures(job: Job) -> None:
-    folder, captions, names = job.folder, [], []
-    listed = job.staged(folder / FIGURE_LIST)  # it arrives first, so no figure is ever unlisted
+    output, captions = job.undeclared(), []
     found = list(figures_of(_build(job)))
     images = images_of([figure for _, figure in found], job.threads)
     for (analysis, figure), files in zip(found, images, strict=True):
         stem = f"{analysis or 'comparison'}/{figure.name}"
         for ending, content in files.items():
-            job.staged(folder / f"{stem}.{ending}").write_bytes(content)
-            names.append(f"{stem}.{ending}")
+            output(f"{stem}.{ending}").write_bytes(content)
         captions.append({"figure": stem, "title": figure.title, "caption": figure.caption})
-    write_lines(listed, names)
-    write_tsv(job.staged(folder / "captions.tsv"), columns_of(captions))
+    write_tsv(output("captions.tsv"), columns_of(captions))
 
 
 def _build(job: Job) -> Page:

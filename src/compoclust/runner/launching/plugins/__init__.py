@@ -1,0 +1,1 @@
+"""The launcher puts this folder on the path, where Snakemake looks for its plugins."""
