@@ -118,6 +118,7 @@ rule assign:
         own("outcome"),
     log:
         f"{LOGS}/assign/{{analysis}}.log",
+    threads: RUN.stability_threads()
     priority: 1
     conda:
         ENVIRONMENT

@@ -26,7 +26,7 @@ from compoclust.runner.paths import (
     own,
     shared,
 )
-from compoclust.runner.planning.resources import sized_resources
+from compoclust.runner.planning.resources import million_cells, sized_resources
 
 _ALWAYS = (
     "clusters.tsv",
@@ -219,6 +219,10 @@ class Run:
     def selection_threads(self, wildcards: Any) -> int:
         settings = self.analyses[wildcards.analysis].settings
         return 4 if settings.transform == "alpha" or settings.selection == "gap" else 1
+
+    def stability_threads(self) -> int:
+        """On a small table the refits are quick, and other jobs make better use of the cores."""
+        return 4 if million_cells(self.table_files) > 2 else 1
 
     def analysis_files(self, wanted: bool) -> list[str]:
         switches = dict.fromkeys(_ALWAYS, True)
