@@ -120,7 +120,7 @@ def _check_indices(profiles: Profiles, spaces: list[Space], analyses: list[Analy
 
 
 def _unused_by_format(table: Table, read: ReadSettings) -> list[str]:
-    with_layers = table.format.startswith(("h5ad", "R "))
+    with_layers = table.format.startswith(("h5ad", "R ", "mothur"))
     unused = {
         "sheet": read.sheet and ", sheet " not in table.format,
         "layer": read.layer and not with_layers,

@@ -11,7 +11,6 @@ groups:
   normalize: prepare
   profiles: prepare
   transform: prepare
-  list_changes: prepare
   annotate: prepare
   cluster: analysis
   select: analysis
