@@ -39,6 +39,7 @@ class _Findings:
     q_values: Floats
     signal: float  # the rows' tested sum of squares, beyond the noise
     noise: float  # what it would be by chance
+    nested: bool  # some of what is tested lies between subjects
 
 
 def judge_columns(weighted: Expression, rows: Ints) -> tuple[list[str], list[Doubt]]:
@@ -59,10 +60,14 @@ def judge_columns(weighted: Expression, rows: Ints) -> tuple[list[str], list[Dou
         if setting == "covariates":
             start = f"Replicates vary with {candidate.what}"
         after = _findings(replace(weighted, experiment=richer), rows)
-        if _undone(before, after, filtered=bool(weighted.settings.changing)):
-            text = f"{start}, and much of what seems to change goes once that is allowed for."
+        clear = bool(candidate.column) and p < _CLEAR and share >= _NOTABLE
+        undone = _undone(before, after, filtered=bool(weighted.settings.changing))
+        if undone or (clear and after.nested and not before.nested):
+            text = f"{start}, so they are not the independent replicates that they were taken for."
+            if undone:
+                text = f"{start}, and much of what seems to change goes once that is allowed for."
             doubts.append(Doubt(text, advice, flags) if flags else Doubt(f"{text} {advice}"))
-        elif candidate.column and p < _CLEAR and share >= _NOTABLE:
+        elif clear:
             if not any(
                 setting != "covariates" and decides(x.cells, candidate.cells) for x in named
             ):
@@ -171,7 +176,12 @@ def _findings(expression: Expression, rows: Ints) -> _Findings:
     levels = [each for each in strata(expression, rows) if each.design.testable]
     sums = [_tested_squares(each, expression.experiment.weights) for each in levels]
     squares, noise = map(sum, zip(*sums, strict=True))
-    return _Findings(benjamini_hochberg(p_values(expression, rows)[0]), squares - noise, noise)
+    return _Findings(
+        benjamini_hochberg(p_values(expression, rows)[0]),
+        squares - noise,
+        noise,
+        levels[-1].averaging is not None,
+    )
 
 
 def _tested_squares(level: Stratum, weights: list[float]) -> tuple[float, float]:
