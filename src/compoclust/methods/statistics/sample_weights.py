@@ -50,10 +50,18 @@ def variances_by_depth(counts: Floats, factors: Floats, typical: Floats) -> Floa
 
     `counts` are the rows' normalised means, and `typical` their variances in a usual sample.
     """
-    shallower = np.maximum(1 / factors - np.median(1 / factors), 0)
-    counting = 1 / (math.log(2) ** 2 * np.maximum(counts, 1))
-    usual = np.maximum(typical, counting * np.median(1 / factors))
-    return np.asarray(1 + shallower * np.mean(counting / usual))
+    counts = np.maximum(counts, 1)[:, None]
+
+    def counting(depth: Floats) -> Floats:
+        """Poisson noise in a log, and the long drop to a zero."""
+        reads = counts * depth
+        return np.asarray(
+            1 / (math.log(2) ** 2 * (reads + 1)) + np.exp(-reads) * np.log2(counts + 1) ** 2
+        )
+
+    usual = counting(np.median(factors, keepdims=True))
+    excess = np.maximum(counting(factors) - usual, 0)
+    return np.asarray(1 + (excess / np.maximum(typical[:, None], usual)).mean(axis=0))
 
 
 def _residuals(logs: Floats, design: Design) -> Floats:
