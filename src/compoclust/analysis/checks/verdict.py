@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from compoclust.analysis.preparation.design import reference_of
 from compoclust.analysis.records import Outcome, Verdict
 from compoclust.errors import listing
 from compoclust.readers.sheets.time_course import FEWEST_TIMES
@@ -168,12 +169,19 @@ def cautions(outcome: Outcome, noun: str) -> list[str]:
     found += [*audit.warnings, *outcome.profiles.warnings, *outcome.choice.warnings]
     settings, sizes, k = outcome.settings, outcome.fit.sizes(), outcome.fit.k
     n = int(sizes.sum())
-    if k > 2 and sizes.max() / n > np.clip(3 / k, 0.5, 0.9):
+    if k > 2 and not outcome.few and sizes.max() / n > np.clip(3 / k, 0.5, 0.9):
         found.append(
             f"Cluster {sizes.argmax() + 1} holds most of the {noun} ({sizes.max():,} of {n:,}), so "
             "the others describe few. It is often those that do not change."
         )
-    if tiny := _many_tiny(outcome):
+    if settings.reference is not None and settings.test == "any" and outcome.profiles.changes:
+        experiment = outcome.profiles.experiment
+        if len(experiment.factors) > 1 and (column := reference_of(experiment, settings).column):
+            found.append(
+                f"The filter also keeps {noun} that never differ from {settings.reference}, whose "
+                f"ratios are only noise. To keep just those that do, set `test` to {column}."
+            )
+    if not outcome.few and (tiny := _many_tiny(outcome)):
         found.append(
             f"{tiny} of the {k} clusters have three {noun} or fewer (singletons: "
             f"{(sizes == 1).sum()}), which is too few to call a pattern."
