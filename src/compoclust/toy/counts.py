@@ -7,6 +7,7 @@ import numpy as np
 
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.results.writing import write_lines, write_tsv
+from compoclust.toy.designs import write_designs
 from compoclust.toy.experiments import simulate_experiment
 
 TISSUES = ("root", "stem", "leaf", "flower")
@@ -87,6 +88,7 @@ def write_toy_data(folder: Path, seed: int = 1) -> None:
     write_tsv(folder / "samples.tsv", noisy.sheet)
     write_tsv(folder / "truth.tsv", {"gene": noisy.ids, "pattern": noisy.truth})
     _write_annotation(folder, noisy.ids, noisy.truth + 1, seed)  # flat genes keep house
+    write_designs(folder.with_name("designs"))
 
 
 def _write_annotation(folder: Path, ids: list[str], clusters: Ints, seed: int) -> None:
