@@ -1,13 +1,14 @@
 """Fit the model for every K, and for every α."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
 from compoclust.analysis.checks.reproducibility import measure_gain
 from compoclust.analysis.preparation.profiles import Profiles
-from compoclust.analysis.preparation.transformation import Variants, as_shown, distinct_points
+from compoclust.analysis.preparation.transformation import Variants, as_shown, merged
 from compoclust.analysis.records import Fits
 from compoclust.config.settings import ClusterSettings, TransformSettings
 from compoclust.errors import InputError
@@ -30,7 +31,7 @@ def fit_all(
         return Fits(
             [Candidate(0, None, Fit(0, np.empty(0, np.int16), 0.0))], kernel_path(), [], None
         )
-    distinct = min(distinct_points(space, profiles.values)[1] for space, _ in variants)
+    distinct = min(merged(*variant)[1] for variant in variants)
     most = min(settings.k_max, distinct, len(profiles.rows) - _trimmed(profiles, settings))
     ks = range(min(settings.k_min, most), most + 1)
     options = replace(model_options(settings, threads), ks=ks, progress=True)
@@ -43,7 +44,9 @@ def fit_all(
         )
         warnings += warning
         alpha = space.parameter if settings.transform == "alpha" else None
-        candidates += [Candidate(variant, alpha, numbered_by_profile(fit, shown)) for fit in fits]
+        with ThreadPoolExecutor(threads) as pool:
+            numbered = pool.map(numbered_by_profile, fits, [shown] * len(fits))
+            candidates += [Candidate(variant, alpha, fit) for fit in numbered]
     gain = None
     if len(variants) == 1:
         gain = measure_gain(table, profiles, variants[0][0], settings, threads)

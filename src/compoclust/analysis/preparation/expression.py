@@ -14,7 +14,7 @@ from compoclust.analysis.preparation.design import (
     time_ranks,
 )
 from compoclust.config.settings import ProfileSettings
-from compoclust.methods.arrays import Bools, Floats, Ints, close, ordered_sum
+from compoclust.methods.arrays import Bools, Floats, Ints, by_blocks, close, ordered_sum
 from compoclust.methods.statistics.linear_model import basis, indicators, project
 from compoclust.methods.statistics.missing_values import Dropout, observed_means
 from compoclust.readers.sheets.experiment import Experiment
@@ -86,8 +86,10 @@ class Expression:
         """Of columns that have these `conditions`: shares, or log ratios to the reference's
         `means`. The reference's own columns are left out."""
         settings = self.settings
+        if settings.closed:
+            return by_blocks(lambda rows: close(rows + settings.pseudocount), values)
         if settings.reference is None:
-            return close(values + settings.pseudocount) if settings.closed else values
+            return values
         base = reference_of(self.experiment, settings).base
         logs, shown = log_scale(np.hstack([means, values]), settings), self.compared(conditions)
         bases = [self.conditions.index(base[conditions[at]]) for at in shown]

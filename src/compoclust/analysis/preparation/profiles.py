@@ -18,7 +18,7 @@ from compoclust.analysis.preparation.thresholds import require_conditions, unsui
 from compoclust.analysis.preparation.weights import with_weights
 from compoclust.config.settings import NormalizeSettings, ProfileSettings
 from compoclust.errors import InputError
-from compoclust.methods.arrays import Bools, Floats, Ints, ordered_mean
+from compoclust.methods.arrays import Bools, Floats, Ints, by_blocks, ordered_mean
 from compoclust.methods.profiles.size_factors import named_size_factors
 from compoclust.methods.statistics.missing_values import Dropout, observed_means
 from compoclust.readers.sheets.experiment import Experiment
@@ -100,8 +100,10 @@ def make_profiles(
     )
     settings, experiment = with_scale(settings, table), (standard or table).experiment
     check_design(experiment, settings)
-    values = table.values / factors
-    means = ordered_mean(values) if table.gaps is None else observed_means(values, table.gaps)
+    if table.gaps is None:
+        means = by_blocks(lambda rows: ordered_mean(rows / factors), table.values)
+    else:
+        means = observed_means(table.values / factors, table.gaps)
     everyone = replace(table, chosen=np.ones_like(table.chosen))
     expressed = np.flatnonzero(first_statuses(everyone, means, settings) == CLUSTERED)
     expression = Expression(table, experiment, factors, None, settings)

@@ -30,7 +30,10 @@ def placed(space: Space, profiles: Floats) -> Floats:
 
 def distinct_points(space: Space, profiles: Floats) -> tuple[Floats, int]:
     """The points, with those that differ by rounding error made equal, and how many differ."""
-    points = placed(space, profiles)
+    return merged(space, placed(space, profiles))
+
+
+def merged(space: Space, points: Floats) -> tuple[Floats, int]:
     if space.closed or space.unit_length or space.transform == "shape" or not len(points):
         return merge_near_rows(points, 1e-9)
     return merge_near_rows(points, 1e-14 * (float(np.median(np.abs(points).max(axis=1))) or 1))

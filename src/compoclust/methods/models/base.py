@@ -9,7 +9,7 @@ import numpy as np
 
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.kmeans.engine import summarize
-from compoclust.methods.kmeans.sweep import Sweep, kmeans_sweep
+from compoclust.methods.kmeans.sweep import sweep_labels
 
 Parameters = dict[str, Floats]  # each array's first axis is the cluster
 
@@ -37,15 +37,9 @@ class Options:
     covariances: Sequence[str] = ()
     progress: bool = False
 
-    def sweep(self, points: Floats) -> Sweep:
-        return kmeans_sweep(
-            points,
-            self.ks,
-            seed=self.seed,
-            threads=self.threads,
-            effort=self.effort,
-            progress=self.progress,
-        )
+    def sweep(self, points: Floats) -> Ints:
+        """K-means labels for each K."""
+        return sweep_labels(points, self.ks, self.seed, self.threads, self.effort, self.progress)
 
 
 @dataclass(frozen=True)

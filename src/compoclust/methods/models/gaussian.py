@@ -54,7 +54,7 @@ def gaussian_mixture(X: ArrayLike, k: int, model: str = "VVV", *, seed: int = 1)
     as_choice(model, "covariance model", COVARIANCES)
     points, k = as_matrix(X, "X"), as_whole(k, "k", 1)
     options, sample = Options([k], seed), Sample(points)
-    partitions = options.sweep(points).labels, whitened_partitions(sample, options)
+    partitions = options.sweep(points), whitened_partitions(sample, options)
     best = _thorough(sample, [sample.moments(labels[0], k) for labels in partitions], model)
     if best is None:
         raise InputError(
@@ -71,7 +71,7 @@ def gaussian_mixture(X: ArrayLike, k: int, model: str = "VVV", *, seed: int = 1)
 def fit(data: Data, options: Options) -> list[Fit]:
     """A fit for each K and model. Only those that could be selected keep labels and parameters."""
     sample, several = Sample(data.points), len(options.ks) * len(options.covariances) > 1
-    partitions = [replace(options, progress=False).sweep(data.points).labels]
+    partitions = [replace(options, progress=False).sweep(data.points)]
     partitions += [whitened_partitions(sample, options)] if several else []
     with Engine(options.threads) as engine, progress_bar("EM", options.progress) as advance:
         search = _Search(engine, data.points, sample, options.covariances)

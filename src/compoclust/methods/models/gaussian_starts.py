@@ -43,4 +43,4 @@ def whitened_partitions(sample: Sample, options: Options) -> Ints:
     """K-means cuts long clusters across, but less so once the points are whitened."""
     spread, axes = np.linalg.eigh(sample.rows.T @ sample.rows)
     white = sample.rows @ (axes / np.sqrt(np.maximum(spread, sample.floor * sample.n) + 1e-300))
-    return replace(options, effort=options.effort / 4, progress=False).sweep(white).labels
+    return replace(options, effort=options.effort / 4, progress=False).sweep(white)

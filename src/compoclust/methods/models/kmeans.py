@@ -1,8 +1,11 @@
 """K-means as a model, with membership probabilities from spherical Gaussians."""
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
 import numpy as np
 
-from compoclust.methods.arrays import Floats, Ints
+from compoclust.methods.arrays import Floats, Ints, by_blocks
 from compoclust.methods.models.base import Data, Fit, Options, Parameters, cluster_means
 
 
@@ -12,8 +15,9 @@ def fit(data: Data, options: Options) -> list[Fit]:
 
         partitions = trimmed_partitions(data.points, options)
     else:
-        partitions = list(options.sweep(data.points).labels)
-    return [describe(data.points, *pair) for pair in zip(partitions, options.ks, strict=True)]
+        partitions = list(options.sweep(data.points))
+    with ThreadPoolExecutor(options.threads) as pool:
+        return list(pool.map(partial(describe, data.points), partitions, options.ks))
 
 
 def describe(points: Floats, labels: Ints, k: int) -> Fit:
@@ -45,8 +49,11 @@ def log_joint(parameters: Parameters, distances: Floats, d: int) -> Floats:
 
 
 def squared_distances(points: Floats, centers: Floats) -> Floats:
-    distances = np.empty((len(centers), len(points)))
-    for out, center in zip(distances, centers, strict=True):
-        step = points - center
-        np.einsum("ij,ij->i", step, step, out=out)
-    return distances.T
+    def of(rows: Floats) -> Floats:
+        distances = np.empty((len(centers), len(rows)))
+        for out, center in zip(distances, centers, strict=True):
+            step = rows - center
+            np.einsum("ij,ij->i", step, step, out=out)
+        return distances.T
+
+    return np.asfortranarray(by_blocks(of, points))

@@ -28,7 +28,7 @@ def fit(data: Data, options: Options) -> list[Fit]:
     totals, shares, constant = _sufficient(data)
     n, conditions = totals.shape
     # The square root evens out Poisson noise, which suits k-means.
-    starts = options.sweep(np.sqrt(close(totals / shares + 0.5))).labels
+    starts = options.sweep(np.sqrt(close(totals / shares + 0.5)))
     fits = []
     for k, start in zip(options.ks, starts, strict=True):
         membership, previous = np.eye(k)[start], -np.inf

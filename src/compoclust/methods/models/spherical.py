@@ -11,7 +11,7 @@ _MOST_STEPS = 300
 
 def fit(data: Data, options: Options) -> list[Fit]:
     fits = []
-    for k, labels in zip(options.ks, options.sweep(data.points).labels, strict=True):
+    for k, labels in zip(options.ks, options.sweep(data.points), strict=True):
         for _ in range(_MOST_STEPS):
             updated = _nearest(data.points, cluster_means(data.points, labels, k)[0])
             if np.array_equal(updated, labels) or len(np.unique(updated)) < len(np.unique(labels)):

@@ -19,14 +19,14 @@ def trimmed_partitions(points: Floats, options: Options) -> list[Ints]:
     # partition, and from a sweep of the rows that this leaves in.
     most = min(2 * max(options.ks) + 5, kept, 1000)
     ks = sorted({*options.ks, *(min(2 * k + 5, most) for k in options.ks)})
-    plain = dict(zip(ks, replace(options, ks=ks).sweep(points).labels, strict=True))
+    plain = dict(zip(ks, replace(options, ks=ks).sweep(points), strict=True))
     best = {}
     for k in options.ks:
         starts = [_largest(points, plain[source], k) for source in (k, min(2 * k + 5, most))]
         best[k] = min((_concentrate(points, start, kept) for start in starts), key=_sse)
     for source in {options.ks[0], options.ks[len(options.ks) // 2], options.ks[-1]}:
         inliers = points[best[source][0] >= 0]
-        for k, labels in zip(options.ks, options.sweep(inliers).labels, strict=True):
+        for k, labels in zip(options.ks, options.sweep(inliers), strict=True):
             best[k] = min(
                 best[k], _concentrate(points, _largest(inliers, labels, k), kept), key=_sse
             )

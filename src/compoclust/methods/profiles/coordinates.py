@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compoclust.methods.arrays import Floats, ordered_mean, ordered_sum
+from compoclust.methods.arrays import Floats, by_blocks, ordered_mean, ordered_sum
 from compoclust.methods.profiles.transforms import TRANSFORMS, standardized, unit_length
 
 
@@ -23,6 +23,9 @@ class Space:
     centered: bool = True  # by `shape`; log ratios to a reference are not
 
     def points(self, profiles: Floats) -> Floats:
+        return by_blocks(self._points, profiles)
+
+    def _points(self, profiles: Floats) -> Floats:
         if self.transform == "shape" and not self.closed:
             values = standardized(profiles) if self.centered else unit_length(profiles, 1e-12)
         else:
@@ -30,7 +33,7 @@ class Space:
         values = (values[:, : self.columns] - self.center) / self.scale
         if self.unit_length:
             values = unit_length(values, 1e-10 if self.closed else 0)
-        return np.ascontiguousarray(values)
+        return np.asarray(values)
 
     def coordinate_names(self, parts: Sequence[str]) -> list[str]:
         if self.transform in ("alpha", "ilr"):  # each Helmert axis sets a part against those before
