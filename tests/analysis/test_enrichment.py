@@ -334,3 +334,9 @@ def test_without_r_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "rpy2", None)
     with pytest.raises(cc.InputError, match="Install R, then compoclust's extra `r`"):
         load_gene_sets(["a"], [], orgdb())
+
+
+@pytest.mark.needs("R:org.Hs.eg.db", "R:GO.db")
+def test_an_orgdb_gives_symbols():
+    sets = load_gene_sets(["ENSG00000141510.17", "other"], [], orgdb(keytype="ENSEMBL"))
+    assert sets.symbols == ["TP53", ""]

@@ -101,7 +101,13 @@ def match_genes(
             f"id_map {id_map.source} was of no use: it does not join our ids to the "
             f"annotation's. Its names look like {listing(filter(None, id_map.genes[0]))}."
         )
-    name(annotation.source, annotation.keys, matched.rows_of)
+    if annotation.symbols:
+        rows_of = {
+            (*gene, annotation.symbols.get(gene, "")): matched.rows_of[gene] for gene in genes
+        }
+        name(annotation.source, [*annotation.keys, "SYMBOL"], rows_of)
+    else:
+        name(annotation.source, annotation.keys, matched.rows_of)
     return matched
 
 
