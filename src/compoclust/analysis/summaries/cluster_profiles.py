@@ -10,7 +10,7 @@ from compoclust.analysis.preparation.design import reference_of
 from compoclust.analysis.records import Outcome
 from compoclust.analysis.summaries.axis import MANY_POINTS, Axis, compared_groups
 from compoclust.config.settings import TransformSettings
-from compoclust.methods.arrays import Bools, Floats, Ints
+from compoclust.methods.arrays import Bools, Floats, Ints, transposed
 from compoclust.methods.models.base import cluster_means
 from compoclust.methods.models.kmeans import squared_distances
 from compoclust.methods.profiles.condition_means import by_condition
@@ -38,8 +38,9 @@ class Curves:
         """`levels` is rows × samples. A label below 0 is no cluster."""
         grouped, lines = axis.means(levels), []
         for label in np.unique(labels[labels >= 0]):
-            own = grouped[labels == label]
-            lines.append([own.mean(axis=0), *np.quantile(own, [0.1, 0.9], axis=0)])
+            own = transposed(grouped, np.flatnonzero(labels == label))
+            own.sort()  # several times as quick as np.quantile
+            lines.append([own.mean(axis=1), _quantile(own, 0.1), _quantile(own, 0.9)])
         mean, low, high = np.reshape(lines, (-1, 3, len(axis.names))).transpose(1, 0, 2)
         return cls(axis, level_title(settings), settings.input_type != "values", mean, low, high)
 
@@ -95,6 +96,18 @@ class ClusterProfiles:
     outranked: Bools  # the runner-up is likelier than the row's own cluster
 
 
+def _quantile(ascending: Floats, share: float) -> Floats:
+    """Of each row."""
+    at, part = divmod(share * (ascending.shape[1] - 1), 1)
+    return np.asarray(
+        (1 - part) * ascending[:, int(at)] + part * ascending[:, int(at) + (part > 0)]
+    )
+
+
+def _squares(rows: Floats) -> Floats:
+    return np.asarray(np.einsum("ij,ij->i", rows, rows))
+
+
 def level_title(settings: TransformSettings) -> str:
     if settings.reference is not None:
         ratio = "Difference from" if settings.input_type == "values" else "log2 ratio to"
@@ -120,7 +133,8 @@ def centred(logs: Floats, conditions: Sequence[str], settings: TransformSettings
     """About each row's mean over the conditions. Values keep their level if it was clustered."""
     if settings.input_type == "values" and settings.transform != "shape":
         return logs
-    means = by_condition(logs, conditions, mean=True)[0]
+    merged = len(set(conditions)) < len(conditions)
+    means = by_condition(logs, conditions, mean=True)[0] if merged else logs
     return np.asarray(logs - means.mean(axis=1, keepdims=True))
 
 
@@ -156,11 +170,12 @@ def profile_clusters(
         mean, alone = curves.mean[at], np.isinf(apart[j].min())
         score = float(outcome.evidence.reproducibility[j])
         responds = bool(outcome.evidence.responds[j])
-        by_sample = shown[members].mean(axis=0)
+        own = shown[members]
+        by_sample = own.mean(axis=0)
         # The samples settle ties, as when two conditions leave only two shapes.
         keys = [
-            ((shown[members] - by_sample) ** 2).sum(axis=1),
-            (((points[members] - centers[j]) / unit) ** 2).sum(axis=1).round(12),
+            _squares(own - by_sample),
+            _squares((points[members] - centers[j]) / unit).round(12),
             outranked[members],
         ]
         members = members[np.lexsort(keys)]

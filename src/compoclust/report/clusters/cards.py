@@ -8,7 +8,6 @@ import numpy as np
 from compoclust.analysis.enrichment.best_terms import Term
 from compoclust.analysis.preparation.statuses import REASONS, TRIMMED
 from compoclust.analysis.records import Outcome
-from compoclust.analysis.summaries.axis import Axis
 from compoclust.analysis.summaries.cluster_profiles import (
     FLAT_FOLD,
     ClusterProfile,
@@ -21,10 +20,11 @@ from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.readers.tables.table import Table
 from compoclust.report.text.wording import adjusted, counted
 from compoclust.results.drawing import vega
-from compoclust.results.drawing.canvas import Colors
+from compoclust.results.drawing.canvas import Colors, evenly
 from compoclust.results.drawing.labels import shortened
 
 _MOST_TERMS = 12
+_COLOR_ROWS = 300  # enough of a cluster to set its colours by
 
 
 def level_colors(outcome: Outcome, levels: Floats) -> Colors:
@@ -78,13 +78,14 @@ def clusters_data(
     noun: str,
 ) -> list[dict[str, Any]]:
     axis, clusters = cluster_profiles.curves.axis, []
+    short = shortened(axis.names)
     for own in cluster_profiles.clusters:
         rows, at = outcome.profiles.rows[own.members].tolist(), own.members
         ids, found = [table.ids[row] for row in rows], terms.get(own.number, [])
         listed = found[:_MOST_TERMS]
         if own.number in headings and headings[own.number] not in listed:
             listed.append(headings[own.number])
-        colors = level_colors(outcome, cluster_profiles.levels[at])
+        colors = level_colors(outcome, cluster_profiles.levels[evenly(at, _COLOR_ROWS)])
         second = _percent(cluster_profiles.runner_up_probability[at])
         clusters.append(
             {
@@ -93,7 +94,7 @@ def clusters_data(
                 "score": "" if own.reproducibility is None else _floored(own.reproducibility),
                 "weak": own.weak,
                 "flat": own.flat,
-                **_pattern(outcome, own, axis),
+                **_pattern(outcome, own, axis.names, short),
                 "trust": _trust(outcome, own, noun),
                 "doubt": _doubt(outcome, cluster_profiles, own, noun),
                 **_lines(own),
@@ -143,14 +144,16 @@ def _term(term: Term, ids: list[str]) -> dict[str, Any]:
     }
 
 
-def _pattern(outcome: Outcome, own: ClusterProfile, axis: Axis) -> dict[str, str]:
+def _pattern(
+    outcome: Outcome, own: ClusterProfile, names: list[str], short: list[str]
+) -> dict[str, str]:
     """In brief for the card, and in full."""
     span, top, bottom = float(np.ptp(own.mean)), own.mean.argmax(), own.mean.argmin()
     size = f"a range of {span:.3g}"
     if logs := outcome.settings.input_type != "values":
         size = f"{2**span:,.{2 if own.flat else 1 if span < 3.3 else 0}f}-fold"
-    brief = f"{f'{size}, highest' if logs else 'Highest'} in {shortened(axis.names)[top]}"
-    pattern = f"Highest in {axis.names[top]} and lowest in {axis.names[bottom]}: {size}."
+    brief = f"{f'{size}, highest' if logs else 'Highest'} in {short[top]}"
+    pattern = f"Highest in {names[top]} and lowest in {names[bottom]}: {size}."
     if own.flat:
         brief, pattern = "Flat", f"Flat: its mean profile spans only {size}."
     if own.erratic:

@@ -65,7 +65,9 @@ class _Sheet:
                 for name, value in (item | joined).items():
                     value = np.round(value, 1).tolist() if name[0] in "xy" else value
                     columns[name] += value if isinstance(value, list) else [value] * count
-            layers.append(marks(_STYLES[kind] | style, **columns))
+            layers.append(
+                marks(_STYLES[kind] | style, **{key: np.array(x) for key, x in columns.items()})
+            )
         return layers
 
 
