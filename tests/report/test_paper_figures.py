@@ -160,3 +160,13 @@ def test_many_samples_are_sorted_only_if_their_order_means_nothing(ordered):
     assert [bool((np.diff(own[:, 1]) <= 0).all()) for own in means] == [not ordered] * 2
     assert ("lowest to its highest" in " ".join(grid.itertext())) != ordered
     assert ("s0" in heatmap.itertext()) == ordered
+
+
+def test_a_split_pattern_is_neither_reproduced_nor_noise():
+    counts, sheet = frames(simulate_experiment(2, 1, genes=600, flat=0))
+    settings = {"condition": ["condition"], "changing": 0.05, "selection": 8}
+    made, (outcome,) = built(counts, sheet, **settings)
+    blurred = (outcome.evidence.reproducibility < 0.5) & outcome.evidence.responds
+    cards = made.data["analyses"]["clr"]["clusters"]
+    assert blurred.any()
+    assert [not (x["weak"] or x["reproduced"]) for x in cards] == blurred.tolist()

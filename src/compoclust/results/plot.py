@@ -43,23 +43,22 @@ class Picture:
 
 
 def plot_profiles(
-    archive: "AnnData", table: "DataFrame | None" = None, evidence: "DataFrame | None" = None
+    archive: "AnnData", table: "DataFrame | None", evidence: "DataFrame | None"
 ) -> Picture:
     """`table` is the enrichment's."""
     if not archive.n_obs:
         raise InputError("No row was clustered, so there is nothing to plot.")
     numbers, sizes = np.unique(archive.obs["cluster"].to_numpy(), return_counts=True)
     terms = headings(significant_terms({} if table is None else dict(table)))
-    scores = [] if evidence is None or len(numbers) == 1 else list(evidence["reproducibility"])
-    weak = {number for number, score in enumerate(scores, 1) if score < REPRODUCED}
+    curves = saved_curves(archive, evidence)
     panels = [
-        Panel(number, size, number in weak, terms[number].name if number in terms else "")
+        Panel(number, size, number in curves.weak, terms[number].name if number in terms else "")
         for number, size in zip(numbers.tolist(), sizes.tolist(), strict=True)
     ]
-    return Picture(images.to_svg(vega.finished(profile_grid(saved_curves(archive), panels))))
+    return Picture(images.to_svg(vega.finished(profile_grid(curves, panels))))
 
 
-def saved_curves(archive: "AnnData") -> Curves:
+def saved_curves(archive: "AnnData", evidence: "DataFrame | None" = None) -> Curves:
     if "curves" in archive.uns:
         return Curves.from_json(archive.uns["curves"])
     # Releases up to 0.2.0 saved no curves, nor the times, but all else that they rest on.
@@ -73,4 +72,6 @@ def saved_curves(archive: "AnnData") -> Curves:
         fitted = np.linalg.lstsq(np.hstack([effects, own]), logs.T)[0]
         logs = logs - (effects @ fitted[: effects.shape[1]]).T
     labels = archive.obs["cluster"].to_numpy()
-    return Curves.of(centred(logs, groups, settings), labels, Axis.along(groups), settings)
+    scores = [] if evidence is None or len(evidence) == 1 else list(evidence["reproducibility"])
+    weak = [number for number, score in enumerate(scores, 1) if score < REPRODUCED]
+    return Curves.of(centred(logs, groups, settings), labels, Axis.along(groups), settings, weak)

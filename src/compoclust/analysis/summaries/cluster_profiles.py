@@ -32,9 +32,12 @@ class Curves:
     mean: Floats  # clusters that have rows × the axis's points, like the next two
     low: Floats  # a tenth of the members lie below
     high: Floats  # and a tenth above
+    weak: list[int]  # the numbers of the clusters that nothing supports
 
     @classmethod
-    def of(cls, levels: Floats, labels: Ints, axis: Axis, settings: TransformSettings) -> "Curves":
+    def of(
+        cls, levels: Floats, labels: Ints, axis: Axis, settings: TransformSettings, weak: list[int]
+    ) -> "Curves":
         """`levels` is rows × samples. A label below 0 is no cluster."""
         grouped, lines = axis.means(levels), []
         for label in np.unique(labels[labels >= 0]):
@@ -42,7 +45,9 @@ class Curves:
             own.sort()  # several times as quick as np.quantile
             lines.append([own.mean(axis=1), _quantile(own, 0.1), _quantile(own, 0.9)])
         mean, low, high = np.reshape(lines, (-1, 3, len(axis.names))).transpose(1, 0, 2)
-        return cls(axis, level_title(settings), settings.input_type != "values", mean, low, high)
+        return cls(
+            axis, level_title(settings), settings.input_type != "values", mean, low, high, weak
+        )
 
     @property
     def ranked(self) -> bool:
@@ -60,7 +65,9 @@ class Curves:
     def from_json(cls, text: str) -> "Curves":
         saved = json.loads(text)
         mean, low, high = (np.array(saved[key]) for key in ("mean", "low", "high"))
-        return cls(Axis(**saved["axis"]), saved["title"], saved["logs"], mean, low, high)
+        return cls(
+            Axis(**saved["axis"]), saved["title"], saved["logs"], mean, low, high, saved["weak"]
+        )
 
 
 @dataclass(frozen=True)
@@ -141,7 +148,14 @@ def centred(logs: Floats, conditions: Sequence[str], settings: TransformSettings
 def curves_of(table: Table, outcome: Outcome) -> Curves:
     profiles, settings = outcome.profiles, outcome.settings
     shown = relative_levels(table, profiles.rows, outcome)
-    return Curves.of(shown, outcome.fit.labels, Axis.of(table), settings)
+    return Curves.of(shown, outcome.fit.labels, Axis.of(table), settings, _weak(outcome))
+
+
+def _weak(outcome: Outcome) -> list[int]:
+    evidence = outcome.evidence
+    return list(
+        (np.flatnonzero((evidence.reproducibility < REPRODUCED) & ~evidence.responds) + 1).tolist()
+    )
 
 
 def profile_clusters(
@@ -151,7 +165,7 @@ def profile_clusters(
     fit, profiles, points = outcome.fit, outcome.profiles, outcome.points()
     shown = relative_levels(table, profiles.rows, outcome)
     axis, labels = Axis.of(table), highlight or {}
-    curves = Curves.of(shown, fit.labels, axis, outcome.settings)
+    curves = Curves.of(shown, fit.labels, axis, outcome.settings, _weak(outcome))
     centers, _, sizes = cluster_means(points, fit.labels, fit.k)
     apart = squared_distances(centers, centers)
     apart[:, sizes == 0] = np.inf
@@ -190,7 +204,7 @@ def profile_clusters(
             flat=bool(np.ptp(mean) <= flat_below),
             erratic=bool(np.ptp(by_sample) > max(3 * np.ptp(mean), 2 * flat_below)),
             reproducibility=None if np.isnan(score) or (alone and not responds) else score,
-            weak=score < REPRODUCED and not responds,
+            weak=j + 1 in curves.weak,
             neighbor=None if alone else int(apart[j].argmin()) + 1,
             highlighted=[
                 Highlighted(label, ranks[row], axis.means(shown[members[[ranks[row]]]])[0])

@@ -1,7 +1,9 @@
 // A card for each cluster.
 function scoreBadge(cluster) {
   if (!cluster.score) return "";
-  return html("span", { class: "score" }, `${cluster.weak ? "Not reproduced" : "Reproduced"} ${cluster.score.replace("-", "−")}`);
+  // Where the genes surely change, halves that disagree only blur the cluster's border.
+  const word = cluster.weak ? "Not reproduced" : cluster.reproduced ? "Reproduced" : "Not distinct";
+  return html("span", { class: cluster.reproduced ? "score" : "score low" }, `${word} ${cluster.score.replace("-", "−")}`);
 }
 
 function drawCards(analysis, place) {

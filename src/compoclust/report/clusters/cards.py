@@ -93,6 +93,7 @@ def clusters_data(
                 "size": counted(len(rows), noun),
                 "score": "" if own.reproducibility is None else _floored(own.reproducibility),
                 "weak": own.weak,
+                "reproduced": (own.reproducibility or 0) >= REPRODUCED,
                 "flat": own.flat,
                 **_pattern(outcome, own, axis.names, short),
                 "trust": _trust(outcome, own, noun),
