@@ -8,6 +8,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
 from compoclust.analysis.checks.verdict import cautions, verdict
+from compoclust.results.prediction import predict_table
 from compoclust.toy.designs import Plan, simulate_course, simulate_design
 
 from helpers import DATA, analysed, frames, profiles_of, read, tsv
@@ -231,3 +232,24 @@ def test_order_changes_nothing(course):
     assert first.fit.k > 1
     assert np.array_equal(first.labels()[counts.index.get_indexer(shuffled.index)], second.labels())
     assert np.array_equal(first.evidence.reproducibility, second.evidence.reproducibility)
+
+
+@pytest.mark.parametrize("kind", ["subjects", "course", "proteins"])
+def test_predict_holds_new_rows_to_the_same_model(kind, tmp_path):
+    settings = {"input_type": "abundances"}
+    counts, sheet = proteins(0, 40)
+    if kind == "subjects":
+        counts, sheet = frames(simulate_design(Plan((4, 4), 3, 0.4), 0, planted=0.3, genes=600))
+        settings = BOTH | {"subject": "donor", "covariates": "RIN", "test": "group", "reference": 0}
+    elif kind == "course":
+        counts, sheet = frames(simulate_course(range(60), 3, 0, genes=400))
+        settings = {"time": "hour"}
+    counts = counts.mask(np.random.default_rng(0).random(counts.shape) < 0.02)
+    with pytest.warns(UserWarning, match="cells"):
+        one = cc.cluster(counts, sheet, missing="impute", stability=0, **settings, **PATTERNS)
+    one.anndata.write_h5ad(tmp_path / "result.h5ad")
+    counts.iloc[::5, ::-1].rename_axis("id").to_csv(tmp_path / "new.csv")
+    found = pd.DataFrame(predict_table(tmp_path, None, {"counts": str(tmp_path / "new.csv")}))
+    expected = one.clusters[::5]
+    assert list(found["status"]) == list(expected["status"])
+    assert found["cluster"].dropna().tolist() == expected["cluster"].dropna().tolist() != []

@@ -106,11 +106,7 @@ def read_archive(path: Path, content: bytes | None = None) -> AnnData:
 
 
 def learnt_from(archive: AnnData) -> Learnt:
-    uns, test = archive.uns, None
-    if saved := uns.get("test"):
-        from compoclust.methods.statistics.moderated_test import Prior
-
-        test = Test(Prior(**saved["prior"]), saved["largest_p"])
+    uns = archive.uns
     # An earlier release lacks the newer settings, whose defaults are what it did.
     settings = plan.resolve({}) | json.loads(uns["parameters"])
     return Learnt(
@@ -124,7 +120,7 @@ def learnt_from(archive: AnnData) -> Learnt:
     )
 
 
-def _standard(archive: "AnnData") -> Standard:
+def _standard(archive: AnnData) -> Standard:
     uns, test = archive.uns, None
     if saved := uns.get("test"):
         from compoclust.methods.statistics.moderated_test import Prior
