@@ -1,9 +1,10 @@
 PYTHON ?= python3
+DIST ?= dist
 EXTRAS ?= dev
 BIN := .venv/bin
 INSTALLED := .venv/installed-$(subst $(shell echo ,),-,$(EXTRAS))
 
-.PHONY: demo test lint sanitize benchmark expected docs toy-data pins
+.PHONY: demo test lint sanitize dist wheels benchmark expected docs toy-data pins
 
 demo: $(INSTALLED)
 	$(BIN)/compoclust run --config config/config.yaml --out demo
@@ -16,6 +17,8 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/check-jsonschema --builtin-schema github-workflows .github/workflows/*.yml
+	$(BIN)/zizmor --offline --quiet .github/workflows
 	$(BIN)/snakemake --lint --snakefile Snakefile
 	for config in config/*.yaml; do $(BIN)/snakemake --lint --snakefile workflow/Snakefile --configfile $$config || exit 1; done
 
@@ -28,6 +31,21 @@ sanitize: $(INSTALLED)
 	PYTHONPATH="build/sanitized:$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')" \
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0 $(BIN)/python -S -m pytest --capture=sys tests/kernel
+
+# The sdist, and from it a wheel for this Linux and any with as new a C library.
+dist: $(INSTALLED)
+	rm -rf build/dist
+	$(BIN)/python -m build --outdir build/dist
+	PATH="$(BIN):$$PATH" auditwheel repair --wheel-dir "$(DIST)" build/dist/*.whl
+	cp build/dist/*.tar.gz "$(DIST)"
+
+# The sdist, and from it the wheel to publish for this system and processor. Linux needs Docker.
+wheels:
+	$(PYTHON) -m venv --clear build/cibuildwheel
+	build/cibuildwheel/bin/pip install --quiet build 'cibuildwheel>=4,<5'
+	build/cibuildwheel/bin/python -m build --sdist --outdir build/cibuildwheel
+	build/cibuildwheel/bin/cibuildwheel --output-dir "$(DIST)" build/cibuildwheel/*.tar.gz
+	cp build/cibuildwheel/*.tar.gz "$(DIST)"
 
 benchmark: $(INSTALLED)
 	$(BIN)/pip install --quiet bkmeans
