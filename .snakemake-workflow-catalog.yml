@@ -3,5 +3,5 @@ usage:
     desc: Install the compoclust package beside Snakemake first; see the README.
     flags: ""
   software-stack-deployment:
-    conda: true
+    conda: false # envs/ has the environments, but creating them is not tested
   report: true
