@@ -37,7 +37,7 @@ def _run(*words: object) -> tuple[float, float, float]:
 
 
 def ratios(options: Namespace) -> None:
-    """The first may take 0.8 of a scikit-learn sweep on one core, the others half of 0.1.0's."""
+    """The first may take 1.4 times as long as 0.2.0's, and the second must stay under a second."""
     points = real_curve("mouse/logclr")[0]
     runs = {
         "the default run": [],
