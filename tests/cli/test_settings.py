@@ -1,5 +1,7 @@
 """Settings on the command line, and what is said of them before a run."""
 
+import gzip
+
 import pytest
 
 from compoclust.cli import main
@@ -55,6 +57,12 @@ def test_values_are_taken_as_typed(key, text, value):
 def test_endless_yaml_is_refused(text):
     with pytest.raises(InputError, match=r"line \d+: .*(too deeply|far too large)"):
         parse_yaml(text, "config.yaml")
+
+
+def test_a_config_that_unpacks_to_megabytes_is_refused(tmp_path, capsys):
+    (tmp_path / "config.yaml").write_bytes(gzip.compress(b"# padding\n" * 500_000))
+    assert main(["check", "--config", str(tmp_path / "config.yaml")]) == 2
+    assert "too large for a config file" in capsys.readouterr().err
 
 
 def test_an_ordinary_alias_works():

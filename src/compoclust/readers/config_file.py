@@ -8,13 +8,12 @@ from pathlib import Path
 from compoclust.config.schema import Config, Schema, checked
 from compoclust.config.sources import absolute, anchored, parse_yaml, paths_in
 from compoclust.errors import InputError
-from compoclust.readers.text.decoding import open_text
+from compoclust.readers.text.decoding import read_config_text
 
 
 def read_config(path: Path, schema: Schema) -> Config:
     """A file's own settings, without defaults, its paths taken from its folder."""
-    with open_text(path, fix="Save it as UTF-8.") as stream:
-        given = parse_yaml(stream.read(), str(path)) or {}
+    given = parse_yaml(read_config_text(path), str(path)) or {}
     try:
         checked(given, schema)
     except InputError as error:
@@ -30,8 +29,7 @@ def anchored_for_snakemake(given: Config, schema: Schema, files: Sequence[Path])
     """
     result = copy.deepcopy(given)
     for file in reversed(files):
-        with open_text(file) as stream:
-            own = parse_yaml(stream.read(), str(file)) or {}
+        own = parse_yaml(read_config_text(file), str(file)) or {}
         written = {dotted: section[key] for dotted, section, key in paths_in(own, schema)}
         for dotted, section, key in paths_in(result, schema):
             beside = absolute(section[key], file.absolute().parent)
