@@ -4,6 +4,7 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -77,6 +78,7 @@ def _parser() -> argparse.ArgumentParser:
 
     init = add("init", "cli.init:init", "Draft a sample sheet and a config for a table.")
     init.add_argument("counts", metavar="COUNTS", help="as for run")
+    init.add_argument("--samples", metavar="FILE", help="a sheet of your own, to keep")
     init.add_argument(
         "--out",
         type=Path,
@@ -110,6 +112,29 @@ def _parser() -> argparse.ArgumentParser:
         metavar="KEY=VALUE",
         help="a setting for reading COUNTS, or min_mean",
     )
+
+    compare = add("compare", "cli.compare:compare", "Tell how far two clusterings agree.")
+    for side in "ab":
+        compare.add_argument(
+            side,
+            type=Path,
+            metavar=side.upper(),
+            help="a run's folder, an analysis's folder, or a table of id and cluster",
+        )
+    compare.add_argument("--analysis", metavar="NAME", help="which one, if a run has several")
+    compare.add_argument(
+        "--min-ari", type=_ari, metavar="X", help="exit with status 1 if the ARI is lower"
+    )
+    for flag, text in (
+        ("--out", "a new file for the contingency table"),
+        ("--picture", "a new .svg, .pdf or .png file for its picture"),
+    ):
+        compare.add_argument(flag, type=Path, metavar="FILE", help=text)
+    for flag, name, text in (
+        ("--column", "NAME", "a table's column of clusters"),
+        ("--keep", "LABEL", "take 0, grey or -1 for a cluster, rather than for none"),
+    ):
+        compare.add_argument(flag, action="append", default=[], metavar=name, help=text)
 
     download = add(
         "download",
@@ -176,6 +201,13 @@ def _add_execution(command: argparse.ArgumentParser) -> None:
     command.epilog = (
         "Anything after -- goes to Snakemake, such as the target `figures` or --dry-run."
     )
+
+
+def _ari(text: str) -> float:
+    with suppress(ValueError):
+        if -1 <= float(text) <= 1:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number from -1 to 1")
 
 
 def _positive(text: str) -> int:
