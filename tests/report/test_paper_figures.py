@@ -170,3 +170,14 @@ def test_a_split_pattern_is_neither_reproduced_nor_noise():
     cards = made.data["analyses"]["clr"]["clusters"]
     assert blurred.any()
     assert [not (x["weak"] or x["reproduced"]) for x in cards] == blurred.tolist()
+
+
+@pytest.mark.parametrize(("reference", "name"), [("wild", "strain wild"), ("0", "dose 0")])
+@pytest.mark.parametrize("replicates", ["keep", "average"])
+def test_a_time_course_is_drawn_against_its_reference(reference, name, replicates):
+    _, counts, sheet = dose_series()
+    settings = {"reference": reference, "replicates": replicates, "transforms": ["shape"]}
+    (grid,) = drawn(built(counts, sheet, **DOSES, **settings)[0], PAPER[0])
+    assert f"log2 ratio to {name}" in grid.itertext()
+    wild, mutant = (own[:, 1] for own in lines(grid, 1.8)[2:4])
+    assert (np.ptp(wild) == 0, wild[0] == mutant[0]) == (reference == "wild", reference == "0")

@@ -36,7 +36,13 @@ class Curves:
 
     @classmethod
     def of(
-        cls, levels: Floats, labels: Ints, axis: Axis, settings: TransformSettings, weak: list[int]
+        cls,
+        levels: Floats,
+        labels: Ints,
+        axis: Axis,
+        settings: TransformSettings,
+        weak: list[int],
+        reference: str = "",
     ) -> "Curves":
         """`levels` is rows × samples. A label below 0 is no cluster."""
         grouped, lines = axis.means(levels), []
@@ -46,7 +52,13 @@ class Curves:
             lines.append([own.mean(axis=1), _quantile(own, 0.1), _quantile(own, 0.9)])
         mean, low, high = np.reshape(lines, (-1, 3, len(axis.names))).transpose(1, 0, 2)
         return cls(
-            axis, level_title(settings), settings.input_type != "values", mean, low, high, weak
+            axis,
+            level_title(settings, reference),
+            settings.input_type != "values",
+            mean,
+            low,
+            high,
+            weak,
         )
 
     @property
@@ -115,10 +127,18 @@ def _squares(rows: Floats) -> Floats:
     return np.asarray(np.einsum("ij,ij->i", rows, rows))
 
 
-def level_title(settings: TransformSettings) -> str:
-    if settings.reference is not None:
+def reference_name(outcome: Outcome) -> str:
+    """With its column, since "0" alone says little. Empty if there is no reference."""
+    if outcome.settings.reference is None:
+        return ""
+    reference = reference_of(outcome.profiles.experiment, outcome.settings)
+    return f"{reference.column or ''} {reference.value}".strip()
+
+
+def level_title(settings: TransformSettings, reference: str) -> str:
+    if reference:
         ratio = "Difference from" if settings.input_type == "values" else "log2 ratio to"
-        return f"{ratio} {settings.reference}"
+        return f"{ratio} {reference}"
     if settings.input_type != "values":
         return "log2 ratio to own mean"
     return "Centred value" if settings.transform == "shape" else "Value"
@@ -148,7 +168,9 @@ def centred(logs: Floats, conditions: Sequence[str], settings: TransformSettings
 def curves_of(table: Table, outcome: Outcome) -> Curves:
     profiles, settings = outcome.profiles, outcome.settings
     shown = relative_levels(table, profiles.rows, outcome)
-    return Curves.of(shown, outcome.fit.labels, Axis.of(table), settings, _weak(outcome))
+    return Curves.of(
+        shown, outcome.fit.labels, Axis.of(table), settings, _weak(outcome), reference_name(outcome)
+    )
 
 
 def _weak(outcome: Outcome) -> list[int]:
@@ -165,7 +187,9 @@ def profile_clusters(
     fit, profiles, points = outcome.fit, outcome.profiles, outcome.points()
     shown = relative_levels(table, profiles.rows, outcome)
     axis, labels = Axis.of(table), highlight or {}
-    curves = Curves.of(shown, fit.labels, axis, outcome.settings, _weak(outcome))
+    curves = Curves.of(
+        shown, fit.labels, axis, outcome.settings, _weak(outcome), reference_name(outcome)
+    )
     centers, _, sizes = cluster_means(points, fit.labels, fit.k)
     apart = squared_distances(centers, centers)
     apart[:, sizes == 0] = np.inf

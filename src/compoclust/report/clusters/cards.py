@@ -14,6 +14,7 @@ from compoclust.analysis.summaries.cluster_profiles import (
     ClusterProfiles,
     Curves,
     level_title,
+    reference_name,
 )
 from compoclust.methods.arrays import Floats
 from compoclust.methods.validation.held_out import REPRODUCED
@@ -36,8 +37,7 @@ def lines_caption(table: Table, outcome: Outcome, curves: Curves, noun: str) -> 
     counts, note = outcome.settings.input_type != "values", curves.axis.note
     if curves.ranked:
         note = f"For each cluster, the {curves.axis.count()} are sorted from lowest to highest."
-    reference = outcome.settings.reference
-    base = "their own means" if reference is None else reference
+    base = reference_name(outcome) or "their own means"
     return (
         "Each line is a cluster's mean"
         f"{f', as the log2 ratio of its {noun} to {base}' * counts}"
@@ -63,7 +63,7 @@ def analysis_data(outcome: Outcome) -> dict[str, Any]:
     codes = {key: at for at, key in enumerate(REASONS)}
     return {
         "reasons": [codes.get(status, codes[TRIMMED]) for status in outcome.profiles.status],
-        "title": level_title(outcome.settings),
+        "title": level_title(outcome.settings, reference_name(outcome)),
         "logs": outcome.settings.input_type != "values",
         "clusters": [],
     }

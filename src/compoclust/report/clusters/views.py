@@ -7,7 +7,7 @@ import numpy as np
 
 from compoclust.analysis.records import Outcome
 from compoclust.analysis.summaries.axis import Axis, compared_groups
-from compoclust.analysis.summaries.cluster_profiles import level_title
+from compoclust.analysis.summaries.cluster_profiles import level_title, reference_name
 from compoclust.methods.arrays import Floats, close
 from compoclust.methods.models.base import cluster_means
 from compoclust.methods.profiles.condition_means import by_condition
@@ -26,7 +26,7 @@ _CLUSTER = category("cluster", "Cluster", axis={"labelAngle": 0, "labelOverlap":
 
 def _value_title(outcome: Outcome) -> str:
     if outcome.settings.reference is not None:
-        return level_title(outcome.settings)
+        return level_title(outcome.settings, reference_name(outcome))
     return "Value" if outcome.settings.input_type == "values" else "Share of the total"
 
 
@@ -54,8 +54,9 @@ def cluster_blocks(
         course = axis if axis.times and by_conditions else None
         if course:  # its points may pool neighbouring times
             column_of = {name: at for at, name in enumerate(columns)}
-            own = [column_of[name] for name in compared_groups(table)]
-            values, columns = axis.means(values[:, own]), axis.names
+            # A reference has no column, as its ratio to itself is zero.
+            own = [column_of.get(name, -1) for name in compared_groups(table)]
+            values, columns = axis.means(np.pad(values, ((0, 0), (0, 1)))[:, own]), axis.names
         y_title = _value_title(outcome)
         spec = small_multiples(values, fit.labels, columns, titles, y_title, lines, course)
         blocks.append(
