@@ -71,3 +71,9 @@ def test_labels_are_cut_only_after_that():
     assert cut_to_fit(["Embryos0002", "Embryos2224"], 100) == ["Embryos0002", "Embryos2224"]
     assert cut_to_fit(["Embryos0002", "Embryos2224"], 40) == ["0002", "2224"]
     assert cut_to_fit(["hypothalamus", "liver"], 40) == ["hy…us", "liver"]
+
+
+def test_windows_of_times_get_round_ticks():
+    axis = Axis.along(list("abcdef"), [21.57, 33.21, 39.58, 52.85, 60.45, 74.5], [], "age", True)
+    assert [text for _, text in axis.ticks] == ["30", "40", "50", "60", "70"]
+    assert "averages neighbouring values of age" in axis.note

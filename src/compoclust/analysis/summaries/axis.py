@@ -36,7 +36,9 @@ class Axis:
     @classmethod
     def of(cls, table: Table) -> "Axis":
         made = table.experiment
-        return cls.along(compared_groups(table), made.times, made.lines, made.time_title)
+        return cls.along(
+            compared_groups(table), made.times, made.lines, made.time_title, made.windows
+        )
 
     @classmethod
     def along(
@@ -45,8 +47,9 @@ class Axis:
         times: Sequence[float] = (),
         lines: Sequence[str] = (),
         title: str = "",
+        windows: bool = False,
     ) -> "Axis":
-        """From each sample's condition, time and group."""
+        """From each sample's condition, time and group. `windows`: each time is a mean of many."""
         if len(set(times)) < 2:
             names, of_sample = _numbered(conditions)
             steps = np.linspace(0, 1, len(names)).tolist()
@@ -54,7 +57,7 @@ class Axis:
             return cls(names, of_sample, [], "", [], [0] * len(names), steps, own, [], "")
         groups, group_of = _numbered(lines or [""] * len(times))
         when, line = np.array(times, dtype=np.float64), np.array(group_of)
-        scale, places, ticks = _placed(when, line)
+        scale, places, ticks = _placed(when, line, windows or len(set(times)) > _MOST_NAMED)
         # A condition may itself be a window of times, and is never split.
         window = np.array(_numbered(list(zip(group_of, conditions, strict=True)))[1])
         pooled = _pooled((np.bincount(window, when) / np.bincount(window))[window].round(12), line)
@@ -64,9 +67,8 @@ class Axis:
             f"The axis of {title} is on a log scale"
             f"{', with zero set one step apart' * (0 in times)}.": scale == "log scale",
             f"The values of {title} are evenly spaced, not to scale.": scale == "evenly spaced",
-            f"Each point averages neighbouring values of {title}.": any(
-                np.ptp(when[own]) for own in points
-            ),
+            f"Each point averages neighbouring values of {title}.": windows
+            or any(np.ptp(when[own]) for own in points),
         }
         return cls(
             names=[
@@ -119,7 +121,7 @@ def round_ticks(low: float, high: float, most: float) -> list[float]:
     return [float(f"{count * step:.12g}") for count in counts]
 
 
-def _placed(times: Floats, line: Ints) -> tuple[str, Floats, list[tuple[float, str]]]:
+def _placed(times: Floats, line: Ints, dense: bool) -> tuple[str, Floats, list[tuple[float, str]]]:
     """The first scale that hides no point, each sample's place on it, and the ticks."""
     distinct, of_sample = np.unique(times, return_inverse=True)
     scales = {"": distinct}
@@ -127,17 +129,17 @@ def _placed(times: Floats, line: Ints) -> tuple[str, Floats, list[tuple[float, s
         logs = np.log10(distinct[distinct > 0])
         apart = max(float(np.median(np.diff(logs))), float(np.ptp(logs)) / 10)
         scales["log scale"] = np.append([logs[0] - apart] * int(distinct[0] == 0), logs)
-    if len(distinct) <= _MOST_NAMED:
+    if not dense:
         scales["evenly spaced"] = np.arange(len(distinct), dtype=np.float64)
     scales = {name: (own - own[0]) / np.ptp(own) for name, own in scales.items()}
     scale = next((name for name, own in scales.items() if _shows_all(own[of_sample], line)), "")
     places, named = scales[scale], distinct.tolist()
     at = places
-    if len(distinct) > _MOST_NAMED and scale:
+    if dense and scale:
         powers = 10.0 ** np.arange(math.ceil(logs[0]), math.floor(logs[-1]) + 1)
         named = [0.0] * int(distinct[0] == 0) + powers.tolist()
         at = np.append(places[: len(named) - len(powers)], _on(np.log10(powers), logs, places))
-    elif len(distinct) > _MOST_NAMED:
+    elif dense:
         named = round_ticks(distinct[0], distinct[-1], 6)
         at = _on(np.array(named), distinct, places)
     texts = [f"{time:.6g}".replace("-", "−") for time in named]

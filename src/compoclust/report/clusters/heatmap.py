@@ -220,7 +220,7 @@ def _time_labels(
     axis: Axis, order: Ints, conditions: list[int], middles: Floats, width: int
 ) -> tuple[Floats, np.ndarray]:
     """Each condition's time; or among very many, round times where each line passes them."""
-    if len(set(axis.times)) <= len(axis.ticks):
+    if {f"{time:.6g}".replace("-", "−") for time in axis.times} == {text for _, text in axis.ticks}:
         return middles, np.array([f"{axis.times[at]:.6g}" for at in conditions])
     places = np.array(axis.sample_places)[order]
     labels = [

@@ -233,7 +233,8 @@ def _name_points(sheet: _Sheet, box: _Box, axis: Axis) -> float:
         ticks = [(0.5, axis.count())]
     xs = box.x([place for place, _ in ticks])
     widths = np.array([text_width(text, FONT) for _, text in ticks])
-    level = with_room(xs, widths + 3)
+    even = len(xs) > 2 and np.ptp(np.diff(xs)) < 0.01  # then labels are left out evenly too
+    level = with_room(xs, (widths.max() if even and axis.times else widths) + 3)
     upright = not axis.times and len(xs) > 1 and not (level.all() and widths[[0, -1]].max() < 32)
     for at in np.flatnonzero(with_room(xs, FONT + 0.2) if upright else level):
         if upright:
