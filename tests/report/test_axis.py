@@ -48,6 +48,8 @@ def test_many_times_that_crowd_at_the_start_get_a_log_scale():
     axis = along([0, *np.geomspace(0.01, 100, 60)])
     assert [text for _, text in axis.ticks] == ["0", "0.01", "0.1", "1", "10", "100"]
     assert np.diff([place for place, _ in axis.ticks][1:]) == pytest.approx(1 / 4.4)
+    axis = along([*np.linspace(1.5, 2.2, 30), 9.5])  # it passes no power of ten
+    assert (axis.title, axis.ticks[0][1], axis.ticks[-1][1]) == ("dose, log scale", "2", "8")
 
 
 @pytest.mark.parametrize(

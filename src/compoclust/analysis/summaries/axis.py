@@ -137,6 +137,8 @@ def _placed(times: Floats, line: Ints, dense: bool) -> tuple[str, Floats, list[t
     at = places
     if dense and scale:
         powers = 10.0 ** np.arange(math.ceil(logs[0]), math.floor(logs[-1]) + 1)
+        if len(powers) < 2:
+            powers = np.array(round_ticks(10 ** logs[0], distinct[-1], 6))
         named = [0.0] * int(distinct[0] == 0) + powers.tolist()
         at = np.append(places[: len(named) - len(powers)], _on(np.log10(powers), logs, places))
     elif dense:
