@@ -19,6 +19,7 @@ from compoclust.readers.tables.table import Table
 
 _SWEPT = 6  # of the splits, for the gain
 _EFFORT = 0.1
+HANDFUL = 10  # fewer rows are a list, which a few false discoveries could make
 
 
 def measure_gain(
@@ -81,7 +82,7 @@ def check_clusters(
     rows, labels = profiles.rows[kept], fit.labels[kept]
     present = np.flatnonzero((sizes > 0) & ~unseen)
     alone = len(present) == 1 and responds[present[0]] and _has_flat_point(settings)
-    if alone:  # its only rival is its mirror image
+    if alone := alone and len(rows) >= HANDFUL:  # its only rival is its mirror image
         centers, present = (
             np.vstack([centers, 2 * flat - centers[present]]),
             np.append(present, fit.k),

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from compoclust.analysis.checks.reproducibility import HANDFUL
 from compoclust.analysis.preparation.design import reference_of
 from compoclust.analysis.records import Outcome, Verdict
 from compoclust.errors import listing
 from compoclust.readers.sheets.time_course import FEWEST_TIMES
 from compoclust.readers.sheets.times import looks_timed
-
-_HANDFUL = 10
 
 
 def rows_noun(input_type: str) -> str:
@@ -77,7 +76,9 @@ def _unchecked(outcome: Outcome) -> Verdict:
     if experiment.times:
         more = f"With {FEWEST_TIMES} or more times in a line, their neighbours would stand in."
         return Verdict("unchecked", f"{text} {more}")
-    if len(experiment.conditions) >= FEWEST_TIMES and looks_timed(experiment.conditions):
+    if len(experiment.conditions) >= FEWEST_TIMES and looks_timed(
+        experiment.conditions[:FEWEST_TIMES]
+    ):
         advice = "For neighbouring times to stand in for replicates,"
         return Verdict("unchecked", text, advice, "--set time=COLUMN")
     return Verdict("unchecked", text, "If samples do share conditions,", "--samples SHEET")
@@ -86,7 +87,7 @@ def _unchecked(outcome: Outcome) -> Verdict:
 def _checked(outcome: Outcome, noun: str) -> Verdict:
     evidence, settings, changes = outcome.evidence, outcome.settings, outcome.profiles.changes
     k, n, tested = outcome.fit.k, len(outcome.profiles.rows), bool(changes and changes.test)
-    if tested and n < _HANDFUL and evidence.responds.any():
+    if tested and n < HANDFUL and evidence.responds.any():
         text = f"Only {n} of the {noun} changed, which is a list rather than a set of patterns."
         return Verdict("mixed", text, heading="A short list.")
     said = _agreement(outcome, noun)
