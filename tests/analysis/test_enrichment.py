@@ -262,7 +262,7 @@ def test_rows_that_do_not_change_are_in_the_universe(up, down, k, tmp_path):
         expected = fisher_exact([[8, 2], [0, 90]], "greater").pvalue
         assert found["p_value"][found["term"].index("GO:3")] == pytest.approx(expected)
     (folder := tmp_path / "handoff").mkdir()
-    write_handoff(folder, lambda path: path, table, outcome, enriched)
+    write_handoff(folder.joinpath, table, outcome, enriched)
     assert set((folder / "universe.txt").read_text().split()) == set(LABELS.index[:100])
     assert len((folder / "gene2go.map").read_text().splitlines()) == 100
     assert len(tsv(folder / "gene_clusters.tsv")) == up + down
