@@ -41,11 +41,16 @@ def read_in_bulk(
     texts: list[list[str]] = [[] for _ in text_at]
     lines: list[int] = []
     values = np.empty((grid.lines, len(number_at)))
+    wanted, ranks = (
+        np.isin(np.arange(width), number_at),
+        np.unique(number_at, return_inverse=True)[1],
+    )
+    order = slice(None) if (ranks == np.arange(len(ranks))).all() else ranks
     try:
         for numbers, block in _blocks(grid, encoding):
             cells = _split(block, grid.delimiter, width)
             starts = np.arange(len(block))[:, None] * width
-            own = [cells.take(starts[:, 0] + at).to_pylist() for at in (0, *text_at)]
+            own = [cells.take(_places(starts + at)).to_pylist() for at in (0, *text_at)]
             first, *rest = (list(map(_unquoted, column)) for column in own)
             # Any other quote may hide a separator. With no first cell, a line may be blank.
             seen = dict(zip((0, *text_at), own, strict=True)).values()
@@ -54,8 +59,11 @@ def read_in_bulk(
                 return None
             for column, more in zip(texts, rest, strict=True):
                 column += more
-            found = _numbers(cells.take((starts + number_at).ravel()), reader)
-            values[len(lines) : len(lines) + len(block)] = found.reshape(len(block), -1)
+            # Filtering is faster than taking, but keeps the file's order.
+            bits = pa.py_buffer(np.packbits(np.tile(wanted, len(block)), bitorder="little"))
+            chosen = cells.filter(pa.Array.from_buffers(pa.bool_(), len(cells), [None, bits]))
+            found = _numbers(chosen, reader).reshape(len(block), -1)
+            values[len(lines) : len(lines) + len(block)] = found[:, order]
             lines += numbers
     except (_Irregular, InputError, ValueError):  # Arrow's errors are ValueErrors
         return None
@@ -72,10 +80,17 @@ def _blocks(grid: Grid, encoding: str | None) -> Iterator[tuple[list[int], list[
 
 
 def _split(block: list[str], delimiter: str, width: int) -> Any:
-    rows = pc.split_pattern(pa.array(block, pa.string()), delimiter)
+    lines = [line.encode() for line in block]
+    ends = np.cumsum([0, *map(len, lines)], dtype=np.int32)
+    whole = pa.StringArray.from_buffers(
+        len(lines), pa.py_buffer(ends), pa.py_buffer(b"".join(lines))
+    )
+    rows = pc.split_pattern(whole, delimiter)
     cells = rows.flatten()
     sizes = pc.min_max(pc.binary_length(cells)).as_py()
-    if (np.diff(rows.offsets) != width).any() or sizes["max"] >= csv.field_size_limit():
+    if (np.diff(_values(rows.offsets, np.int32)) != width).any() or sizes[
+        "max"
+    ] >= csv.field_size_limit():
         raise _Irregular
     if delimiter == " ":
         odd = _bytes(cells).translate(None, _PLAIN_BETWEEN_SPACES)
@@ -101,7 +116,23 @@ def _numbers(cells: Any, reader: NumberReader) -> Floats:
         if b"." in marks:
             raise _Irregular
         cells = pc.replace_substring(cells, ",", ".")
-    return np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
+    if cells.null_count:
+        return np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
+    if not marks and pc.max(pc.binary_length(cells)).as_py() <= 15:  # faster, and as exact
+        return _values(cells.cast(pa.int64()), np.int64).astype(np.float64)
+    return _values(cells.cast(pa.float64()), np.float64)
+
+
+# Arrays go to and from Arrow as buffers, since its own conversions first import pandas.
+
+
+def _places(numbers: Any) -> Any:
+    data = pa.py_buffer(np.ascontiguousarray(numbers, np.int64))
+    return pa.Array.from_buffers(pa.int64(), numbers.size, [None, data])
+
+
+def _values(array: Any, kind: type) -> Floats:
+    return np.frombuffer(array.buffers()[1], kind)[array.offset : array.offset + len(array)]
 
 
 def _bytes(cells: Any) -> bytes:
