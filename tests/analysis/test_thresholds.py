@@ -82,3 +82,9 @@ def test_new_rows_are_scaled_by_length_as_the_saved_ones_were(tmp_path):
     found = predicted(one, tmp_path, tmp_path / "*.few")
     assert found["cluster"].tolist() == one.clusters["cluster"][:5].tolist()
     assert_allclose(found["probability"], one.clusters["probability"][:5], atol=2e-6)
+
+
+def test_whole_counts_are_not_taken_for_abundances(tmp_path):
+    COUNTS.to_csv(tmp_path / "t")
+    (warning,) = profiles_of(read(tmp_path / "t"), min_mean=2000).warnings
+    assert warning.endswith("expressed rows. Lower it.")

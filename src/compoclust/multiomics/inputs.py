@@ -66,6 +66,8 @@ def read_study(config: Sections) -> Study:
         raise InputError(
             f"{quoted(STACKED)} names the combined model. Give that omic another name."
         )
+    if config.read.missing == "impute":
+        raise InputError("Multi-omics cannot impute. Set `missing` to zero or drop.")
     shared = {key: getattr(config.read, key) for key in _SHARED_SETTINGS} | {"input_type": "values"}
     options = {x: Sections(resolve(shared | {"counts": path})).read for x, path in tables.items()}
     omics: dict[str, Omic] = {}
@@ -131,7 +133,10 @@ def _names(design: Design) -> Sheet:
 
 
 def _read_omic(name: str, design: Design, options: ReadSettings) -> Omic:
-    table = read_table(options, new_rows_for=_names(design))
+    try:
+        table = read_table(options, new_rows_for=_names(design))
+    except InputError as error:
+        raise InputError(str(error).replace("to impute, zero or", "to zero or")) from None
     if table.incomplete.all():
         raise InputError(f"{options.counts}: every feature has a missing value. Fill them in.")
     features = list(compress(table.ids, ~table.incomplete))

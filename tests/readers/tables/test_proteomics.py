@@ -116,6 +116,11 @@ def test_filtered_is_missing(table_of):
     assert table_of(LAYOUTS["Spectronaut"] | gap, missing="drop").incomplete.sum() == 30
 
 
+def test_a_zero_is_a_gap_to_fill(table_of):
+    zeros = {"WT_1 MaxLFQ Intensity": [0, *VALUES[1:, 0]]}
+    assert table_of(LAYOUTS["FragPipe"] | zeros, missing="impute").gaps.sum() == 1
+
+
 def test_tmt_integrator(table_of):
     own = {"Index": IDS, "NumberPSM": range(40), "Gene": GENES, "ReferenceIntensity": 20.5}
     logs = np.log2(VALUES) + 20

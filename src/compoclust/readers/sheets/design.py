@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 from compoclust.config.settings import ReadSettings
-from compoclust.errors import InputError, listing, quoted
+from compoclust.errors import InputError, listing, quoted, setting
 from compoclust.readers.sheets.covariates import measured_batches, read_covariate
 from compoclust.readers.sheets.experiment import Columns, Experiment
 from compoclust.readers.sheets.factors import Guess, decides, guess_condition, varying_within
@@ -27,7 +27,7 @@ class Design:
 def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettings) -> Design:
     """`sheets` has the user's sheet, then the one that the table brings, if there are any."""
     experiment = Experiment(list(samples), list(samples))
-    named = [setting for setting in _NAMING_COLUMNS if getattr(options, setting)]
+    named = [key for key in _NAMING_COLUMNS if getattr(options, key)]
     if not sheets:
         if named:
             raise InputError(
@@ -50,7 +50,8 @@ def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettin
     guess = Guess(list(options.condition or ()))
     for sheet, columns in zip(sheets, free, strict=True):
         if not (guess.columns or guess.candidates):
-            guess = guess_condition(columns, experiment.times, sheet.unit == "line", sheet.stated)
+            by_user, only = sheet.unit == "line", len(sheet.about()) == 1
+            guess = guess_condition(columns, experiment.times, by_user, sheet.stated, only)
     if guess.candidates and named:
         raise in_doubt(named[0], guess.candidates, options.time)
 
@@ -114,13 +115,10 @@ def joined(parts: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _how_to_settle(candidates: Sequence[str], time: str | None) -> str:
-    def written(name: str) -> str:
-        return name if re.fullmatch(r"[^\W\d]\w*", name) else quoted(name)
-
-    several = f", or to several, as in `condition: [{', '.join(map(written, candidates[:2]))}]`"
-    single = f" For a single line, set it to {written(time)}." if time else ""
+    several = f", or to several, as in {setting('condition', candidates[:2])}"
+    single = f" For a single line, set {setting('condition', time)}." if time else ""
     return (
-        f"Set `condition` to the right column, as in `condition: {written(candidates[0])}`"
+        f"Set `condition` to the right column, as in {setting('condition', candidates[0])}"
         f"{several * (len(candidates) > 1)}.{single}"
     )
 

@@ -32,14 +32,14 @@ class Kind(IntEnum):
 
 
 _WHOLE_NAMES = {Kind.CONDITION: "conditions?|conds?", Kind.GROUP: "(sample|exp[a-z]*)?groups?"}
+_SUBJECTS = "subject|patient|donor|individual|participant|pair|animal"
 # A heading has the kind of the first line that has one of its words.
 _WORDS = {
     Kind.TECHNICAL: "reps?|(bio|tech)rep|replicates?|lanes?|flowcell|barcode|index|run|strandedness"
     "|files?|filename|path|fastq|bam|library|lib|layout|platform|instrument|center|centre|date"
     "|m?bytes|m?bases|spots?|hash|md|reads|size|norm|rin|accession|biosample|bioproject|sra"
     "|avglength|datastore|consent|version|ontology|contact",
-    Kind.BLOCK: "batch|block|subject|patient|donor|individual|participant|litter|pair|animal"
-    "|cage|plate|operator|technician",
+    Kind.BLOCK: f"batch|block|litter|cage|plate|operator|technician|{_SUBJECTS}",
     Kind.TREATMENT: "treat[a-z]*|trt|drug|agent|compound|dose|stimul[a-z]*|infect[a-z]*|genotype"
     "|diet|stress|disease|conditions?",
     Kind.TISSUE: "tissues?|organ",
@@ -95,6 +95,15 @@ def kind_of(heading: str, cells: Sequence[str]) -> Kind:
     return Kind.TREATMENT if any(map(_CONTROL.search, levels)) else Kind.OTHER
 
 
+def names_subjects(heading: str) -> bool:
+    return any(re.fullmatch(f"({_SUBJECTS}|mouse)(id)?", word) for word in _words(heading))
+
+
+def control_among(cells: Sequence[str]) -> str | None:
+    found = list(filter(_CONTROL.fullmatch, dict.fromkeys(cells)))
+    return found[0] if len(found) == 1 else None
+
+
 def is_row_numbers(heading: str, cells: Sequence[str]) -> bool:
     """As R and pandas write them, and as they are called once they were read back."""
     unnamed = plain(heading) in ("", "x", "unnamed0") or heading == "...1"
@@ -111,14 +120,15 @@ def guess_condition(
     times: Sequence[float],
     by_user: bool,
     design: Sequence[str] = (),
+    only: bool = False,
 ) -> Guess:
     """With `times`, the column that tells samples of one time apart. `design` is DESeq2's.
 
-    A gap in the user's own sheet is a slip to report, but a published one often has gaps.
+    `only` says that the sheet has one column beside the samples. A gap in the user's own sheet is a
+    slip to report, but a published one often has gaps.
     """
     if not by_user:
         columns = {x: c for x, c in columns.items() if "" not in c or kind_of(x, c) <= Kind.GROUP}
-    only = len(columns) == 1
     if times:
         columns = _apart_from(times, columns)
     varied = {name: cells for name, cells in columns.items() if len(set(cells)) > 1}

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from compoclust.config.settings import ReadSettings
-from compoclust.errors import InputError, listing, quoted, setting
+from compoclust.errors import InputError, listing, quoted
 from compoclust.methods.arrays import Bools, Floats
 from compoclust.readers.sheets.matching import duplicate_samples
 from compoclust.readers.tables.judgement import signed_columns
@@ -117,11 +117,7 @@ def _is_total(name: str, cells: Floats, others: Floats) -> bool:
 def _refuse_signed_columns(table: RawTable, options: ReadSettings) -> None:
     names = [table.samples[at] for at in np.flatnonzero(signed_columns(table.values))]
     if names:
-        fix = (
-            "of the sample sheet"
-            if table.sheet
-            else f"with {setting('annotation_columns', [*options.annotation_columns, *names])}"
-        )
+        fix = table.how_to_leave_out(names, options)
         raise InputError(
             f"{table.source}: only {listing(names)} of the {len(table.samples)} columns have "
             f"negative values, so they seem to be ratios or scores. Leave them out {fix}."

@@ -67,7 +67,8 @@ def _read_one(counts: object, found: Found, sheet: Sheet | None, options: ReadSe
     if options.id_column and options.id_column in raw.annotations:  # as in an h5ad file's `var`
         raw.ids = raw.annotations[options.id_column]
     checks.take_time_row(raw)
-    if options.transpose and not raw.format.startswith("mothur"):  # which is turned already
+    raw.can_turn = not raw.format.startswith("mothur")  # which is turned already
+    if options.transpose and raw.can_turn:
         raw = _transposed(raw)
     if not raw.sheet:
         if not options.transpose:  # for the formats that have no header to judge
@@ -75,7 +76,7 @@ def _read_one(counts: object, found: Found, sheet: Sheet | None, options: ReadSe
                 [at for at, x in enumerate(raw.samples) if x in options.annotation_columns]
             )
         if not sheet:
-            set_aside_summaries(raw, options.annotation_columns)
+            set_aside_summaries(raw, options)
         checks.check_sample_names(raw)
         if sheet and raw.samples:
             match = match_sheet(sheet, raw.samples, raw.source, raw.ids)
@@ -92,7 +93,11 @@ def _read_one(counts: object, found: Found, sheet: Sheet | None, options: ReadSe
 
 def _read_files(files: list[Path], sheet: Sheet | None, options: ReadSettings) -> RawTable:
     if not sheet:
-        return read_per_sample(files, file_names(files), options)
+        named = dict(zip(files, file_names(files), strict=True))
+        kept = {
+            file: x for file, x in named.items() if x not in options.annotation_columns
+        } or named
+        return read_per_sample(list(kept), list(kept.values()), options)
     if options.counts:
         match = _match_files(files, sheet, f"the files in {options.counts}")
     else:

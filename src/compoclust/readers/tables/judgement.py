@@ -5,7 +5,7 @@ from itertools import compress
 import numpy as np
 
 from compoclust.config.settings import ReadSettings
-from compoclust.errors import listing, setting
+from compoclust.errors import listing
 from compoclust.methods.arrays import Bools, Floats
 from compoclust.readers.tables.columns.measures import suits
 from compoclust.readers.tables.raw import RawTable
@@ -61,7 +61,9 @@ def signed_columns(values: Floats) -> Bools:
     return np.asarray(often & among_amounts & (np.nanmax(values, initial=0) >= 30))
 
 
-def scale_warnings(values: Floats, likely: str, why: str, options: ReadSettings) -> list[str]:
+def scale_warnings(
+    table: RawTable, values: Floats, likely: str, why: str, options: ReadSettings
+) -> list[str]:
     found = []
     doubted = likely in _ACCEPTS.get(options.input_type, ())
     if options.input_type == "abundances":  # a small unit is no log: logs have no long tail
@@ -69,7 +71,7 @@ def scale_warnings(values: Floats, likely: str, why: str, options: ReadSettings)
     if doubted:
         wanted = "raw counts" if options.input_type == "counts" else "values that are not logged"
         found.append(f"{why}. Set `input_type: {likely}`, or give {wanted}.")
-    if options.input_type in _ACCEPTS and values.shape[1] > values.shape[0]:
+    if table.can_turn and options.input_type in _ACCEPTS and values.shape[1] > values.shape[0]:
         found.append(
             f"There are more samples ({values.shape[1]:,}) than rows ({values.shape[0]:,}), so "
             "the table may be transposed. If its columns are the things to cluster, set "
@@ -135,12 +137,7 @@ def unlike_warnings(table: RawTable, values: Floats, options: ReadSettings) -> l
     found, told = [], np.zeros(len(totals), dtype=bool)
     for reason, columns in kinds.items():
         if (columns := columns & ~told).any():
-            names = [*options.annotation_columns, *compress(table.samples, columns)]
-            fix = (
-                "of the sample sheet"
-                if table.sheet
-                else f"with {setting('annotation_columns', names)}"
-            )
+            fix = table.how_to_leave_out(compress(table.samples, columns), options)
             found.append(
                 f"Kept {_names(table, columns)} as a sample, despite {reason}. If it is annotation "
                 f"or a failed library, leave it out {fix}."

@@ -1,10 +1,13 @@
 """What every format is read into, before it is matched with the sample sheet and checked."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from compoclust.config.settings import ReadSettings
+from compoclust.errors import setting
 from compoclust.methods.arrays import Floats
 from compoclust.readers.sheets.matching import Match
 from compoclust.readers.sheets.sheet import Sheet
@@ -24,6 +27,7 @@ class RawTable:
     warnings: list[str] = field(default_factory=list)
     sheet: Sheet | None = None  # the user's, once its lines are these samples
     stated: tuple[str, ...] = ()  # the terms of a DESeqDataSet's design, as "a" or "a:b"
+    can_turn: bool = False  # `transpose` has an effect on it
     tool: str = ""  # the proteomics tool that wrote it
     name_column: str | None = None  # the annotation that has gene names, if the tool says so
     measure: str = ""  # what the numbers are, if the file says so
@@ -33,6 +37,12 @@ class RawTable:
 
     def place(self, row: int) -> str:
         return f"{self.source}, line {self.lines[row]}" if self.lines else self.source
+
+    def how_to_leave_out(self, samples: Iterable[str], options: ReadSettings) -> str:
+        """Ends a sentence such as "Leave it out"."""
+        if self.sheet or options.transpose:  # `annotation_columns` names the file's own columns
+            return "of the sample sheet" if self.sheet else "by listing the others in a sheet"
+        return f"with {setting('annotation_columns', [*options.annotation_columns, *samples])}"
 
     def unique_annotations(self) -> list[str]:
         return [x for x, cells in self.annotations.items() if len(set(cells) - {""}) == len(cells)]

@@ -69,7 +69,7 @@ def read_table(
         usable = complete_rows(raw.values, incomplete)
         checks.check_samples(raw, usable, options)
         raw.warnings += duplicates.dates_among(raw.ids)
-        raw.warnings += judgement.scale_warnings(usable, likely, why, options)
+        raw.warnings += judgement.scale_warnings(raw, usable, likely, why, options)
         raw.warnings += judgement.unlike_warnings(raw, usable, options) + design.warnings
 
     heading = raw.name_column or find_heading(list(raw.annotations), (*NAME_HEADINGS, "gene"))
@@ -89,6 +89,7 @@ def read_table(
     return Table(
         source=raw.source,
         format=raw.format,
+        tool=raw.tool,
         ids=raw.ids,
         names=names,
         experiment=experiment,

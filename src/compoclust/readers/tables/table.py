@@ -12,6 +12,7 @@ from compoclust.readers.sheets.experiment import Experiment
 class Table:
     source: str
     format: str
+    tool: str  # the proteomics tool that wrote it, if any
     ids: list[str]
     names: list[str]  # gene names; empty if the input has none
     experiment: Experiment

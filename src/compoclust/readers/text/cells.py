@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from compoclust.config.settings import ReadSettings
-from compoclust.errors import InputError, quoted
+from compoclust.errors import InputError, quoted, setting
 from compoclust.methods.arrays import Floats
 from compoclust.readers.text.grid import Grid, Row
 from compoclust.readers.text.numbers import NotANumber, NumberReader
@@ -50,11 +50,12 @@ def read_columns(
         except NotANumber as error:
             row, at = divmod(error.position, len(number_at))
             line, cells = chunk[row]
+            aside = [*options.annotation_columns, grid.header[number_at[at]]]
             raise InputError(
                 f"{grid.path}, line {line} (row {quoted(cells[text_at[0]])}), column "
                 f"{quoted(grid.header[number_at[at]]) if grid.headed else number_at[at] + 1}: "
-                f"{quoted(cells[number_at[at]])} is not a number. Correct it, or list the column "
-                "in `annotation_columns` if it is not a sample."
+                f"{quoted(cells[number_at[at]])} is not a number. Correct it. If the column is no "
+                f"sample, and no sheet lists it, set {setting('annotation_columns', aside)}."
             ) from None
         if len(lines) + len(chunk) > len(values):  # mixed line endings hid some lines
             values = np.concatenate([values, np.empty((len(values) + len(chunk), len(number_at)))])

@@ -72,7 +72,7 @@ class Roles:
             headings = [self.header[at] or f"column {at + 1}" for at in self.annotations]
             table.annotations = dict(zip(headings, texts[len(self.ids) :], strict=True))
         if self.tool and self.tool.name != "featureCounts":
-            _as_proteins(table, self.tool, self.header[self.ids[0]])
+            _as_proteins(table, self.tool, self.header[self.ids[0]], self.options.missing)
         if self.match:
             table.take(self.match)
         if not (self.header[self.ids[0]] or self.options.transpose):
@@ -280,13 +280,16 @@ def _match(source: str, roles: Roles, sheet: Sheet, ids: Sequence[str]) -> None:
     roles.samples = {pool[at]: names[at] for at in roles.match.columns}
 
 
-def _as_proteins(table: RawTable, tool: Tool, id_heading: str) -> None:
+def _as_proteins(table: RawTable, tool: Tool, id_heading: str, missing: str) -> None:
     """With what the tool says of the samples, and without its decoys and contaminants."""
     table.tool, table.format = tool.name, f"{table.format}, as {tool.name} writes it"
     table.name_column = find_heading(list(table.annotations), list(map(plain, tool.names)))
     table.sample_table = table.sample_table or study_factors(table.samples)
     if tool.measures and table.measure != "counts":
         table.measure = "intensity"
+        if missing == "impute" and (zeros := table.values == 0).any():
+            table.values[zeros] = np.nan
+            table.notes.append(f"Read {zeros.sum():,} intensities of 0 as missing.")
     columns = table.annotations | {id_heading: table.ids}
     flagged = {
         name: {row for row, x in enumerate(columns.get(name, ())) if re.fullmatch(mark, x, re.I)}

@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from compoclust.errors import listing, setting
+from compoclust.config.settings import ReadSettings
+from compoclust.errors import listing
 from compoclust.methods.arrays import Floats
 from compoclust.readers.tables.columns.headings import words_of
 from compoclust.readers.tables.raw import RawTable
@@ -27,8 +28,7 @@ _MOST_COLUMNS = 50  # in which every run of neighbours is tried
 _ENOUGH_ROWS = 8  # for a column that is not named as a summary
 
 
-def set_aside_summaries(table: RawTable, aside: Sequence[str]) -> None:
-    """`aside` are the columns that the user has set aside already."""
+def set_aside_summaries(table: RawTable, options: ReadSettings) -> None:
     if len(table.samples) < 3 or not isinstance(table.values, np.ndarray):
         return
     spaced = [re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name) for name in table.samples]
@@ -61,8 +61,8 @@ def set_aside_summaries(table: RawTable, aside: Sequence[str]) -> None:
     if 0 < 2 * len(doubted) < len(spaced):
         table.warnings.append(
             f"Kept {listing(doubted)} as a sample, despite its name, as it is no summary of the "
-            "other columns. If it is not one, leave it out with "
-            f"{setting('annotation_columns', [*aside, *doubted])}."
+            "other columns. If it is not one, leave it out "
+            f"{table.how_to_leave_out(doubted, options)}."
         )
     for name in dict.fromkeys(found.values()):
         columns = sorted(at for at in found if found[at] == name)
