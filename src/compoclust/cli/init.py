@@ -9,11 +9,20 @@ import yaml
 
 from compoclust.cli import early_checks, terminal
 from compoclust.cli.commands import gather
+from compoclust.cli.suggestions import Suggestion, guess_design, suggestions
 from compoclust.config import plan
 from compoclust.config.schema import Config
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing
-from compoclust.readers.sheets.replicates import replicate_groups, time_in_names
+from compoclust.readers.sheets.design import joined
+from compoclust.readers.sheets.experiment import Columns, Experiment
+from compoclust.readers.sheets.replicates import (
+    replicate_groups,
+    subjects_in_names,
+    time_in_names,
+    with_decimals,
+)
+from compoclust.readers.tables.judgement import signed_columns
 from compoclust.readers.tables.reading import read_table
 from compoclust.readers.tables.table import Table
 from compoclust.results.writing import write_rows
@@ -27,89 +36,114 @@ _FALLBACKS: Config = {
     "transforms": ["identity"],
     "normalization": "total",
 }
-_REMARKS = {
-    "samples": "Check its conditions: samples that share one are replicates.",
-    "input_type": "Check it: counts, abundances (TPM, FPKM, CPM, intensities), proportions or "
-    "values (logs).",
-    "time": "Orders the samples by this column of the sheet.",
-}
-_SUGGESTIONS = {
-    "preset": ("patterns", "Cluster only the rows that change, by the shape of their profiles."),
-    "batch": ("batch", "A column that you add to the sheet, for batch, subject or litter."),
-    "enrichment": ("{annotation: go.gaf, ontology: go-basic.obo}", "Test clusters for GO terms."),
+_GUESSES = {
+    "samples": "its conditions. Samples that share one are replicates.",
+    "input_type": "counts, abundances (TPM, FPKM, CPM, intensities), proportions or values (logs).",
+    "missing": "the table has gaps. They could also be read as zero, or their rows dropped.",
+    "time": "this column of the sheet orders the samples.",
+    "condition": "the columns of the sheet that make the groups.",
+    "transforms": "values are clustered by their shape, whatever their level.",
 }
 
 
 def init(arguments: Namespace) -> int:
     sheet, config = arguments.out / "samples.tsv", arguments.out / "config.yaml"
-    given = gather(arguments, {"counts": arguments.counts})
-    if "samples" in given:
-        raise InputError("init writes the sample sheet. With one of your own, use `run --samples`.")
-    if taken := [path.name for path in (sheet, config) if path.exists() or path.is_symlink()]:
+    named = {key: x for key in ("counts", "samples") if (x := getattr(arguments, key, None))}
+    given = gather(arguments, named)
+    drafts = [config] if "samples" in given else [sheet, config]
+    if taken := [path.name for path in drafts if path.exists() or path.is_symlink()]:
         raise InputError(f"{arguments.out} already has {listing(taken)}. Choose another --out.")
-    table, input_type = _read(given)
-    columns = _sheet(table)
-    settings = {"counts": given["counts"], "samples": str(sheet.absolute())}
-    settings |= {"input_type": input_type} | ({"time": "time"} if "time" in columns else {})
-    if input_type == "values":
-        settings["transforms"] = ["shape"]
-    settings |= given
+    table, guessed = _read(given)
+    design = guess_design(table.experiment)
+    if (guessed | given)["input_type"] == "values":
+        guessed["transforms"] = ["shape"]
 
     with ExitStack() as undo:  # nothing is left unless it runs
         if not arguments.out.exists():
             arguments.out.mkdir(parents=True)
             undo.callback(arguments.out.rmdir)
-        with sheet.open("x", encoding="utf-8", newline="") as stream:
-            undo.callback(sheet.unlink)
-            write_rows(stream, columns)
-        fallbacks, warnings = _fit_to_run(settings)
+        if sheet in drafts:
+            columns, design = _sheet(table.experiment, design)
+            guessed = {"samples": str(sheet.absolute())} | guessed
+            with sheet.open("x", encoding="utf-8", newline="") as stream:
+                undo.callback(sheet.unlink)
+                write_rows(stream, columns)
+        guessed |= design
+        settings = {"counts": given["counts"]} | guessed | given
+        checked, fallbacks, warnings = _fit_to_run(settings)
+        settings |= fallbacks | ({"samples": sheet.name} if sheet in drafts else {})
+        doubts = {key: _GUESSES[key] for key in guessed if key not in given}
+        doubts |= dict.fromkeys(fallbacks, "the default does not suit this table.")
+        offers = suggestions(checked, settings)
         with config.open("x", encoding="utf-8") as stream:
             undo.callback(config.unlink)
-            stream.write(_config_text(settings | {"samples": sheet.name}, fallbacks))
+            stream.write(_config_text(settings, doubts, offers))
         undo.pop_all()
 
-    conditions = dict.fromkeys(columns["condition"])
-    found = (
-        f"{len(conditions)} conditions: {listing(conditions)}"
-        if len(conditions) < len(table.samples)
-        else "no replicates were found among them"
-    )
-    terminal.say([f"Wrote {sheet}, with {len(table.samples)} samples; {found}."])
-    terminal.say([f"Wrote {config}, with `input_type: {input_type}`."])
-    terminal.warn([*table.warnings, *warnings])
+    conditions = dict.fromkeys(checked.conditions)
+    found = f"{len(conditions)} conditions: {listing(conditions)}"
+    if len(conditions) == len(checked.samples):
+        found = "no replicates were found among them"
+    start = f"Wrote {sheet}, with" if sheet in drafts else "The sheet has"
+    shown = [_line(key, settings[key]) for key in doubts if key != "samples"]
+    guesses = f", with {', '.join(f'`{line}`' for line in shown)}" * bool(shown)
+    terminal.say([f"{start} {len(checked.samples)} samples; {found}."])
+    terminal.say([f"Wrote {config}{guesses}. It suggests {listing(x.key for x in offers)}."])
+    # A drafted sheet would silence the doubts about what is a sample.
+    first = [text for text in table.warnings if "`condition" not in text]
+    terminal.warn(list(dict.fromkeys([*first, *checked.warnings, *warnings])))
     command = ["compoclust", "run", "--config", str(config), "--out", str(arguments.out / "run")]
-    terminal.say(["Both are guesses. Check them, and then run:", f"  {shlex.join(command)}"])
+    terminal.say(["Check what is marked as a guess, and then run:", f"  {shlex.join(command)}"])
     return 0
 
 
-def _read(given: Config) -> tuple[Table, str]:
-    """The table, read as the type that it looks like unless one is given."""
+def _read(given: Config) -> tuple[Table, Config]:
+    """The table, and the settings that it seems to need."""
 
-    def read(input_type: str) -> Table:
-        return read_table(ReadSettings.of(plan.resolve(given | {"input_type": input_type})))
+    def read(guessed: Config) -> Table:
+        return read_table(ReadSettings.of(plan.resolve(guessed | given)))
 
-    if "input_type" in given:
-        return read(given["input_type"]), given["input_type"]
-    try:
-        table = read("counts")
-    except InputError:
-        with suppress(InputError):
-            if (table := read("values")).likely_type == "values":  # some are negative
-                return table, "values"
-        raise
-    likely = table.likely_type
-    return table if likely == "counts" else read(likely), likely
+    def as_any_type(guessed: Config) -> tuple[Table, Config]:
+        try:
+            table = read(guessed)
+        except InputError:
+            with suppress(InputError):
+                table = read(logs := {"input_type": "values"} | guessed)
+                if table.likely_type == "values" and not signed_columns(table.values).any():
+                    return table, logs
+            raise
+        guessed = {"input_type": table.likely_type} | guessed
+        return table if table.likely_type == "counts" else read(guessed), guessed
 
-
-def _sheet(table: Table) -> dict[str, list[str]]:
-    brought = len(set(table.conditions)) < len(table.samples)  # by an h5ad file, say
-    conditions = table.conditions if brought else replicate_groups(table.samples) or table.samples
-    times = time_in_names(conditions)
-    return {"sample": table.samples, "condition": conditions} | ({"time": times} if times else {})
+    with suppress(InputError):
+        return as_any_type({})
+    return as_any_type({"missing": "impute"})
 
 
-def _fit_to_run(settings: Config) -> tuple[Config, list[str]]:
-    """The fewest fallbacks that let a run start, and its warnings."""
+def _sheet(experiment: Experiment, design: Config) -> tuple[Columns, Config]:
+    """The sheet's columns, and `design` as it applies to them."""
+    samples, own = experiment.samples, experiment.factors | experiment.unused
+    timed = {"time": design["time"]} if "time" in design else {}
+    if experiment.candidates or len(set(experiment.conditions)) < len(samples):
+        # The table brought its groups, as an h5ad file does.
+        factors = design.get("condition") or list(experiment.factors)
+        columns = {"sample": samples, "condition": joined([own[name] for name in factors])}
+        if len(factors) > 1:
+            return columns | own | {"sample": samples}, timed | {"condition": factors}
+        own = {x: cells for x, cells in own.items() if x not in factors or x in timed.values()}
+    else:
+        subjects, names = subjects_in_names(samples)
+        columns = {"sample": samples, "condition": with_decimals(replicate_groups(names) or names)}
+        if not (timed or experiment.times) and (times := time_in_names(columns["condition"])):
+            columns["time"], timed = times, {"time": "time"}
+        elif timed and columns["condition"] == samples:  # such names only restate the time
+            columns["condition"] = own[timed["time"]]
+        columns |= {"subject": subjects} if subjects else {}
+    return columns | {x: cells for x, cells in own.items() if x not in columns}, timed
+
+
+def _fit_to_run(settings: Config) -> tuple[Table, Config, list[str]]:
+    """The table as a run reads it, the fewest fallbacks that let it start, and its warnings."""
     ahead, errors = EarlyResults(), []
     table = early_checks.read_table(Run(plan.resolve(settings)), ahead)
     free = [key for key in _FALLBACKS if key not in settings]
@@ -117,22 +151,23 @@ def _fit_to_run(settings: Config) -> tuple[Config, list[str]]:
         changes = {key: _FALLBACKS[key] for key in keys}
         try:
             run = Run(plan.resolve(settings | changes))
-            return changes, early_checks.check_analyses(table, run, ahead)[1]
+            return table, changes, early_checks.check_analyses(table, run, ahead)[1]
         except InputError as error:
             errors.append(error)
     raise errors[0]
 
 
-def _config_text(settings: Config, fallbacks: Config) -> str:
-    remarks = _REMARKS | dict.fromkeys(fallbacks, "The default does not suit this table.")
+def _config_text(settings: Config, doubts: dict[str, str], offers: list[Suggestion]) -> str:
     lines = ["# Drafted by `compoclust init`. Paths are relative to this file."]
-    for key, value in (settings | fallbacks).items():
-        style = None if isinstance(value, list) else False
-        text = yaml.safe_dump(
-            {key: value}, allow_unicode=True, default_flow_style=style, width=9999
-        )
-        lines += [*([f"# {remarks[key]}"] if key in remarks else []), text.rstrip("\n")]
-    for key, (value, remark) in _SUGGESTIONS.items():
-        if key not in settings:
-            lines += ["", f"# {remark}", f"# {key}: {value}"]
+    for key, value in settings.items():
+        lines += [*([f"# GUESS: {doubts[key]}"] if key in doubts else []), _line(key, value)]
+    for key, value, remark in offers:
+        lines += ["", f"# SUGGESTION: {remark}"]
+        lines += [f"# {line}" for line in _line(key, value).splitlines()]
     return "\n".join([*lines, ""])
+
+
+def _line(key: str, value: object) -> str:
+    style = None if isinstance(value, list | dict) else False
+    text = yaml.safe_dump({key: value}, allow_unicode=True, default_flow_style=style, width=9999)
+    return text.rstrip("\n")

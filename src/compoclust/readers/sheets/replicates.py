@@ -26,6 +26,7 @@ _NOT_COUNTED = re.compile(
     re.IGNORECASE,
 )
 _WORD = re.compile(rf"(?:(?<!\d[ _.-])(?:{_UNITS})[ _.-](?=\d))?(?:\d\.\d|[^ _.,-])+", re.I)
+_SUBJECT = re.compile(r"(?<![a-z])(donor|patient|pt|subj(ect)?)[ _.-]?\d+(?![a-z\d])", re.I)
 _DECIMAL = re.compile(r"(?<![^ _.-])(\d+)[_p,](\d+ ?[a-zA-Zµ]+)(?![^ _.-])")
 
 
@@ -37,6 +38,16 @@ def replicate_groups(names: Sequence[str]) -> list[str]:
         if len(sizes) > 1 and "" not in sizes and 2 * repeated > len(names):
             return groups
     return []
+
+
+def subjects_in_names(names: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Each name's word such as donor3, and the rest of it, if subjects have several samples."""
+    found = [match for name in names if (match := _SUBJECT.search(name))]
+    subjects = [match[0] for match in found]
+    if len(found) < len(names) or not 1 < len(set(subjects)) < len(names):
+        return [], list(names)
+    rest = [(x.string[: x.start()].rstrip(_GAP) + x.string[x.end() :]).strip(_GAP) for x in found]
+    return (subjects, rest) if all(rest) else ([], list(names))
 
 
 def with_decimals(names: Sequence[str]) -> list[str]:
