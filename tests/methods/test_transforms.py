@@ -87,7 +87,7 @@ def test_alpha_inverts(seed):
     )
 
 
-@pytest.mark.parametrize("name", sorted(TRANSFORMS.keys() - {"shape"}))  # which has no inverse
+@pytest.mark.parametrize("name", sorted(TRANSFORMS.keys() - {"shape", "whitened"}))  # no inverse
 def test_jacobian_equals_numerical_derivatives(name):
     values = {"exponent": [2, 1.5], None: [0]}.get(TRANSFORMS[name].parameter, [-0.6, 0, 0.4, 1])
     steps = 1e-7 * np.hstack([np.eye(4), -np.ones((4, 1))])

@@ -26,7 +26,7 @@ properties:
     description: >-
       `abundances` are TPM, FPKM, CPM or intensities, in any unit.
       `proportions` are any non-negative parts: each row is scaled to sum to 1, with no
-      normalisation, filter or pseudocount. `values` are real numbers, clustered as they are or by `shape`.
+      normalisation, filter or pseudocount. `values` are real numbers, clustered as they are, or by `shape` or `whitened`.
     enum: [counts, abundances, proportions, values]
     default: counts
     stage: read
@@ -62,10 +62,9 @@ properties:
     default: null
     stage: read
   condition:
-    description: The sample sheet's column, or columns, that make the condition.
+    description: The sample sheet's column, or columns, that make the condition. `null` guesses them, and `[]` does so only if there is no doubt.
     type: [array, "null"]
     items: {type: string}
-    minItems: 1
     default: null
     stage: read
   batch:
@@ -141,7 +140,7 @@ properties:
     default: null
     stage: read
   layer:
-    description: The layer of an h5ad file, the assay of an R object, or the object in an R workspace.
+    description: The layer of an h5ad file, the assay of an R object, the table in an R workspace or list, or the distance in a mothur file.
     type: [string, "null"]
     default: null
     stage: read
@@ -171,10 +170,12 @@ properties:
     stage: normalize
   preset:
     description: >-
-      Only changes defaults. `patterns` has `changing: 0.05`, `min_fold: 2`, `replicates: average`,
+      The question asked. `patterns` has `changing: 0.05`, `min_fold: 2`, `replicates: average`,
       `transforms: [shape]`, `selection: gain` and `length_scaled: true`; see
-      [which to choose](evidence.md). Also `--preset`.
-    enum: [paper, patterns]
+      [which to choose](evidence.md). `modules` finds [rows that move together](modules.md) across all
+      samples, with `transforms: [whitened]`, `k_max: 60`, `selection: merge`, `stability: 0`, `condition: []` and
+      `length_scaled: true`. Also `--preset`.
+    enum: [paper, patterns, modules]
     default: paper
     stage: profiles
   min_mean:
@@ -200,7 +201,7 @@ properties:
     default: any
     stage: profiles
   sample_weights:
-    description: Wherever `changing` is set, let a noisy or shallow sample count for less in the test and the condition means.
+    description: Wherever `changing` is set, let a noisy or shallow sample count for less in the test and the condition means. For `modules`, in the correlations.
     type: boolean
     default: true
     stage: profiles
@@ -238,7 +239,7 @@ properties:
     type: array
     items:
       enum: [identity, clr, logclr, alr, ilr, alpha, arcsine, logit, sqrt, chi2,
-             box_cox, box_cox_ratio, folded_power, range_power, isometric_alpha, shape]
+             box_cox, box_cox_ratio, folded_power, range_power, isometric_alpha, shape, whitened]
     minItems: 1
     uniqueItems: true
     default: [identity, clr, logclr]
@@ -280,7 +281,7 @@ properties:
     default: 2
     stage: cluster
   k_max:
-    description: The largest number of clusters tried.
+    description: The largest number of clusters tried. For `modules`, the number that are then merged.
     type: integer
     minimum: 1
     maximum: 1000
@@ -319,7 +320,7 @@ properties:
   selection:
     description: How K is chosen, or K itself. Changing it does not cluster again.
     anyOf:
-      - enum: [slope, ddse, djump, bic, icl, gap, gain,
+      - enum: [slope, ddse, djump, bic, icl, gap, gain, merge,
                BRI, DBI, DRI, LDRI, LSSI, MRI, RTI, SSI, XBI, BHI, CHI, DI,
                GDI11, GDI12, GDI13, GDI21, GDI22, GDI23, GDI31, GDI32, GDI33,
                GDI41, GDI42, GDI43, GDI51, GDI52, GDI53, KWI, PBMI, PBI, RLI, SI, TWBI]
@@ -339,6 +340,15 @@ properties:
     minimum: 0
     maximum: 1000
     default: 20
+    stage: assign
+  traits:
+    description: >-
+      The sample sheet's columns to [relate the clusters to](modules.md#traits). `null` is every column
+      of numbers or groups that the design does not adjust for, and `[]` is none.
+    type: [array, "null"]
+    items: {type: string}
+    uniqueItems: true
+    default: null
     stage: assign
 
   study:

@@ -6,7 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from compoclust.analysis.clustering.scores import Scores
+from compoclust.analysis.clustering.traits import Traits
 from compoclust.analysis.preparation.profiles import Profiles
+from compoclust.analysis.preparation.statuses import UNASSIGNED
 from compoclust.config.settings import AnalysisSettings
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.models.base import Fit
@@ -78,11 +81,13 @@ class Outcome:
     evidence: Evidence
     gain: Gain | None
     few: list[str]  # the clustered rows' names, if they are few enough to list
+    scores: Scores
+    traits: Traits
 
     @property
     def k_supported(self) -> int | None:
-        """None, like the next two, if noise was not checked."""
-        if self.evidence.obstacle:
+        """None, like the next two, if noise was not checked. Modules have no such K."""
+        if self.evidence.obstacle or self.evidence.checked_by == "samples":
             return None
         if self.gain is None:  # no row changes
             return 1
@@ -127,7 +132,7 @@ class Outcome:
     def universe(self) -> Bools:
         """The rows that enrichment compares a cluster with. Those that do not change count too."""
         if not self.profiles.changes:
-            return self.labels() >= 0
+            return np.asarray((self.labels() >= 0) | (np.array(self.profiles.status) == UNASSIGNED))
         return np.isin(np.arange(len(self.profiles.status)), self.profiles.changes.rows)
 
 

@@ -29,6 +29,14 @@ PRESETS: dict[str, Config] = {
         "selection": "gain",
         "length_scaled": True,
     },
+    "modules": {
+        "transforms": ["whitened"],
+        "k_max": 60,
+        "selection": "merge",
+        "stability": 0,
+        "condition": [],
+        "length_scaled": True,
+    },
 }
 
 
@@ -104,7 +112,7 @@ def _effective(config: Config) -> AnalysisSettings:
     settings = {key: config[key] for key in AnalysisSettings.names()}
     for parameter in DEFAULTS.keys() - {TRANSFORMS[settings["transform"]].parameter}:
         settings[parameter] = None
-    if not settings["changing"]:
+    if not (settings["changing"] or settings["preset"] == "modules"):
         settings["sample_weights"] = False
     if not (settings["changing"] or settings["min_fold"]):
         settings["test"] = "any"
@@ -125,6 +133,8 @@ def _conflict(settings: AnalysisSettings) -> str | None:
     one_curve = model not in MIXTURES and (
         settings.transform != "alpha" or len(settings.alpha or ()) == 1
     )
+    if problem := _conflict_with_modules(settings):
+        return problem
     if k_min > k_max:
         return f"k_min ({k_min}) is above k_max ({k_max}). Lower k_min or raise k_max."
     if isinstance(selection, int) and not k_min <= selection <= k_max:
@@ -144,9 +154,15 @@ def _conflict(settings: AnalysisSettings) -> str | None:
         return "selection: gain cannot choose α. Give one alpha."
     if settings.trim and model != "kmeans":
         return f"trim works with model: kmeans, not {model}. Set trim to 0."
-    if settings.input_type == "values" and settings.transform not in ("identity", "shape"):
+    if (
+        settings.input_type == "values"
+        and settings.transform != "identity"
+        and not settings.by_shape
+    ):
         return "input_type: values cannot be transformed. Set transforms to identity or shape."
-    if not settings.closed and settings.transform not in ("identity", "shape"):
+    if (model, settings.transform) == ("gaussian", "whitened"):
+        return "Whitened rows lie on a sphere, and no Gaussian fits that. Set model to kmeans."
+    if settings.reference is not None and settings.transform not in ("identity", "shape"):
         return "With `reference`, profiles are log ratios. Set transforms to identity or shape."
     if model == "poisson" and settings.reference is not None:
         return "model: poisson sees the counts, and cannot take a `reference`. Leave that out."
@@ -155,6 +171,24 @@ def _conflict(settings: AnalysisSettings) -> str | None:
     if model == "poisson" and settings.replicates == "average":
         return "model: poisson pools replicates itself. Set replicates to keep."
     return None
+
+
+def _conflict_with_modules(settings: AnalysisSettings) -> str | None:
+    merged = settings.selection == "merge"
+    if settings.preset != "modules":
+        return "selection: merge is for preset: modules. Set that too." if merged else None
+    needs = {
+        "transforms: [whitened]": settings.transform == "whitened",
+        "model: kmeans": settings.model == "kmeans",
+        "selection: merge, or a number of modules": merged or isinstance(settings.selection, int),
+        "trim: 0, as it leaves out misfits itself": not settings.trim,
+        "replicates: keep, as it correlates rows across the samples": settings.replicates == "keep",
+        "reference: null, as it centres every row": settings.reference is None,
+        "`changing` beside `min_fold`, as rows picked by their fold alone correlate by chance": (
+            settings.changing or not settings.min_fold
+        ),
+    }
+    return next((f"preset: modules needs {what}." for what in needs if not needs[what]), None)
 
 
 def _checked_study(study: Mapping[str, Any]) -> Config:

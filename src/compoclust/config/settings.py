@@ -86,6 +86,11 @@ class TransformSettings(ProfileSettings):
     power: float | None
     model: str
 
+    @property
+    def by_shape(self) -> bool:
+        """Whether a row's level and amplitude play no part."""
+        return self.transform in ("shape", "whitened")
+
 
 @dataclass(frozen=True)
 class ClusterSettings(TransformSettings):
@@ -106,6 +111,7 @@ class SelectSettings(ClusterSettings):
 @dataclass(frozen=True)
 class AnalysisSettings(SelectSettings):
     stability: int
+    traits: tuple[str, ...] | None
 
 
 STAGES: dict[str, type[Settings]] = {

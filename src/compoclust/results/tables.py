@@ -61,10 +61,26 @@ def comparison_files(table: Table, compared: Comparison) -> Files:
 
 
 def clusters_table(table: Table, outcome: Outcome) -> Columns:
-    support = np.full(len(table.ids), np.nan)
+    support, membership = np.full((2, len(table.ids)), np.nan)
+    membership[outcome.profiles.rows] = outcome.scores.membership
     support[outcome.profiles.rows] = outcome.evidence.support
     members = membership_table(table, outcome.profiles, outcome.fit.labels, outcome.probability)
-    return {**members, "support": support}
+    return {**members, "support": support, "membership": membership}
+
+
+def scores_table(table: Table, outcome: Outcome) -> Columns:
+    by_cluster = {str(j): values for j, values in enumerate(outcome.scores.values, 1)}
+    return {"sample": table.samples, **by_cluster}
+
+
+def traits_table(outcome: Outcome) -> Columns:
+    pairs = [(j, trait) for j in range(outcome.fit.k) for trait in outcome.traits.traits]
+    figures = ("effect", "p_value", "q_value", "highest")
+    return {
+        "cluster": [j + 1 for j, _ in pairs],
+        "trait": [trait.name for _, trait in pairs],
+        **{name: [getattr(trait, name)[j] for j, trait in pairs] for name in figures},
+    }
 
 
 def evidence_table(outcome: Outcome) -> Columns:
@@ -91,12 +107,14 @@ def membership_table(
 
 
 def samples_table(table: Table, outcome: Outcome) -> Columns:
+    profiles = outcome.profiles
+    weights = profiles.audit.weights if profiles.covariation else profiles.experiment.weights
     return {
         "sample": table.samples,
         "condition": table.conditions,
         "library_size": table.complete_values.sum(axis=0),
         "size_factor": outcome.profiles.size_factors,
-        "weight": np.array(outcome.profiles.experiment.weights or [1.0] * len(table.samples)),
+        "weight": np.array(weights or [1.0] * len(table.samples)),
     }
 
 

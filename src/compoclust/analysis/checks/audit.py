@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from compoclust.analysis.checks.covariation import covaries_otherwise, surveyed
 from compoclust.analysis.checks.global_shift import global_shift
 from compoclust.analysis.checks.halves import STRICT
 from compoclust.analysis.checks.mislabelled_samples import (
@@ -28,6 +29,8 @@ _RATE = 0.05
 
 def audited_profiles(table: Table, factors: Floats, settings: ProfileSettings) -> Profiles:
     profiles = make_profiles(table, factors, settings)
+    if settings.preset == "modules":
+        return surveyed(table, profiles, settings)
     if not len(profiles.expressed):
         return replace(profiles, audit=Audit(np.zeros(len(table.ids), dtype=bool)))
     used = profiles.expression(table, settings)
@@ -38,13 +41,15 @@ def audited_profiles(table: Table, factors: Floats, settings: ProfileSettings) -
     warnings += label_warnings(table.experiment, mislabelled) + global_shift(used, rows)
     doubts += time_order_doubts(table.experiment, variable)
     hints, more = judge_columns(weighted, rows)
+    confirmed = _confirmed(weighted, profiles)
     audit = Audit(
-        confirmed=_confirmed(weighted, profiles),
+        confirmed=confirmed,
         weights=weighted.experiment.weights,
         outliers=outliers,
         mislabelled=mislabelled,
         warnings=[*hints, *warnings],
         doubts=[*more, *doubts],
+        covaries=covaries_otherwise(used, profiles.expressed, confirmed),
     )
     return replace(profiles, audit=audit)
 

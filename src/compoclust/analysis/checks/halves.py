@@ -12,12 +12,13 @@ from compoclust.analysis.preparation.expression import Expression, log_scale
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.profiles.coordinates import Space, fit_space
-from compoclust.methods.statistics.linear_model import codes
+from compoclust.methods.statistics.linear_model import basis, codes
 from compoclust.methods.validation.halves import Dealing, split_samples
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.sheets.factors import decides
 
-_SPLITS = 10
+_SPLITS, _RANDOM_SPLITS = 10, 3
+_FEWEST_IN_HALF = 4  # samples, less those that batches and covariates use up
 STRICT = 0.1  # a false discovery rate that lets through too little noise to matter
 
 
@@ -27,7 +28,7 @@ class Splits:
 
     pairs: list[tuple[Ints, Ints]]  # of the table's samples
     obstacle: str = ""
-    checked_by: str = ""  # replicates or times
+    checked_by: str = ""  # replicates, times or samples
     single: tuple[str, ...] = ()  # conditions of one sample or subject, which are in neither half
 
 
@@ -75,6 +76,26 @@ def find_splits(experiment: Experiment) -> Splits:
         return Splits([], f"half of the samples are too few to tell the conditions from {what}")
     checked_by = "times" if part.curves else "replicates"
     return Splits([(order[a], order[b]) for a, b in pairs], "", checked_by, single)
+
+
+def random_splits(experiment: Experiment) -> Splits:
+    """For modules, which need no conditions. A subject stays whole; replicates are dealt out."""
+    order = np.array(experiment.by_name())
+    part = experiment.part(order)
+    several, sizes = len(set(part.subjects)) > 1, Counter(part.conditions)
+
+    def complete(half: Ints) -> bool:
+        used_up = basis(design_of(part.part(half)).nuisance).shape[1]
+        return 4 * len(half) >= len(order) and len(half) - used_up >= _FEWEST_IN_HALF
+
+    dealing = Dealing(
+        codes(part.subjects if several else part.samples),
+        codes([name if sizes[name] > 1 and not several else "" for name in part.conditions]),
+        [codes(cells) for cells in part.batches.values()],
+    )
+    if not (pairs := split_samples(dealing, complete, _RANDOM_SPLITS)):
+        return Splits([], "there are too few samples to split in halves")
+    return Splits([(order[a], order[b]) for a, b in pairs], "", "samples")
 
 
 @dataclass(frozen=True)

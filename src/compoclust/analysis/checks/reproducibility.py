@@ -108,7 +108,7 @@ def check_clusters(
 
 def _has_flat_point(settings: TransformSettings) -> bool:
     """Values that are clustered as they are may be flat at any level."""
-    return settings.closed or settings.reference is not None or settings.transform == "shape"
+    return settings.closed or settings.reference is not None or settings.by_shape
 
 
 def _apart_only_in(seen: Floats, blind: Floats, flat: Floats, present: Bools) -> Bools:

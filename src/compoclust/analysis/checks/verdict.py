@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from compoclust.analysis.checks.reproducibility import HANDFUL
+from compoclust.analysis.checks.module_evidence import module_verdict
 from compoclust.analysis.preparation.design import reference_of
 from compoclust.analysis.records import Outcome, Verdict
 from compoclust.errors import listing
@@ -18,6 +19,20 @@ def rows_noun(input_type: str) -> str:
 
 def verdict(outcome: Outcome, noun: str) -> Verdict:
     """One statement: what holds, what does not, and what was not checked."""
+    changes, modules = outcome.profiles.changes, outcome.settings.preset == "modules"
+    if modules and (changes is None or changes.kept.any()):
+        return module_verdict(outcome, noun)
+    said = _by_conditions(outcome, noun)
+    if not outcome.profiles.audit.covaries or said.kind in ("supported", "doubtful"):
+        return said
+    text = f"{said.text} Many {noun} do move together across the samples"
+    if said.kind == "unchecked" and said.flags:
+        return replace(said, text=f"{text}: for a cohort or compendium, use --preset modules.")
+    text = f"{text}, but not with the conditions."
+    return replace(said, text=text, advice="To find those,", flags="--preset modules")
+
+
+def _by_conditions(outcome: Outcome, noun: str) -> Verdict:
     if outcome.profiles.changes is not None and not outcome.fit.k:
         return _unchanged(outcome, noun)
     said = _unchecked(outcome) if outcome.evidence.obstacle else _checked(outcome, noun)
@@ -168,6 +183,7 @@ def cautions(outcome: Outcome, noun: str) -> list[str]:
     audit, said = outcome.profiles.audit, verdict(outcome, noun).kind == "doubtful"
     found = [Verdict("", x.text, x.advice, x.flags).sentences() for x in audit.doubts[said:]]
     found += [*audit.warnings, *outcome.profiles.warnings, *outcome.choice.warnings]
+    found += outcome.traits.warnings
     settings, sizes, k = outcome.settings, outcome.fit.sizes(), outcome.fit.k
     n = int(sizes.sum())
     if k > 2 and not outcome.few and sizes.max() / n > np.clip(3 / k, 0.5, 0.9):
@@ -187,7 +203,7 @@ def cautions(outcome: Outcome, noun: str) -> list[str]:
             f"{tiny} of the {k} clusters have three {noun} or fewer (singletons: "
             f"{(sizes == 1).sum()}), which is too few to call a pattern."
         )
-    if k and n < 5 * settings.k_max and outcome.choice.method not in ("gain", "fixed"):
+    if k and n < 5 * settings.k_max and outcome.choice.method not in ("gain", "fixed", "merge"):
         found.append(
             f"k_max = {settings.k_max} is near the number of {noun} ({n:,}), which inflates K. "
             "Lower k_max, or set selection to gain."

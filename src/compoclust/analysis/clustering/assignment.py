@@ -1,11 +1,15 @@
-"""Describe the chosen clusters: probabilities, stability, and the replicates' evidence."""
+"""Describe the chosen clusters: probabilities, stability, evidence, scores and traits."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from compoclust.analysis.checks.module_evidence import check_modules
 from compoclust.analysis.checks.reproducibility import check_clusters, measure_gain
 from compoclust.analysis.clustering.fitting import model_data, model_options
+from compoclust.analysis.clustering.modules import assigned_only
+from compoclust.analysis.clustering.scores import score_clusters
+from compoclust.analysis.clustering.traits import relate_traits
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.analysis.preparation.thresholds import with_scale
 from compoclust.analysis.preparation.transformation import Variants, as_shown
@@ -28,6 +32,8 @@ def assign(
     settings: AnalysisSettings,
     threads: int,
 ) -> Outcome:
+    if modules := settings.preset == "modules":
+        profiles, variants, decision = assigned_only(profiles, variants, decision)
     fit, settings = decision.choice.chosen.fit, with_scale(settings, table)
     space, points = variants[decision.choice.chosen.variant]
     probabilities, errors, stable = np.empty((0, 0)), np.empty(0), np.empty(0)
@@ -40,6 +46,14 @@ def assign(
         )
         stable = stability(model, data, fit, options, settings.stability)
     few = profiles.rows[: _FEW if profiles.changes and len(profiles.rows) <= _FEW else 0]
+    if modules:
+        evidence, gain = check_modules(table, profiles, fit, settings, threads), None
+    else:
+        evidence = check_clusters(table, profiles, space, fit, settings)
+        # Among several α, only the chosen one is worth the sweeps.
+        gain = decision.gain or measure_gain(table, profiles, space, settings, threads)
+    logs = profiles.expression(table, settings).logs(profiles.rows)
+    scores = score_clusters(logs, fit.labels, fit.k)
     return Outcome(
         name=name,
         settings=settings,
@@ -50,8 +64,9 @@ def assign(
         probability=probabilities[np.arange(len(points)), fit.labels],
         squared_errors=errors,
         stability=stable,
-        evidence=check_clusters(table, profiles, space, fit, settings),
-        # Among several α, only the chosen one is worth the sweeps.
-        gain=decision.gain or measure_gain(table, profiles, space, settings, threads),
+        evidence=evidence,
+        gain=gain,
         few=[(table.names and table.names[row]) or table.ids[row] for row in few],
+        scores=scores,
+        traits=relate_traits(table, profiles, fit, scores, settings),
     )

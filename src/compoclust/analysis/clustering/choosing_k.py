@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from compoclust.analysis.clustering.fitting import check_model, model_options, one_cluster
+from compoclust.analysis.clustering.modules import merged_modules
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.analysis.preparation.statuses import tally
 from compoclust.analysis.preparation.thresholds import require_conditions, with_scale
@@ -30,6 +31,8 @@ def decide(
     threads: int,
 ) -> Decision:
     check_clusterable(table, profiles, settings)
+    if settings.preset == "modules":
+        return merged_modules(profiles, variants, fits, settings)
     candidates, selection, gain = fits.candidates, settings.selection, fits.gain
     points, warnings = [each for _, each in variants], [*fits.warnings]
     ks = sorted({candidate.fit.k for candidate in candidates})
@@ -69,7 +72,7 @@ def check_clusterable(table: Table, profiles: Profiles, settings: SelectSettings
     if profiles.changes and len(profiles.changes.rows):
         return
     needed = math.ceil(settings.k_max / (1 - settings.trim)) + bool(settings.trim)
-    needed = 1 if settings.selection == "gain" else needed
+    needed = 1 if settings.selection == "gain" or settings.preset == "modules" else needed
     # Nearly always the first rows settle it.
     for rows in (profiles.values[: 4 * needed], profiles.values):
         distinct = len(np.unique(rows.round(12) if settings.closed else rows, axis=0))

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from compoclust.analysis.checks.reproducibility import measure_gain
+from compoclust.analysis.clustering.modules import fine_clusters
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.analysis.preparation.transformation import Variants, as_shown, merged
 from compoclust.analysis.records import Fits
@@ -27,6 +28,8 @@ def fit_all(
     table: Table, profiles: Profiles, variants: Variants, settings: ClusterSettings, threads: int
 ) -> Fits:
     check_model(table, settings)
+    if settings.preset == "modules":
+        return fine_clusters(profiles, variants, settings, threads)
     if not len(profiles.rows):
         return Fits(
             [Candidate(0, None, Fit(0, np.empty(0, np.int16), 0.0))], kernel_path(), [], None

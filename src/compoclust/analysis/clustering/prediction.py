@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compoclust.analysis.clustering.fitting import model_data
+from compoclust.analysis.clustering.modules import keeping
 from compoclust.analysis.preparation.profiles import Profiles, Standard, make_profiles
 from compoclust.analysis.preparation.transformation import check_domain
 from compoclust.config.settings import AnalysisSettings
@@ -12,7 +13,8 @@ from compoclust.errors import InputError
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.models import get_model
 from compoclust.methods.models.base import Parameters, posterior
-from compoclust.methods.profiles.coordinates import Space
+from compoclust.methods.modules import grouping
+from compoclust.methods.profiles.coordinates import Space, WhitenedSpace
 from compoclust.readers.tables.table import Table
 
 
@@ -30,9 +32,8 @@ class Learnt:
 def place(table: Table, learnt: Learnt) -> tuple[Profiles, Ints, Floats]:
     """The profiles, their clusters (-1 if trimmed), and their probability for each cluster."""
     if not learnt.k:
-        raise InputError(
-            "No row changed in that analysis, so it has no clusters to assign rows to."
-        )
+        cause = "rows moved together" if learnt.settings.preset == "modules" else "row changed"
+        raise InputError(f"No {cause} in that analysis, so it has no clusters to assign rows to.")
     settings, space = learnt.settings, learnt.space
     table = replace(table, experiment=learnt.standard.experiment)
     profiles = make_profiles(table, learnt.size_factors, settings, learnt.standard)
@@ -45,6 +46,10 @@ def place(table: Table, learnt: Learnt) -> tuple[Profiles, Ints, Floats]:
         learnt.parameters, model_data(table, profiles, points, settings)
     )
     labels = found.astype(np.intp)
+    if settings.preset == "modules":
+        assert isinstance(space, WhitenedSpace)
+        labels = grouping.place(space.cleaned(profiles.values), points, learnt.parameters)
+        return keeping(profiles, labels >= 0), labels[labels >= 0], posterior(joint)[0][labels >= 0]
     if learnt.trim_radius is not None:
         distances = np.linalg.norm(points - learnt.parameters["means"][labels], axis=1)
         labels[distances > learnt.trim_radius * (1 + 1e-12)] = -1

@@ -45,6 +45,16 @@ def design_of(experiment: Experiment, test: str = "any") -> Design:
     )
 
 
+def adjustment_of(experiment: Experiment, settings: ProfileSettings) -> Design:
+    """What is taken out of the profiles.
+
+    Modules owe nothing to the conditions, and how subjects differ is what a cohort is about.
+    """
+    if settings.preset == "modules":
+        return design_of(replace(experiment, factors={}, curves=(), subjects=[]))
+    return design_of(experiment)
+
+
 def model_columns(cells: Sequence[str] | Sequence[float]) -> Floats:
     if isinstance(cells[0], str):
         return indicators(cells)
@@ -77,7 +87,8 @@ def tested_column(experiment: Experiment, test: str) -> str:
 
 def check_design(experiment: Experiment, settings: ProfileSettings) -> None:
     """Refuse a model that cannot be fitted, and a question that it cannot answer."""
-    if experiment.adjusted_for and design_of(experiment).confounded():
+    blind = settings.preset == "modules" and not settings.changing
+    if experiment.adjusted_for and not blind and design_of(experiment).confounded():
         raise _confounded(experiment)
     if settings.test != "any":
         design = design_of(

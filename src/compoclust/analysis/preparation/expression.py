@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from compoclust.analysis.preparation.design import (
+    adjustment_of,
     curve_basis,
     design_of,
     reference_of,
@@ -59,7 +60,7 @@ class Expression:
         def adjusted(logs: Floats) -> Floats:
             if self.table.gaps is not None:
                 logs = self._filled(logs, self.table.gaps[np.ix_(rows, samples)], part)
-            return design_of(part).adjusted(logs)
+            return adjustment_of(part, self.settings).adjusted(logs)
 
         return self.on_log_scale(values, adjusted)
 

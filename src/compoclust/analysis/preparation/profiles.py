@@ -8,6 +8,7 @@ from compoclust.analysis.preparation.design import check_design
 from compoclust.analysis.preparation.differential import Changes, Test, can_test, find_changes
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.gaps import dropout_of, gap_warnings
+from compoclust.analysis.preparation.quiet_rows import steadied
 from compoclust.analysis.preparation.statuses import (
     CLUSTERED,
     UNCHANGED,
@@ -19,6 +20,7 @@ from compoclust.analysis.preparation.weights import with_weights
 from compoclust.config.settings import NormalizeSettings, ProfileSettings
 from compoclust.errors import InputError
 from compoclust.methods.arrays import Bools, Floats, Ints, by_blocks, ordered_mean
+from compoclust.methods.modules.covariation import Covariation
 from compoclust.methods.profiles.size_factors import named_size_factors
 from compoclust.methods.statistics.missing_values import Dropout, observed_means
 from compoclust.readers.sheets.experiment import Experiment
@@ -44,6 +46,7 @@ class Audit:
     mislabelled: dict[int, str] = field(default_factory=dict)  # samples, and where they fit better
     warnings: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    covaries: bool = False  # many rows move together, but not with the conditions
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,7 @@ class Profiles:
     changes: Changes | None  # if `changing` or `min_fold` is set
     warnings: list[str]
     audit: Audit = field(default_factory=Audit)
+    covariation: Covariation | None = None  # for modules; the audit fills it in
 
     def expression(self, table: Table, settings: ProfileSettings) -> Expression:
         settings = with_scale(settings, table)
@@ -93,13 +97,15 @@ def make_profiles(
 ) -> Profiles:
     require_conditions(
         table,
-        preset=settings.preset != "paper",
+        preset=settings.preset == "patterns",
         changing=settings.changing,
         min_fold=settings.min_fold,
         reference=settings.reference,
     )
     settings, experiment = with_scale(settings, table), (standard or table).experiment
     check_design(experiment, settings)
+    if settings.preset == "modules" and not standard:
+        factors = steadied(table, factors, settings)
     if table.gaps is None:
         means = by_blocks(lambda rows: ordered_mean(rows / factors), table.values)
     else:
@@ -111,7 +117,7 @@ def make_profiles(
         expression = replace(expression, dropout=standard.dropout)
     else:
         expression = replace(expression, dropout=dropout_of(expression))
-        if settings.sample_weights and can_test(experiment):
+        if settings.changing and settings.sample_weights and can_test(experiment):
             expression = with_weights(expression, expressed)
     status = first_statuses(table, means, settings)
     rows, changes = np.flatnonzero(status == CLUSTERED), None

@@ -10,7 +10,7 @@ from compoclust.config.settings import ProfileSettings
 from compoclust.methods.arrays import Bools, Floats
 from compoclust.readers.tables.table import Table
 
-CLUSTERED, UNCHANGED, TRIMMED = "clustered", "unchanged", "trimmed"
+CLUSTERED, UNCHANGED, TRIMMED, UNASSIGNED = "clustered", "unchanged", "trimmed", "unassigned"
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ REASONS = {  # the first that applies is given
         lambda table, means, s: (means == 0) & (s.input_type != "values" and not s.pseudocount),
     ),
     UNCHANGED: Reason("changes too little", "changed too little or too noisily", "not changing"),
+    UNASSIGNED: Reason("follows no module", "followed no module", "following no module"),
     TRIMMED: Reason("trimmed as an outlier", "were trimmed as outliers", "trim"),
 }
 

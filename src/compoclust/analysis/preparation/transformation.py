@@ -8,7 +8,7 @@ from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.config.settings import TransformSettings
 from compoclust.errors import InputError, quoted
 from compoclust.methods.arrays import Floats, close, merge_near_rows, ordered_mean
-from compoclust.methods.profiles.coordinates import Space, fit_space
+from compoclust.methods.profiles.coordinates import Space, fit_space, whitened_space
 from compoclust.methods.profiles.transforms import TRANSFORMS
 from compoclust.readers.tables.table import Table
 
@@ -41,7 +41,7 @@ def merged(space: Space, points: Floats) -> tuple[Floats, int]:
 
 def as_shown(profiles: Profiles, settings: TransformSettings) -> Profiles:
     """Real numbers that are clustered by shape are centred, or their levels would hide it."""
-    if settings.closed or settings.reference is not None or settings.transform != "shape":
+    if settings.closed or settings.reference is not None or not settings.by_shape:
         return profiles
     return replace(profiles, values=profiles.values - ordered_mean(profiles.values)[:, None])
 
@@ -62,6 +62,10 @@ def make_spaces(table: Table, profiles: Profiles, settings: TransformSettings) -
             "Two conditions leave only two shapes, up and down, and no spread for a Gaussian "
             "mixture to fit. Set model to kmeans, or transforms to clr."
         )
+    if (found := profiles.covariation) and found.connected.any():
+        return [
+            whitened_space(profiles.values[found.connected], closed, found.order, found.cleaning)
+        ]
     # With no rows there is nothing to learn, and a flat one gives the space its size.
     rows = profiles.values if len(profiles.rows) else close(np.ones((1, len(profiles.columns))))
     centered = settings.reference is None

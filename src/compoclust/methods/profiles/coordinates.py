@@ -1,12 +1,20 @@
 """The coordinates that a model clusters: a transform, and the scaling that goes with it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from compoclust.methods.arrays import Floats, by_blocks, ordered_mean, ordered_sum
-from compoclust.methods.profiles.transforms import TRANSFORMS, standardized, unit_length
+from compoclust.methods.arrays import Floats, Ints, by_blocks, ordered_mean, ordered_sum
+from compoclust.methods.profiles.transforms import TRANSFORMS, shapes, standardized, unit_length
+from compoclust.methods.profiles.whitening import (
+    centered_directions,
+    column_order,
+    directions_of,
+    product,
+    whitening_axes,
+)
 
 
 @dataclass(frozen=True)
@@ -47,9 +55,48 @@ class Space:
             return float(ordered_sum(rows) - len(rows) * np.log(self.scale).sum())
 
 
+@dataclass(frozen=True, kw_only=True)
+class WhitenedSpace(Space):
+    order: Ints  # of the columns, in which the next two take them
+    cleaning: Floats  # weighs the samples, and removes any broad factors
+    axes: Floats  # from cleaned rows to components
+
+    def points(self, profiles: Floats) -> Floats:
+        return directions_of(product(self._shapes(profiles), self.cleaning @ self.axes))
+
+    def cleaned(self, profiles: Floats) -> Floats:
+        return directions_of(product(self._shapes(profiles), self.cleaning))
+
+    def coordinate_names(self, parts: Sequence[str]) -> list[str]:
+        return [f"component {at + 1}" for at in range(self.columns)]
+
+    def _shapes(self, profiles: Floats) -> Floats:
+        return _ordered_shapes(profiles, self.closed, self.order)
+
+
+def whitened_space(profiles: Floats, closed: bool, order: Ints, cleaning: Floats) -> WhitenedSpace:
+    rows = _ordered_shapes(profiles, closed, order)
+    axes = whitening_axes(directions_of(product(rows, cleaning)))
+    columns = axes.shape[1]
+    plain = "whitened", 0.0, columns, np.zeros(columns), np.ones(columns), True, closed
+    return WhitenedSpace(*plain, order=order, cleaning=cleaning, axes=axes)
+
+
+def _ordered_shapes(profiles: Floats, closed: bool, order: Ints) -> Floats:
+    ordered = profiles.take(order, axis=1)
+    return centered_directions(np.log(ordered, out=ordered) if closed else ordered)
+
+
+def saved_space(fields: Mapping[str, Any]) -> Space:
+    return (WhitenedSpace if fields["transform"] == "whitened" else Space)(**fields)
+
+
 def fit_space(
     profiles: Floats, name: str, parameter: float, model: str, closed: bool, centered: bool = True
 ) -> Space:
+    if name == "whitened":
+        order = column_order(shapes(profiles, closed))
+        return whitened_space(profiles, closed, order, np.eye(len(order)))
     chosen = TRANSFORMS[name]
     columns = chosen.formula(profiles[:1], parameter).shape[1] if closed else profiles.shape[1]
     if model == "gaussian" and (closed or (name == "shape" and centered)):

@@ -23,6 +23,7 @@ from compoclust.methods.arrays import (
     ordered_sum,
     refuse,
 )
+from compoclust.methods.profiles.whitening import directions_of, product, whitening_axes
 
 Formula = Callable[[Floats, float], Floats]  # closed rows, and the parameter
 
@@ -95,6 +96,21 @@ def unit_length(values: Floats, least: Floats | float) -> Floats:
 def standardized(values: Floats) -> Floats:
     """`shape` for numbers that are on a log scale already."""
     return unit_length(_centered(values), 1e-12 * np.abs(values).max(axis=1, keepdims=True))
+
+
+def shapes(profiles: Floats, closed: bool) -> Floats:
+    """`shape`, of parts or of real numbers."""
+    return unit_length(_centered(_log(profiles)), 1e-10) if closed else standardized(profiles)
+
+
+def _whitened(x: Floats, _: float) -> Floats:
+    rows = shapes(x, closed=True)
+    return directions_of(product(rows, whitening_axes(rows)))
+
+
+def _no_inverse(x: Floats, _: float) -> Floats:
+    """The amplitude is lost."""
+    return np.full(len(x), np.nan)
 
 
 def _log(x: Floats) -> Floats:
@@ -238,8 +254,11 @@ TRANSFORMS = {
     ),
     "shape": Transform(
         "centred log ratio, scaled to unit length",
-        lambda x, _: unit_length(_centered(_log(x)), 1e-10),
-        lambda x, _: np.full(len(x), np.nan),  # the amplitude is lost, so there is no inverse
+        lambda x, _: shapes(x, closed=True),
+        _no_inverse,
         "refused",
+    ),
+    "whitened": Transform(
+        "whitened principal components of the shapes", _whitened, _no_inverse, "refused"
     ),
 }

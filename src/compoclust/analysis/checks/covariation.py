@@ -1,0 +1,66 @@
+"""How the rows move together across the samples, whatever the conditions."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from compoclust.analysis.preparation.expression import Expression
+from compoclust.analysis.preparation.profiles import Audit, Profiles
+from compoclust.analysis.preparation.transformation import check_domain
+from compoclust.config.settings import ProfileSettings
+from compoclust.errors import listing
+from compoclust.methods.arrays import Bools, Floats, Ints
+from compoclust.methods.modules.covariation import Covariation, survey
+from compoclust.methods.profiles.transforms import shapes, standardized
+from compoclust.methods.statistics.linear_model import codes
+from compoclust.readers.sheets.experiment import Experiment
+from compoclust.readers.tables.table import Table
+
+_NOISIER = 20  # times the median sample's variance. Most real tables have one at 5
+_COHORT, _MOST_SAMPLES, _MOST_ROWS = 20, 200, 4000  # for a quick look
+_STRONG = 0.05  # of the rows
+
+
+def surveyed(table: Table, profiles: Profiles, settings: ProfileSettings) -> Profiles:
+    """The audit for `preset: modules`, which asks nothing of the conditions."""
+    audit, experiment = Audit(np.zeros(len(table.ids), dtype=bool)), profiles.experiment
+    if not len(profiles.rows):
+        return replace(profiles, audit=audit)
+    if settings.closed:
+        check_domain(table, profiles, "whitened", 0)
+    found = _survey(shapes(profiles.values, settings.closed), experiment, settings.sample_weights)
+    noise, warnings = np.median(found.weights) / found.weights, []
+    order = np.lexsort((np.array(experiment.samples), -noise)).tolist()
+    if outliers := [at for at in order if noise[at] >= _NOISIER]:
+        names = listing([table.samples[at] for at in outliers])
+        warnings.append(
+            f"Some samples are over {_NOISIER} times as noisy as most, or the only ones of their "
+            f"kind, and count for that much less: {names}."
+        )
+    audit = replace(audit, weights=found.weights.tolist(), outliers=outliers, warnings=warnings)
+    return replace(profiles, covariation=found, audit=audit)
+
+
+def covaries_otherwise(expression: Expression, expressed: Ints, confirmed: Bools) -> bool:
+    """Whether many rows of a cohort move together, and most of those not with the conditions."""
+    table, samples = expression.table, expression.by_name
+    if len(samples) < _COHORT or expression.settings.input_type == "proportions":
+        return False
+    rows = np.array(sorted(expressed, key=table.ids.__getitem__))
+    rows, samples = _at_most(rows, _MOST_ROWS), _at_most(samples, _MOST_SAMPLES)
+    part = expression.experiment.part(samples)
+    connected = _survey(standardized(expression.logs(rows, samples)), part, True).connected
+    return bool(connected.mean() >= _STRONG and confirmed[rows[connected]].mean() < 0.5)
+
+
+def subject_codes(experiment: Experiment) -> Ints:
+    several = len(set(experiment.subjects)) > 1
+    return codes(experiment.subjects if several else experiment.samples)
+
+
+def _survey(rows: Floats, experiment: Experiment, weigh: bool) -> Covariation:
+    return survey(rows, subject_codes(experiment), weigh)
+
+
+def _at_most(places: Ints, most: int) -> Ints:
+    return places[np.linspace(0, len(places) - 1, min(most, len(places))).round().astype(np.intp)]

@@ -1,0 +1,47 @@
+"""Rows that move with no others, and which real rows do better than those."""
+
+import numpy as np
+
+from compoclust.methods.arrays import Bools, Floats
+from compoclust.methods.kmeans.points import Singles
+from compoclust.methods.profiles.whitening import row_order
+
+FDR = 0.01
+FEWEST_BY_CHANCE = 2000
+
+
+def chance_rows(rows: Floats, between: Bools, count: int) -> Singles:
+    """Rows whose every value is drawn from another real row's in that column, less their mean.
+
+    A sample stays as noisy as it was, and keeps its outliers. A row keeps the share of its variance
+    that is in the columns `between` subjects. The draws are fixed, so that the seed has no say.
+    """
+    random = np.random.default_rng(0)
+    columns = np.ascontiguousarray(rows.astype(np.float32)[row_order(rows)].T)
+    drawn = np.empty((len(columns), count), dtype=np.float32)
+    for out, column in zip(drawn, columns, strict=True):
+        out[:] = column[random.integers(len(rows), size=count)] - column.mean()
+    for part in (between, ~between) if between.any() else ():
+        lengths = np.resize(np.linalg.norm(columns[part], axis=0), count)
+        drawn[part] *= lengths / np.maximum(np.linalg.norm(drawn[part], axis=0), 1e-9)
+    if len(rows) > len(columns):
+        # Centring and removing batches leave fewer dimensions, in which chance does better.
+        unused = _unused_directions(rows).astype(np.float32)
+        drawn -= unused @ (unused.T @ drawn)
+    drawn /= np.maximum(np.sqrt(np.einsum("ij,ij->j", drawn, drawn)), 1e-9)
+    return drawn.T
+
+
+def _unused_directions(rows: Floats) -> Floats:
+    """A few rows more than there are columns span all that the others do."""
+    some = rows[row_order(rows)[: 4 * rows.shape[1] + 500]]
+    variances, directions = np.linalg.eigh(some.T @ some)
+    return np.asarray(directions[:, variances <= 1e-9 * variances[-1]])
+
+
+def beyond_chance(found: Floats, by_chance: Floats) -> float:
+    """The least of `found` that passes at the false discovery rate. Infinite if none does."""
+    ranked = np.sort(found)[::-1]
+    share = 1 - np.searchsorted(np.sort(by_chance), ranked) / len(by_chance)
+    passed: Bools = share * len(found) <= FDR * np.arange(1, len(found) + 1)
+    return float(ranked[passed].min(initial=np.inf))
