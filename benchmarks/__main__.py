@@ -34,6 +34,9 @@ BENCHMARKS = {
     "noise": "patterns:noise",
     "patterns": "patterns:peers",
     "terms": "patterns:fly_terms",
+    "regulons": "modules:regulons",
+    "modules": "modules:planted",
+    "cohort": "modules:cohort",
 }
 
 
