@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.checks.reproducibility import HANDFUL
 from compoclust.analysis.checks.module_evidence import module_verdict
+from compoclust.analysis.checks.reproducibility import HANDFUL
 from compoclust.analysis.preparation.design import reference_of
 from compoclust.analysis.records import Outcome, Verdict
 from compoclust.errors import listing
