@@ -167,6 +167,13 @@ def test_opposite_patterns_in_an_unreplicated_condition_stay_apart():
     assert np.isnan(found.evidence.reproducibility).sum() == 2
 
 
+@pytest.mark.parametrize(("fold", "expected"), [(30, "mixed"), (2.2, "noise")])
+def test_a_short_list_is_a_finding_unless_it_barely_passed(fold, expected):
+    found = analysed(*with_block((4, 4), [(0, np.s_[4:], fold)]), **GROUPS)
+    assert "gene00001" in said(found)[0]
+    assert kind(found) == expected
+
+
 def test_small_changes_are_not_called_none():
     found = analysed(*with_block((6, 6), [(np.s_[:200], np.s_[6:], 1.8)]), **GROUPS, min_fold=5)
     assert kind(found) == "unchanged"

@@ -12,6 +12,8 @@ from compoclust.errors import listing
 from compoclust.readers.sheets.time_course import FEWEST_TIMES
 from compoclust.readers.sheets.times import looks_timed
 
+_BARELY = 0.005  # a q-value that one table of noise in 200 reaches
+
 
 def rows_noun(input_type: str) -> str:
     return "genes" if input_type in ("counts", "abundances") else "rows"
@@ -102,7 +104,12 @@ def _unchecked(outcome: Outcome) -> Verdict:
 def _checked(outcome: Outcome, noun: str) -> Verdict:
     evidence, settings, changes = outcome.evidence, outcome.settings, outcome.profiles.changes
     k, n, tested = outcome.fit.k, len(outcome.profiles.rows), bool(changes and changes.test)
-    if tested and n < HANDFUL and evidence.responds.any():
+    if changes and tested and n < HANDFUL and evidence.responds.any():
+        if changes.q_value[changes.kept].min() > _BARELY:
+            text = (
+                f"Only {n} of the {noun} changed, and barely: pure noise sometimes gives as much."
+            )
+            return Verdict("noise", text)
         text = f"Only {n} of the {noun} changed, which is a list rather than a set of patterns."
         return Verdict("mixed", text, heading="A short list.")
     said = _agreement(outcome, noun)
