@@ -118,10 +118,10 @@ rule assign:
         own("outcome"),
     log:
         f"{LOGS}/assign/{{analysis}}.log",
-    threads: RUN.stability_threads()
     priority: 1
     conda:
         ENVIRONMENT
+    threads: RUN.stability_threads()
     resources:
         **RUN.resources("assign", copies=12, minutes=0.5),
     params:
