@@ -78,6 +78,7 @@ def test_a_handful_of_genes_is_listed():
     found = analysed(*files, condition="strain", time="minute", test="interaction", **PATTERNS)
     assert kind(found) == "mixed"
     assert "SPBC2F12.09c" in verdict(found, "genes").text  # atf21, the gene that was deleted
+    assert "modules" not in verdict(found, "genes").sentences()
     assert not any("too few to call" in text for text in cautions(found, "genes"))
 
 

@@ -167,11 +167,11 @@ def test_opposite_patterns_in_an_unreplicated_condition_stay_apart():
     assert np.isnan(found.evidence.reproducibility).sum() == 2
 
 
-@pytest.mark.parametrize(("fold", "expected"), [(30, "mixed"), (2.2, "noise")])
-def test_a_short_list_is_a_finding_unless_it_barely_passed(fold, expected):
+@pytest.mark.parametrize(("fold", "narrowly"), [(30, False), (2.2, True)])
+def test_a_short_list_says_if_it_barely_passed(fold, narrowly):
     found = analysed(*with_block((4, 4), [(0, np.s_[4:], fold)]), **GROUPS)
     assert "gene00001" in said(found)[0]
-    assert kind(found) == expected
+    assert (kind(found), "narrowly" in said(found)[0]) == ("mixed", narrowly)
 
 
 def test_small_changes_are_not_called_none():

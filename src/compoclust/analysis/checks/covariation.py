@@ -44,6 +44,8 @@ def surveyed(table: Table, profiles: Profiles, settings: ProfileSettings) -> Pro
 def covaries_otherwise(expression: Expression, expressed: Ints, confirmed: Bools) -> bool:
     """Whether many rows of a cohort move together, and most of those not with the conditions."""
     table, samples = expression.table, expression.by_name
+    if expression.settings.test != "any":  # then few are confirmed, whatever the rest follow
+        return False
     if len(samples) < _COHORT or expression.settings.input_type == "proportions":
         return False
     rows = np.array(sorted(expressed, key=table.ids.__getitem__))

@@ -105,12 +105,9 @@ def _checked(outcome: Outcome, noun: str) -> Verdict:
     evidence, settings, changes = outcome.evidence, outcome.settings, outcome.profiles.changes
     k, n, tested = outcome.fit.k, len(outcome.profiles.rows), bool(changes and changes.test)
     if changes and tested and n < HANDFUL and evidence.responds.any():
-        if changes.q_value[changes.kept].min() > _BARELY:
-            text = (
-                f"Only {n} of the {noun} changed, and barely: pure noise sometimes gives as much."
-            )
-            return Verdict("noise", text)
         text = f"Only {n} of the {noun} changed, which is a list rather than a set of patterns."
+        if changes.q_value[changes.kept].min() > _BARELY:
+            text += " The test was passed narrowly, as it sometimes is in pure noise."
         return Verdict("mixed", text, heading="A short list.")
     said = _agreement(outcome, noun)
     unseen = np.flatnonzero(np.isnan(evidence.reproducibility)) + 1
