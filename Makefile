@@ -19,6 +19,7 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/check-jsonschema --builtin-schema github-workflows .github/workflows/*.yml
 	$(BIN)/zizmor --offline --quiet .github/workflows
+	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint --snakefile Snakefile
 	for config in config/*.yaml; do $(BIN)/snakemake --lint --snakefile workflow/Snakefile --configfile $$config || exit 1; done
 
