@@ -115,6 +115,8 @@ rule assign:
         f"{ANALYSIS}/samples.tsv",
         f"{ANALYSIS}/evidence.tsv",
         f"{ANALYSIS}/gain.tsv",
+        f"{ANALYSIS}/scores.tsv",
+        f"{ANALYSIS}/traits.tsv",
         own("outcome"),
     log:
         f"{LOGS}/assign/{{analysis}}.log",

@@ -71,7 +71,8 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--preset",
             metavar="NAME",
-            help="paper (the default), or patterns: only the rows that change, clustered by shape",
+            help="paper (the default); patterns: only the rows that change, clustered by shape; "
+            "or modules: rows that move together across all samples",
         )
         _add_settings(command)
     _add_execution(run)

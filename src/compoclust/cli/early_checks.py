@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from compoclust.analysis.clustering.choosing_k import check_clusterable
+from compoclust.analysis.clustering.traits import trait_columns
 from compoclust.analysis.preparation.profiles import Profiles, make_profiles
 from compoclust.analysis.preparation.transformation import make_spaces
 from compoclust.config.plan import Analysis
@@ -52,6 +53,8 @@ def check_analyses(table: Table, run: Run, early: EarlyResults) -> tuple[list[st
             factors[key] = _size_factors(group[0], early)
         profiles = make_profiles(table, factors[key], settings)
         _check_group(table, profiles, group, config)
+        for analysis in group:
+            trait_columns(table.experiment, analysis.settings)
         warnings += profiles.warnings
         expressed = profiles.changes.rows if profiles.changes else profiles.rows
         universes.append((np.isin(np.arange(len(table.ids)), expressed), bool(profiles.changes)))

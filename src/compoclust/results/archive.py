@@ -22,7 +22,7 @@ from compoclust.analysis.summaries.cluster_profiles import curves_of
 from compoclust.config import plan
 from compoclust.config.settings import AnalysisSettings
 from compoclust.errors import InputError
-from compoclust.methods.profiles.coordinates import Space
+from compoclust.methods.profiles.coordinates import saved_space
 from compoclust.methods.statistics.missing_values import Dropout
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.tables.table import Table
@@ -42,6 +42,7 @@ def archive_bytes(table: Table, outcome: Outcome) -> bytes:
         "probability": outcome.probability[kept],
         **({"name": [table.names[row] for row in rows]} if table.names else {}),
         "support": outcome.evidence.support[kept],
+        "membership": outcome.scores.membership[kept],
     }
     uns = {
         "format_version": FORMAT_VERSION,
@@ -112,7 +113,7 @@ def learnt_from(archive: AnnData) -> Learnt:
     return Learnt(
         AnalysisSettings.of(settings),
         archive.var["size_factor"].to_numpy(),
-        Space(**uns["space"]),
+        saved_space(uns["space"]),
         int(uns["k"]),
         dict(uns["model"]),
         uns.get("trim_radius"),

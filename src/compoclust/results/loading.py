@@ -35,6 +35,8 @@ _TEXT = (
     "genes",
     "redundant_with",
     "error",
+    "trait",
+    "highest",
     "verdict",
     "checked_by",
 )
@@ -110,6 +112,15 @@ class AnalysisResult:
     @cached_property
     def changes(self) -> pd.DataFrame | None:
         return self._optional("changes.tsv")
+
+    @cached_property
+    def scores(self) -> pd.DataFrame | None:
+        """None, like `traits`, in results of releases before 0.3.0."""
+        return self._optional("scores.tsv")
+
+    @cached_property
+    def traits(self) -> pd.DataFrame | None:
+        return self._optional("traits.tsv")
 
     @cached_property
     def anndata(self) -> "AnnData":

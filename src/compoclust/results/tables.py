@@ -28,6 +28,8 @@ def outcome_files(table: Table, outcome: Outcome) -> Files:
         "samples.tsv": samples_table(table, outcome),
         "centers.tsv": centers_table(outcome),
         "evidence.tsv": evidence_table(outcome),
+        "scores.tsv": scores_table(table, outcome),
+        "traits.tsv": traits_table(outcome),
         "gain.tsv": {"k": gain.ks if gain else [], "explained": gain.explained if gain else []},
     }
 

@@ -17,7 +17,9 @@ from compoclust.results.tables import (
     clusters_table,
     evidence_table,
     samples_table,
+    scores_table,
     selection_table,
+    traits_table,
 )
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_575, 16_384, 32_767  # Excel's limits
@@ -30,7 +32,7 @@ def workbook_bytes(
     count = len(comparison.kernels)  # without those that failed
     shown = min(count, max(1, _MOST_CELLS // (3 * len(table.ids))), 200)
     clusters: dict[str, Any] = {"id": table.ids} | ({"name": table.names} if table.names else {})
-    support = {}
+    support, membership = {}, {}
     stacked: dict[str, list[dict[str, Any]]] = {}
     for outcome, enriched in islice(analyses, shown):
         own = clusters_table(table, outcome)
@@ -38,6 +40,7 @@ def workbook_bytes(
             f"{outcome.name} {key}": own[key] for key in ("cluster", "probability", "status")
         }
         support[f"{outcome.name} support"] = own["support"]
+        membership[f"{outcome.name} membership"] = own["membership"]
         parts = {
             "centers": centers_table(outcome),
             "selection": selection_table(outcome.decision),
@@ -46,6 +49,9 @@ def workbook_bytes(
         if enriched:
             parts["enrichment"] = enriched.notable
         parts["evidence"] = evidence_table(outcome)
+        parts["scores"] = scores_table(table, outcome)
+        if outcome.traits.traits:
+            parts["traits"] = traits_table(outcome)
         for sheet, part in parts.items():
             names = ["sample_analysis" if name == "analysis" else name for name in part]
             stacked.setdefault(sheet, []).extend(
@@ -64,7 +70,10 @@ def workbook_bytes(
         notes.append("Enrichment lists the terms with a p_value or q_value under 0.05.")
     if len(table.ids) > _MOST_ROWS or len(table.samples) + 7 > _MOST_COLUMNS:
         notes.append("Tables are cut off at Excel's limits on rows and columns.")
-    sheets = {"summary": columns_of(comparison.summary), "clusters": clusters | support}
+    sheets = {
+        "summary": columns_of(comparison.summary),
+        "clusters": clusters | support | membership,
+    }
     sheets |= {name: columns_of(rows) for name, rows in stacked.items()} | {
         "notes": {"note": notes}
     }

@@ -33,6 +33,8 @@ _ALWAYS = (
     "samples.tsv",
     "selection.tsv",
     "centers.tsv",
+    "scores.tsv",
+    "traits.tsv",
     "evidence.tsv",
     "gain.tsv",
     "result.h5ad",
