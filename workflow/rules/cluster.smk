@@ -1,3 +1,25 @@
+rule transform:
+    """Identity, CLR, logCLR or another transform of the profiles."""
+    input:
+        step(
+            "prepare:transform",
+            RUN.settings("transform"),
+            reads=RUN.upstream("transform", "read", "profiles"),
+        ),
+    output:
+        shared("transform"),
+    log:
+        f"{LOGS}/transform/{{key}}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **RUN.resources("transform", copies=8, minutes=0.02),
+    params:
+        runner=runner,
+    shell:
+        COMMAND
+
+
 rule cluster:
     """Fit every K in one job: a job for each would spend its time starting up."""
     input:

@@ -22,6 +22,7 @@ COMMAND = (
 
 wildcard_constraints:
     analysis="[^/]+",
+    dataset="[^/]+",
     key="[^/]+",
 
 

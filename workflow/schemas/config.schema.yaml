@@ -351,6 +351,15 @@ properties:
     default: null
     stage: assign
 
+  datasets:
+    description: >-
+      In place of `counts` and `samples`: `NAME: {counts: FILE, samples: FILE}` for each of
+      [several data sets](datasets.md). Each may also have `id_map`, `held_out`, and any setting up to `replicates`.
+    type: object
+    additionalProperties: {type: [object, "null"]}
+    default: {}
+    stage: profiles
+
   study:
     description: "`KEY: [values]`. Every combination is one analysis."
     type: object
@@ -599,3 +608,15 @@ properties:
           enum: [random_forest, gradient_boosting, svr, gaussian_process]
         uniqueItems: true
         default: []
+$defs:
+  dataset:
+    properties:
+      id_map:
+        description: Joins this data set's ids to the first's. Two columns, or a table of orthogroups.
+        type: [string, "null"]
+        format: path
+        default: null
+      held_out:
+        description: It takes no part in the clustering, and only shows whether the clusters hold in it.
+        type: boolean
+        default: false

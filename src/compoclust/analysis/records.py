@@ -51,6 +51,23 @@ class Evidence:
 
 
 @dataclass(frozen=True)
+class Preservation:
+    """How the clusters fare in one of several data sets. The arrays are by cluster."""
+
+    dataset: str
+    held_out: bool
+    has_say: bool  # in the clustering
+    rows: Ints  # that the set expresses
+    fold: Floats  # the span of the cluster's mean profile
+    coherence: Floats  # the mean correlation between two of its rows
+    q_value: Floats  # against random rows of like expression. NaN if it cannot be told
+
+    @property
+    def holds(self) -> Bools:
+        return self.q_value <= 0.05
+
+
+@dataclass(frozen=True)
 class Fits:
     candidates: list[Candidate]
     kernel: str
@@ -83,6 +100,7 @@ class Outcome:
     few: list[str]  # the clustered rows' names, if they are few enough to list
     scores: Scores
     traits: Traits
+    datasets: list[Preservation]  # empty for one table
 
     @property
     def k_supported(self) -> int | None:

@@ -10,16 +10,25 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from compoclust.analysis.checks.verdict import cautions, rows_noun, verdict
+from compoclust.analysis.datasets.joining import join_tables, named, naming
 from compoclust.analysis.pipeline import analyse
 from compoclust.config import plan
+from compoclust.config.datasets import dataset_config, join_settings
 from compoclust.config.schema import Config, load_schema
-from compoclust.config.settings import Sections
+from compoclust.config.settings import ReadSettings, Sections
 from compoclust.config.sources import anchored
 from compoclust.errors import InputError, listing
 from compoclust.readers.tables.reading import read_table
+from compoclust.readers.tables.table import Table
 from compoclust.results.archive import archive_bytes
 from compoclust.results.loading import AnalysisResult, in_memory
-from compoclust.results.tables import changes_files, decision_files, enrichment_files, outcome_files
+from compoclust.results.tables import (
+    changes_files,
+    datasets_files,
+    decision_files,
+    enrichment_files,
+    outcome_files,
+)
 
 _WORKFLOW_ONLY = {"study", "forestogram", "report", "transit", "multiomics"}
 
@@ -31,7 +40,8 @@ def cluster(counts: Any, samples: Any = None, **settings: Any) -> AnalysisResult
     as a DataFrame or a path, or a Series or dict of conditions by sample. The other arguments are
     the config's settings for input, analysis and enrichment, with `transform` naming one
     transform: by default the last of those that the workflow would run. The result is of the kind
-    that ``load(folder)[name]`` gives.
+    that ``load(folder)[name]`` gives. For several data sets, `counts` is None, and each of the
+    `datasets` has its own `counts` and `samples`, in any of those forms.
 
     >>> import pandas as pd
     >>> table = pd.DataFrame({"a": [9, 8, 1, 2], "b": [1, 2, 9, 8]}, index=list("wxyz"))
@@ -45,15 +55,20 @@ def cluster(counts: Any, samples: Any = None, **settings: Any) -> AnalysisResult
             given[key] = os.fspath(value)
         elif value is not None:
             objects[key] = value
+    of_datasets = _set_aside(given.get("datasets"))
     config = _config(given)
     if not (objects.keys() & {"counts"} or plan.has_table(config)):
         raise InputError("counts must be a DataFrame, an AnnData or a path, not None.")
     sections, (analysis,) = Sections(config), plan.analyses(config)
-    table = read_table(sections.read, **objects)
+    if objects and config["datasets"]:
+        raise InputError("With `datasets`, give None for `counts`, and a table under each.")
+    table = (
+        _joined(config, of_datasets) if config["datasets"] else read_table(sections.read, **objects)
+    )
     with threadpool_limits(1):  # as in a step: BLAS's sums depend on its threads
         outcome = analyse(table, analysis)
     files = decision_files(outcome.decision) | outcome_files(table, outcome)
-    files |= changes_files(table, outcome.profiles)
+    files |= changes_files(table, outcome.profiles) | datasets_files(outcome)
     noun = rows_noun(analysis.settings.input_type)
     doubts = [*table.warnings, *cautions(outcome, noun)]
     if (judged := verdict(outcome, noun)).kind in ("noise", "unchanged", "doubtful"):
@@ -70,6 +85,25 @@ def cluster(counts: Any, samples: Any = None, **settings: Any) -> AnalysisResult
     for text in doubts:
         warnings.warn(text, stacklevel=2)
     return in_memory(analysis.name, files, archive_bytes(table, outcome))
+
+
+def _set_aside(datasets: object) -> dict[str, Config]:
+    """Take each data set's tables in memory out of its settings."""
+    objects: dict[str, Config] = {}
+    for name, own in datasets.items() if isinstance(datasets, dict) else ():
+        for key in ("counts", "samples") if isinstance(own, dict) else ():
+            if not isinstance(own.get(key), str | None):
+                objects.setdefault(str(name), {})[key], own[key] = own[key], None
+    return objects
+
+
+def _joined(config: Config, objects: dict[str, Config]) -> Table:
+    tables = []
+    for name in config["datasets"]:
+        with naming(name):
+            options = ReadSettings.of(dataset_config(config, name))
+            tables.append(named(read_table(options, **objects.get(name, {})), name))
+    return join_tables(tables, join_settings(config))
 
 
 def _config(given: Config) -> Config:

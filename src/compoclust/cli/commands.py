@@ -34,7 +34,7 @@ def only(config: Config, *wanted: str) -> Config:
     blank = plan.resolve({})
     return config | {
         key: blank[key]
-        for key in ("counts", "samples", "transit", "multiomics")
+        for key in ("counts", "samples", "datasets", "transit", "multiomics")
         if key not in wanted
     }
 
@@ -46,7 +46,7 @@ def start(arguments: Namespace, planned: Run, name: str, check: Check) -> int:
 
 
 def run(arguments: Namespace) -> int:
-    planned = Run(only(plan.resolve(_given(arguments)), "counts", "samples"))
+    planned = Run(only(plan.resolve(_given(arguments)), "counts", "samples", "datasets"))
     warn(_unused(arguments, planned), 3, ", which `compoclust check` shows")
 
     def check_input(early: EarlyResults) -> Findings:
@@ -67,9 +67,7 @@ def check(arguments: Namespace) -> int:
     table = early_checks.read_table(planned, early)
     print("\n".join(early_checks.describe(table)))
     print("sample\tcondition\ttotal")
-    for sample, condition, total in zip(
-        table.samples, table.conditions, table.complete_values.sum(axis=0), strict=True
-    ):
+    for sample, condition, total in zip(table.samples, table.conditions, table.totals, strict=True):
         print(f"{sample}\t{condition}\t{total:.12g}")
     sys.stdout.flush()
     warn([*table.warnings, *_unused(arguments, planned)])

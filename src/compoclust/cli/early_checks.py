@@ -4,11 +4,14 @@ import json
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 
 from compoclust.analysis.clustering.choosing_k import check_clusterable
-from compoclust.analysis.clustering.traits import trait_columns
+from compoclust.analysis.datasets.joining import naming
+from compoclust.analysis.datasets.profiles import join_profiles
+from compoclust.analysis.datasets.scores import check_traits
 from compoclust.analysis.preparation.profiles import Profiles, make_profiles
 from compoclust.analysis.preparation.transformation import make_spaces
 from compoclust.config.plan import Analysis
@@ -21,16 +24,23 @@ from compoclust.methods.selection.validity_indices import INDICES
 from compoclust.readers.tables.extras import read_coordinates
 from compoclust.readers.tables.table import Table
 from compoclust.runner.jobs.early_results import EarlyResults
-from compoclust.runner.paths import GENE_SETS, TABLE, shared
-from compoclust.runner.planning.run import Run
+from compoclust.runner.paths import GENE_SETS, TABLE, of_dataset, shared
+from compoclust.runner.planning.datasets import Datasets
+from compoclust.runner.planning.run import Lookup, Run
 
 # These take a determinant or an inverse of the clusters' scatter.
 _NEED_FULL_RANK = ("DRI", "LDRI", "SSI", "TWBI", "KWI")
 
 
 def read_table(run: Run, early: EarlyResults) -> Table:
-    table: Table = early.result("prepare:read", run.read_settings(), TABLE)
-    return table
+    if not (sets := run.datasets):
+        table: Table = early.result("prepare:read", run.read_settings(), TABLE)
+        return table
+    for name, output in zip(sets.names, sets.tables, strict=True):
+        with naming(name):
+            early.result("datasets:read", _as_of(sets.read_settings, dataset=name), output)
+    joined: Table = early.result("datasets:join", sets.join_settings, TABLE, sets.tables)
+    return joined
 
 
 def describe(table: Table) -> list[str]:
@@ -49,12 +59,15 @@ def check_analyses(table: Table, run: Run, early: EarlyResults) -> tuple[list[st
     universes = []
     for group in groups.values():
         settings, key = group[0].settings, group[0].key("normalize")
-        if key not in factors:
-            factors[key] = _size_factors(group[0], early)
-        profiles = make_profiles(table, factors[key], settings)
+        if run.datasets:
+            profiles: Profiles = _joint_profiles(table, group[0], run.datasets, early)
+        else:
+            if key not in factors:
+                factors[key] = _size_factors(group[0], early)
+            profiles = make_profiles(table, factors[key], settings)
         _check_group(table, profiles, group, config)
         for analysis in group:
-            trait_columns(table.experiment, analysis.settings)
+            check_traits(table, analysis.settings)
         warnings += profiles.warnings
         expressed = profiles.changes.rows if profiles.changes else profiles.rows
         universes.append((np.isin(np.arange(len(table.ids)), expressed), bool(profiles.changes)))
@@ -66,6 +79,26 @@ def check_analyses(table: Table, run: Run, early: EarlyResults) -> tuple[list[st
     sets = early.result("enrich:annotate", run.annotation_settings(), GENE_SETS, [TABLE])
     overlaps = dict.fromkeys(sets.check_overlap(table.ids, *each) for each in universes)
     return [*sets.notes, *overlaps], [*warnings, *sets.warnings]
+
+
+def _joint_profiles(
+    table: Table, analysis: Analysis, sets: Datasets, early: EarlyResults
+) -> Profiles:
+    each = []
+    for name, read in zip(sets.names, sets.tables, strict=True):
+        reads = [read]
+        for stage in ("normalize", "profiles"):
+            job = {"dataset": name, "key": analysis.of_dataset(name).key(stage)}
+            output, settings = of_dataset(stage).format(**job), _as_of(sets.settings(stage), **job)
+            with naming(name):
+                made = early.result(f"prepare:{stage}", settings, output, reads)
+            reads = [*reads, output]
+        each.append(made)
+    return join_profiles(table, each, analysis.settings)
+
+
+def _as_of(settings: Lookup, **wildcards: str) -> Lookup:
+    return lambda _: settings(SimpleNamespace(**wildcards))
 
 
 def _size_factors(analysis: Analysis, early: EarlyResults) -> Floats:
@@ -123,6 +156,8 @@ def _check_indices(profiles: Profiles, spaces: list[Space], analyses: list[Analy
 
 
 def _unused_by_format(table: Table, read: ReadSettings) -> list[str]:
+    if table.datasets:  # a shared setting may be meant for any of them
+        return []
     with_layers = table.format.startswith(("h5ad", "R ", "mothur"))
     unused = {
         "sheet": read.sheet and ", sheet " not in table.format,

@@ -5,13 +5,20 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import product
 from typing import Any
 
-from compoclust.config.schema import Config, checked, load_schema
-from compoclust.config.settings import BY_SCALE, STAGES, AnalysisSettings, EnrichmentSettings
+from compoclust.config.datasets import checked_datasets, dataset_config
+from compoclust.config.schema import WHOLE_RUN, Config, checked, load_schema
+from compoclust.config.settings import (
+    BY_SCALE,
+    STAGES,
+    AnalysisSettings,
+    EnrichmentSettings,
+    ProfileSettings,
+)
 from compoclust.errors import InputError, quoted, suggestion
 from compoclust.methods.models import MIXTURES
 from compoclust.methods.profiles.transforms import DEFAULTS, TRANSFORMS
@@ -55,6 +62,10 @@ class Analysis:
         settings = self.upto(stage)
         return f"{settings.get('transform', settings['normalization'])}-{_digest(settings)}"
 
+    def of_dataset(self, name: str) -> "Analysis":
+        """For the stages that a data set goes through by itself."""
+        return replace(self, settings=self.settings.of_dataset(name))
+
 
 def resolve(given: Mapping[str, Any]) -> Config:
     """Checked settings with every default filled in."""
@@ -62,6 +73,9 @@ def resolve(given: Mapping[str, Any]) -> Config:
     real = config["input_type"] == "values" or config["reference"] is not None
     if real and "transforms" not in given:
         config["transforms"] = ["identity"]
+    config["datasets"] = checked_datasets(config)
+    if config["datasets"] and "transforms" not in given:
+        config["transforms"] = ["shape"]
     preset = PRESETS[config["preset"]]
     config |= {key: copy.copy(value) for key, value in preset.items() if key not in given}
     if config["input_type"] == "abundances":  # left out, they stay unset when resolved again
@@ -74,7 +88,7 @@ def resolve(given: Mapping[str, Any]) -> Config:
 
 
 def has_table(config: Mapping[str, Any]) -> bool:
-    return bool(config.get("counts") or config.get("samples"))
+    return bool(config.get("counts") or config.get("samples") or config.get("datasets"))
 
 
 def analyses(config: Config) -> list[Analysis]:
@@ -89,7 +103,7 @@ def analyses(config: Config) -> list[Analysis]:
     planned = []
     for transform, values in product(transforms, product(*study.values())):
         varied = dict(zip(study, values, strict=True))
-        settings = _effective(_IN_UNITS | config | varied | {"transform": transform})
+        settings = _with_datasets(config | varied | {"transform": transform})
         # A Poisson mixture sees only the counts, so every transform would give the same clusters.
         if settings.model == "poisson" and transform != transforms[0]:
             continue
@@ -106,6 +120,23 @@ def analyses(config: Config) -> list[Analysis]:
 def stage_keys(stage: str) -> tuple[str, ...]:
     rules = load_schema()["properties"]
     return tuple(key for key, rule in rules.items() if rule.get("stage") == stage)
+
+
+def _with_datasets(config: Config) -> AnalysisSettings:
+    """The joint filter is as lax as the laxest set's, so that the check allows for that."""
+    own = {x: _effective(_IN_UNITS | dataset_config(config, x)) for x in config["datasets"]}
+    settings = _effective(_IN_UNITS | config)
+    if not own:
+        return settings
+    clustered = [own[name] for name in own if not config["datasets"][name].get("held_out")]
+    rates, folds = ([getattr(x, key) for x in clustered] for key in ("changing", "min_fold"))
+    fold = min(folds) if all(folds) else 1 if any(folds + rates) and not all(rates) else None
+    return replace(
+        settings,
+        changing=max(rates) if all(rates) else None,
+        min_fold=fold,
+        datasets={x: {key: getattr(own[x], key) for key in ProfileSettings.names()} for x in own},
+    )
 
 
 def _effective(config: Config) -> AnalysisSettings:
@@ -133,7 +164,7 @@ def _conflict(settings: AnalysisSettings) -> str | None:
     one_curve = model not in MIXTURES and (
         settings.transform != "alpha" or len(settings.alpha or ()) == 1
     )
-    if problem := _conflict_with_modules(settings):
+    if problem := _conflict_with_datasets(settings) or _conflict_with_modules(settings):
         return problem
     if k_min > k_max:
         return f"k_min ({k_min}) is above k_max ({k_max}). Lower k_min or raise k_max."
@@ -173,6 +204,18 @@ def _conflict(settings: AnalysisSettings) -> str | None:
     return None
 
 
+def _conflict_with_datasets(settings: AnalysisSettings) -> str | None:
+    if not settings.datasets:
+        return None
+    if settings.preset == "modules":
+        return "preset: modules takes one table. For `datasets`, use the preset patterns."
+    if settings.model == "poisson":
+        return "A Poisson mixture cannot be fitted over several data sets. Set model to kmeans."
+    if settings.transform not in ("identity", "shape"):
+        return "Data sets are joined as log ratios. Set transforms to shape or identity."
+    return None
+
+
 def _conflict_with_modules(settings: AnalysisSettings) -> str | None:
     merged = settings.selection == "merge"
     if settings.preset != "modules":
@@ -193,7 +236,7 @@ def _conflict_with_modules(settings: AnalysisSettings) -> str | None:
 
 def _checked_study(study: Mapping[str, Any]) -> Config:
     rules = load_schema()["properties"]
-    allowed = [key for stage in STAGES for key in stage_keys(stage) if key != "preset"]
+    allowed = [key for stage in STAGES for key in stage_keys(stage) if key not in WHOLE_RUN]
     result = {}
     for written, values in study.items():
         key = "transforms" if written == "transform" else written

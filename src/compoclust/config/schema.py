@@ -12,6 +12,7 @@ from compoclust.errors import InputError, quoted, suggestion
 Config = dict[str, Any]
 Schema = dict[str, Any]
 
+WHOLE_RUN = ("preset", "datasets")  # neither a study nor a data set may have its own
 _KINDS = {
     "string": "text",
     "integer": "a whole number",
@@ -37,6 +38,18 @@ def load_schema(name: str = "config") -> Schema:
 
     text = (WORKFLOW_ROOT / "workflow/schemas" / f"{name}.schema.yaml").read_text(encoding="utf-8")
     return dict(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+
+
+@cache
+def dataset_schema() -> Schema:
+    """What one of the `datasets` may set: its own keys, and any setting up to the profiles."""
+    rules = load_schema()["properties"]
+    early = {
+        key: rule
+        for key, rule in rules.items()
+        if rule.get("stage") in ("read", "normalize", "profiles") and key not in WHOLE_RUN
+    }
+    return {"properties": early | load_schema()["$defs"]["dataset"]["properties"]}
 
 
 def leaves(schema: Schema, prefix: str = "") -> Iterator[tuple[str, Schema]]:

@@ -1,7 +1,7 @@
 """Typed, frozen settings for each stage. The schema has their defaults and meanings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 # In place of a number that depends on the table, until `thresholds.with_scale` finds it.
@@ -71,11 +71,20 @@ class ProfileSettings(NormalizeSettings):
     sample_weights: bool
     test: str
     reference: str | None
+    datasets: Mapping[str, Mapping[str, Any]]  # these settings again, for each; mostly empty
 
     @property
     def closed(self) -> bool:
         """Whether a profile is parts of a whole, rather than real numbers."""
-        return self.input_type != "values" and self.reference is None
+        return self.input_type != "values" and not self.relative
+
+    @property
+    def relative(self) -> bool:
+        """Whether a profile is log ratios already, in which 0 is no change."""
+        return self.reference is not None or bool(self.datasets)
+
+    def of_dataset(self, name: str) -> Self:
+        return replace(self, **self.datasets[name])
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from compoclust.config.schema import Config, Schema, leaves
+from compoclust.config.schema import Config, Schema, dataset_schema, leaves
 from compoclust.errors import InputError, quoted
 
 _DEEPEST, _MOST_VALUES = 20, 100_000
@@ -100,6 +100,8 @@ def _rule_of(parts: list[str], schema: Schema) -> Schema:
     if parts[0] == "study" and len(parts) == 2:
         varied = _rule_of(parts[1:], schema)
         return {"type": "array", "items": varied.get("items", varied)}
+    if parts[0] == "datasets" and len(parts) == 3:
+        return _rule_of(parts[2:], dataset_schema())
     rule = schema
     for part in parts:
         rule = rule.get("properties", {}).get(part) or rule.get("additionalProperties") or {}
@@ -142,6 +144,10 @@ def absolute(path: str, folder: Path) -> str:
 
 def paths_in(given: Any, schema: Schema) -> Iterator[tuple[str, dict[Any, Any], Any]]:
     """Each path that is set: its dotted key, and the section and key that hold it."""
+    datasets = given.get("datasets") if isinstance(given, dict) else None
+    for name, own in datasets.items() if isinstance(datasets, dict) else ():
+        for dotted, _, key in paths_in(own, dataset_schema()):
+            yield f"datasets.{name}.{dotted}", own, key
     for dotted, rule in leaves(schema):
         *parents, key = dotted.split(".")
         section = given

@@ -18,7 +18,9 @@ _WHEN = {
 
 def unused_settings(config: Config, analyses: Sequence[plan.Analysis]) -> list[str]:
     """Defaults draw no warning, so a resolved config draws none that its run did not."""
-    usual = plan.resolve({key: config[key] for key in ("input_type", "preset", "reference")})
+    usual = plan.resolve(
+        {key: config[key] for key in ("input_type", "preset", "reference", "datasets")}
+    )
     return [
         f"{key} has no effect: {reason}."
         for key, reason in _reasons(config, analyses)
@@ -42,17 +44,19 @@ def unused_by_workflow(assigned: Sequence[str], workflow: str) -> list[str]:
 def _reasons(config: Config, analyses: Sequence[plan.Analysis]) -> Iterator[tuple[str, str]]:
     for key in config["study"]:
         yield key, f"study.{key} takes its place"
-    for key in [key for key in AnalysisSettings.names() if key in config.keys() - config["study"]]:
+    planned = [*analyses, *(x.of_dataset(name) for x in analyses for name in config["datasets"])]
+    stated = config.keys() - config["study"] - {"datasets"}
+    for key in [key for key in AnalysisSettings.names() if key in stated]:
         value = tuple(config[key]) if isinstance(config[key], list) else config[key]
-        if all(getattr(analysis.settings, key) != value for analysis in analyses):
+        if all(getattr(analysis.settings, key) != value for analysis in planned):
             given = key == "normalization" and config["size_factors"]
             other = (
                 "size_factors takes its place" if given else "this input or model has no use for it"
             )
             yield key, _WHEN.get(key, other)
-    for key in () if config["samples"] else ("sample_column",):
+    for key in () if config["samples"] or config["datasets"] else ("sample_column",):
         yield key, "there is no sample sheet"
-    if config["missing"] != "impute":
+    if config["missing"] != "impute" and not config["datasets"]:
         yield "max_missing", "it is for missing: impute"
     if not config["forestogram"]["enabled"]:
         for key in config["forestogram"]:

@@ -27,6 +27,11 @@ def predict_table(results: Path, analysis: str | None, given: Config) -> Columns
     path = _archive_path(results, analysis)
     archive = read_archive(path)
     learnt = learnt_from(archive)
+    if learnt.settings.datasets:
+        raise InputError(
+            "That analysis joins several data sets, and `predict` takes one table. To see how its "
+            "clusters fare in new data, add those to `datasets` as `held_out`."
+        )
     reading = json.loads(archive.uns.get("reading", "{}"))
     config = plan.resolve(
         reading.get("settings", {}) | given | {"input_type": learnt.settings.input_type}

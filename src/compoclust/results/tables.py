@@ -42,6 +42,19 @@ def changes_files(table: Table, profiles: Profiles) -> Files:
     return {"changes.tsv": columns | {"fold": changes.fold}}
 
 
+def datasets_files(outcome: Outcome) -> Files:
+    if not outcome.datasets:
+        return {}
+    pairs = [(j, own) for j in range(outcome.fit.k) for own in outcome.datasets]
+    figures = ("fold", "coherence", "q_value", "rows")
+    columns = {
+        "cluster": [j + 1 for j, _ in pairs],
+        "dataset": [own.dataset for _, own in pairs],
+        **{name: [getattr(own, name)[j].item() for j, own in pairs] for name in figures},
+    }
+    return {"datasets.tsv": columns}
+
+
 def enrichment_files(terms: Columns) -> Files:
     return {"enrichment.tsv": terms}
 
@@ -114,7 +127,7 @@ def samples_table(table: Table, outcome: Outcome) -> Columns:
     return {
         "sample": table.samples,
         "condition": table.conditions,
-        "library_size": table.complete_values.sum(axis=0),
+        "library_size": table.totals,
         "size_factor": outcome.profiles.size_factors,
         "weight": np.array(weights or [1.0] * len(table.samples)),
     }

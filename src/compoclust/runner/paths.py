@@ -16,6 +16,7 @@ ANALYSIS = "results/analyses/{analysis}"
 TABLE, GENE_SETS, COMPARISON = (
     f"{WORK}/{name}.npz" for name in ("table", "genesets", "comparison")
 )
+DATASET_TABLE = f"{WORK}/datasets/{{dataset}}/table.npz"
 LIBRARY = f"{WORK}/library.npz"
 FOREST_FILES = tuple(
     f"forestogram/{name}"
@@ -41,6 +42,11 @@ PRODUCTS = {
 def shared(stage: str) -> str:
     """The output of a stage that analyses can share."""
     return f"{WORK}/{stage}/{{key}}/{PRODUCTS[stage]}.npz"
+
+
+def of_dataset(stage: str) -> str:
+    """Likewise, for one of several data sets."""
+    return f"{WORK}/datasets/{{dataset}}/{stage}/{{key}}/{PRODUCTS[stage]}.npz"
 
 
 def own(name: str) -> str:

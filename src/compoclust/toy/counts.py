@@ -7,6 +7,7 @@ import numpy as np
 
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.results.writing import write_lines, write_tsv
+from compoclust.toy.datasets import write_datasets
 from compoclust.toy.designs import write_designs
 from compoclust.toy.experiments import simulate_experiment
 
@@ -89,6 +90,7 @@ def write_toy_data(folder: Path, seed: int = 1) -> None:
     write_tsv(folder / "truth.tsv", {"gene": noisy.ids, "pattern": noisy.truth})
     _write_annotation(folder, noisy.ids, noisy.truth + 1, seed)  # flat genes keep house
     write_designs(folder.with_name("designs"))
+    write_datasets(folder.with_name("datasets"))
 
 
 def _write_annotation(folder: Path, ids: list[str], clusters: Ints, seed: int) -> None:

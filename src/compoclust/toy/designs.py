@@ -48,7 +48,7 @@ def simulate_design(
     rin = (random.normal(8, 0.8, len(group)) - 1.2 * (group == 0)).round(1)
     logs += np.outer(random.normal(0, plan.covariate_sd, genes), rin - 8)
     bcv, depth = (np.array(x)[np.minimum(group, len(x) - 1)] for x in (plan.bcv, plan.depth))
-    counts = _counts(
+    counts = noisy_counts(
         logs, bcv, depth * np.exp2(random.normal(0, plan.depth_sd, len(group))), random
     )
     first = np.searchsorted(of_subject, group) * plan.numbered_within
@@ -61,7 +61,7 @@ def simulate_design(
         "donor": [f"d{at + 1}" for at in subject - first],
         "RIN": [str(x) for x in rin],
     }
-    return Experiment(_ids(genes), counts, truth, sheet)
+    return Experiment(gene_ids(genes), counts, truth, sheet)
 
 
 def simulate_course(
@@ -77,12 +77,12 @@ def simulate_course(
     shares = [flat, *[(1 - flat) / patterns] * patterns] if patterns else [1.0]
     truth = random.choice(patterns + 1, genes, p=shares)
     logs = np.array(shapes)[truth] * 2.6 * random.uniform(0.7, 1.3, (genes, 1))
-    counts = _counts(logs, np.array(0.2), random.uniform(0.6, 1.6, len(times)), random)
+    counts = noisy_counts(logs, np.array(0.2), random.uniform(0.6, 1.6, len(times)), random)
     sheet = {
         "sample": [f"s{at + 1:02}" for at in range(len(times))],
         "hour": [f"{time:g}" for time in times],
     }
-    return Experiment(_ids(genes), counts, truth, sheet)
+    return Experiment(gene_ids(genes), counts, truth, sheet)
 
 
 def write_designs(folder: Path) -> None:
@@ -105,11 +105,11 @@ def write_designs(folder: Path) -> None:
     write_tsv(folder / "course_samples.tsv", course.sheet)
 
 
-def _ids(genes: int) -> list[str]:
+def gene_ids(genes: int) -> list[str]:
     return [f"gene{at + 1:05}" for at in range(genes)]
 
 
-def _counts(logs: Floats, bcv: Floats, depth: Floats, random: np.random.Generator) -> Ints:
+def noisy_counts(logs: Floats, bcv: Floats, depth: Floats, random: np.random.Generator) -> Ints:
     levels = random.lognormal(5.8, 1.3, (len(logs), 1))
     dispersion = (bcv**2 + 0.5 / levels) * 18 / random.chisquare(20, (len(logs), 1))
     return random.poisson(random.gamma(1 / dispersion, dispersion * levels * np.exp2(logs) * depth))

@@ -7,6 +7,9 @@ latency-wait: 60
 
 # One job prepares the data, one runs each sweep with all that follows from it, and one reports.
 groups:
+  read_dataset: prepare
+  normalize_dataset: prepare
+  test_dataset: prepare
   read: prepare
   normalize: prepare
   profiles: prepare
@@ -16,6 +19,7 @@ groups:
   select: analysis
   list_fits: analysis
   list_changes: analysis
+  list_datasets: analysis
   assign: analysis
   archive: analysis
   enrich: analysis

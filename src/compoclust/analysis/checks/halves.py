@@ -6,16 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
+from compoclust.analysis.datasets.profiles import JointProfiles
 from compoclust.analysis.preparation.design import design_of, time_ranks
 from compoclust.analysis.preparation.differential import folds
 from compoclust.analysis.preparation.expression import Expression, log_scale
 from compoclust.analysis.preparation.profiles import Profiles
+from compoclust.config.settings import ProfileSettings
+from compoclust.errors import quoted
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.profiles.coordinates import Space, fit_space
 from compoclust.methods.statistics.linear_model import basis, codes
 from compoclust.methods.validation.halves import Dealing, split_samples
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.sheets.factors import decides
+from compoclust.readers.tables.table import Table
 
 _SPLITS, _RANDOM_SPLITS = 10, 3
 _FEWEST_IN_HALF = 4  # samples, less those that batches and covariates use up
@@ -30,6 +34,30 @@ class Splits:
     obstacle: str = ""
     checked_by: str = ""  # replicates, times or samples
     single: tuple[str, ...] = ()  # conditions of one sample or subject, which are in neither half
+    interpolated: bool = False  # a half lacks some times
+
+
+def splits_of(table: Table, profiles: Profiles, settings: ProfileSettings) -> Splits:
+    """Of several data sets, each is split in its own way."""
+    if not isinstance(profiles, JointProfiles):
+        return find_splits(table.experiment)
+    parts = [part for part in profiles.parts(table, settings) if part.size]
+    each = [(part, find_splits(part.dataset.table.experiment)) for part in parts]
+    for part, own in each:
+        if own.obstacle:
+            return Splits([], f"{own.obstacle} in {quoted(part.dataset.name)}")
+
+    def half(number: int, side: int) -> Ints:
+        return np.concatenate(
+            [x.start + own.pairs[number % len(own.pairs)][side] for x, own in each]
+        )
+
+    return Splits(
+        [(half(at, 0), half(at, 1)) for at in range(max(len(own.pairs) for _, own in each))],
+        checked_by=min(own.checked_by for _, own in each),
+        single=tuple(part.dataset.label(name) for part, own in each for name in own.single),
+        interpolated=any(own.interpolated for _, own in each),
+    )
 
 
 def find_splits(experiment: Experiment) -> Splits:
@@ -75,7 +103,9 @@ def find_splits(experiment: Experiment) -> Splits:
         what = " and ".join(part.adjusted_for)
         return Splits([], f"half of the samples are too few to tell the conditions from {what}")
     checked_by = "times" if part.curves else "replicates"
-    return Splits([(order[a], order[b]) for a, b in pairs], "", checked_by, single)
+    return Splits(
+        [(order[a], order[b]) for a, b in pairs], "", checked_by, single, bool(part.curves)
+    )
 
 
 def random_splits(experiment: Experiment) -> Splits:
@@ -153,7 +183,7 @@ class Halves:
         to change, so that patterns which differ only there are not merged.
         """
         expression, (a, b) = self.expression, self.splits.pairs[0]
-        if half is None and self.splits.checked_by == "times":  # as smooth as the halves are
+        if half is None and self.splits.interpolated:  # as smooth as the halves are
             means = (expression.condition_means(rows, a) + expression.condition_means(rows, b)) / 2
         else:
             means = expression.condition_means(rows, np.append(a, b) if half is None else half)
@@ -162,7 +192,8 @@ class Halves:
         return self._profiles(means)
 
     def flat(self) -> Floats:
-        return self._profiles(np.ones((1, len(self.expression.conditions))))
+        level = self.expression.settings.input_type != "values"
+        return self._profiles(np.full((1, len(self.expression.conditions)), float(level)))
 
     def space(self, profiles: Floats, like: Space) -> Space:
         # A mixture's clusters are judged by their centres too.

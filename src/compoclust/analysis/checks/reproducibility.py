@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from compoclust.analysis.checks.halves import Halves, find_splits
+from compoclust.analysis.checks.halves import Halves, splits_of
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.analysis.preparation.transformation import distinct_points, placed
 from compoclust.analysis.records import Evidence, Gain
@@ -26,7 +26,7 @@ def measure_gain(
     table: Table, profiles: Profiles, space: Space, settings: ClusterSettings, threads: int
 ) -> Gain | None:
     """The share of reproducible variation that K clusters explain. None without halves."""
-    splits = find_splits(table.experiment)
+    splits = splits_of(table, profiles, settings)
     if not (splits.pairs and len(profiles.rows)):
         return None
     halves = Halves(profiles.expression(table, settings), profiles, splits)
@@ -58,7 +58,7 @@ def check_clusters(
     table: Table, profiles: Profiles, space: Space, fit: Fit, settings: TransformSettings
 ) -> Evidence:
     """Assign the rows to the final clusters from each half alone, and compare."""
-    splits, support = find_splits(table.experiment), np.full(len(profiles.rows), np.nan)
+    splits, support = splits_of(table, profiles, settings), np.full(len(profiles.rows), np.nan)
     scores, kept = np.full(fit.k, np.nan), fit.labels >= 0
     confirmed = np.bincount(fit.labels[kept], profiles.audit.confirmed[profiles.rows[kept]], fit.k)
     responds = confirmed > fit.sizes() / 2
@@ -108,7 +108,7 @@ def check_clusters(
 
 def _has_flat_point(settings: TransformSettings) -> bool:
     """Values that are clustered as they are may be flat at any level."""
-    return settings.closed or settings.reference is not None or settings.by_shape
+    return settings.closed or settings.relative or settings.by_shape
 
 
 def _apart_only_in(seen: Floats, blind: Floats, flat: Floats, present: Bools) -> Bools:

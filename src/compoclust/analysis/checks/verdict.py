@@ -1,5 +1,6 @@
 """What a user should be told of an analysis, in plain words."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -38,6 +39,7 @@ def _by_conditions(outcome: Outcome, noun: str) -> Verdict:
     if outcome.profiles.changes is not None and not outcome.fit.k:
         return _unchanged(outcome, noun)
     said = _unchecked(outcome) if outcome.evidence.obstacle else _checked(outcome, noun)
+    said = replace(said, text=" ".join([said.text, *_of_datasets(outcome, noun)]))
     if outcome.few:
         said = replace(said, text=f"{said.text} The {noun}: {', '.join(sorted(outcome.few))}.")
     if said.kind == "noise" or not (doubts := outcome.profiles.audit.doubts):
@@ -45,6 +47,19 @@ def _by_conditions(outcome: Outcome, noun: str) -> Verdict:
     first = doubts[0]
     text = f"The clusters cannot be trusted as they stand. {first.text}"
     return Verdict("doubtful", text, first.advice, first.flags)
+
+
+def _of_datasets(outcome: Outcome, noun: str) -> Iterator[str]:
+    for own in outcome.datasets:
+        if own.held_out:
+            yield (
+                f"In {own.dataset}, which was held out, {own.holds.sum()} of the {outcome.fit.k} "
+                "clusters hold together."
+            )
+        elif not own.has_say:
+            yield (
+                f"Next to no {noun} change in {own.dataset}, so it has no say and supports nothing."
+            )
 
 
 def filter_counts(outcome: Outcome, noun: str) -> str:
@@ -76,7 +91,7 @@ def _unchanged(outcome: Outcome, noun: str) -> Verdict:
         settings.test, f"changes with {settings.test}"
     )
     text = f"None of the {len(changes.rows):,} {noun} {change}, so there are no clusters."
-    if outcome.evidence.obstacle or outcome.profiles.experiment.adjusted_for:
+    if outcome.evidence.obstacle or outcome.profiles.experiment.adjusted_for or outcome.datasets:
         return Verdict("unchanged", text)
     return Verdict(
         "unchanged", text, "If the samples come in batches or pairs,", "--set batch=COLUMN"
@@ -88,6 +103,8 @@ def _unchecked(outcome: Outcome) -> Verdict:
     text = f"Noise was not checked, as {obstacle}: pure noise would give clusters too."
     if outcome.evidence.single:
         return Verdict("unchecked", f"Noise was not checked, as {obstacle}.")
+    if outcome.datasets:
+        return Verdict("unchecked", f"{text} Make that data set `held_out` to check the others.")
     if "no replicates" not in obstacle:
         return Verdict("unchecked", text)
     if experiment.times:
@@ -185,7 +202,7 @@ def _agreement(outcome: Outcome, noun: str) -> Verdict:
 def cautions(outcome: Outcome, noun: str) -> list[str]:
     """Every warning about this analysis, apart from those about the table."""
     audit, said = outcome.profiles.audit, verdict(outcome, noun).kind == "doubtful"
-    found = [Verdict("", x.text, x.advice, x.flags).sentences() for x in audit.doubts[said:]]
+    found = [x.sentences() for x in audit.doubts[said:]]
     found += [*audit.warnings, *outcome.profiles.warnings, *outcome.choice.warnings]
     found += outcome.traits.warnings
     settings, sizes, k = outcome.settings, outcome.fit.sizes(), outcome.fit.k
@@ -212,10 +229,10 @@ def cautions(outcome: Outcome, noun: str) -> list[str]:
             f"k_max = {settings.k_max} is near the number of {noun} ({n:,}), which inflates K. "
             "Lower k_max, or set selection to gain."
         )
-    if k and (settings.input_type, settings.transform, settings.reference) == (
+    if k and (settings.input_type, settings.transform, settings.relative) == (
         "values",
         "identity",
-        None,
+        False,
     ):
         values = outcome.profiles.values
         if values.shape[1] > 2 and values.mean(axis=1).var() > 0.7 * values.var(axis=0).mean():

@@ -10,6 +10,9 @@ from compoclust.analysis.clustering.fitting import model_data, model_options
 from compoclust.analysis.clustering.modules import assigned_only
 from compoclust.analysis.clustering.scores import score_clusters
 from compoclust.analysis.clustering.traits import relate_traits
+from compoclust.analysis.datasets.preservation import judge_datasets
+from compoclust.analysis.datasets.profiles import JointProfiles
+from compoclust.analysis.datasets.scores import joint_scores
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.analysis.preparation.thresholds import with_scale
 from compoclust.analysis.preparation.transformation import Variants, as_shown
@@ -52,8 +55,13 @@ def assign(
         evidence = check_clusters(table, profiles, space, fit, settings)
         # Among several α, only the chosen one is worth the sweeps.
         gain = decision.gain or measure_gain(table, profiles, space, settings, threads)
-    logs = profiles.expression(table, settings).logs(profiles.rows)
-    scores = score_clusters(logs, fit.labels, fit.k)
+    if isinstance(profiles, JointProfiles):
+        scores, traits = joint_scores(table, profiles, fit, settings)
+        datasets = judge_datasets(table, profiles, space, fit, settings)
+    else:
+        logs = profiles.expression(table, settings).logs(profiles.rows)
+        scores, datasets = score_clusters(logs, fit.labels, fit.k), []
+        traits = relate_traits(table, profiles, fit, scores, settings)
     return Outcome(
         name=name,
         settings=settings,
@@ -68,5 +76,6 @@ def assign(
         gain=gain,
         few=[(table.names and table.names[row]) or table.ids[row] for row in few],
         scores=scores,
-        traits=relate_traits(table, profiles, fit, scores, settings),
+        traits=traits,
+        datasets=datasets,
     )

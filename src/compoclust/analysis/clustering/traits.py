@@ -81,7 +81,7 @@ def relate_traits(
                 f"The trait {quoted(name)} is left out: it has too few samples for its values, or "
                 "the design accounts for all of it."
             )
-    return Traits(_with_q_values(found), values, adjusted_for, warnings)
+    return Traits(with_q_values(found), values, adjusted_for, warnings)
 
 
 def trait_columns(experiment: Experiment, settings: AnalysisSettings) -> dict[str, list[str]]:
@@ -168,7 +168,7 @@ def _trait(
     return Trait(name, levels, numbers, effect, p, p, highest)
 
 
-def _with_q_values(traits: list[Trait]) -> list[Trait]:
+def with_q_values(traits: list[Trait]) -> list[Trait]:
     p = np.array([trait.p_value for trait in traits])
     q = p.copy()
     q[np.isfinite(p)] = benjamini_hochberg(p[np.isfinite(p)])

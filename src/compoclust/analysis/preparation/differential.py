@@ -37,14 +37,14 @@ class Changes:
     p_value: Floats  # NaN without a test
     q_value: Floats
     fold: Floats
+    passed: Bools  # the test, whatever their fold
     kept: Bools
     test: Test | None
     warnings: list[str]
 
     @property
     def significant(self) -> int | None:
-        """How many passed the test, whatever their fold."""
-        return int((self.p_value <= self.test.largest_p).sum()) if self.test else None
+        return int(self.passed.sum()) if self.test else None
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def find_changes(expression: Expression, expressed: Ints, test: Test | None = No
             warnings.append(
                 "Each group has a single subject, so the groups' overall difference was not tested."
             )
-    return Changes(rows, p, q, fold, kept, test, warnings)
+    return Changes(rows, p, q, fold, p <= (test.largest_p if test else 0), kept, test, warnings)
 
 
 def can_test(experiment: Experiment, test: str = "any") -> bool:

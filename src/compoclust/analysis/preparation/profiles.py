@@ -35,6 +35,11 @@ class Doubt:
     advice: str = ""  # as in a verdict
     flags: str = ""
 
+    def sentences(self) -> str:
+        return (
+            f"{self.text} {self.advice} run again with {self.flags}." if self.flags else self.text
+        )
+
 
 @dataclass(frozen=True)
 class Audit:

@@ -11,6 +11,7 @@ from compoclust.methods.arrays import Bools, Floats
 from compoclust.readers.tables.table import Table
 
 CLUSTERED, UNCHANGED, TRIMMED, UNASSIGNED = "clustered", "unchanged", "trimmed", "unassigned"
+NOT_IN_ALL = "not_in_all_datasets"
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,11 @@ class Reason:
     cause: str  # before "... removed 12"
     # Of the table, its rows' normalised means and the settings. None if a later stage decides.
     applies: Callable[[Table, Floats, ProfileSettings], Bools] | None = None
+
+    def told(self, settings: ProfileSettings) -> str:
+        if settings.datasets and "{" in self.fate:  # each set has its own threshold
+            return "had too low a mean in every data set"
+        return self.fate.format(s=settings)
 
 
 REASONS = {  # the first that applies is given
@@ -51,6 +57,7 @@ REASONS = {  # the first that applies is given
     ),
     UNCHANGED: Reason("changes too little", "changed too little or too noisily", "not changing"),
     UNASSIGNED: Reason("follows no module", "followed no module", "following no module"),
+    NOT_IN_ALL: Reason("not in every data set", "were not in every data set", "joining the sets"),
     TRIMMED: Reason("trimmed as an outlier", "were trimmed as outliers", "trim"),
 }
 
@@ -71,7 +78,7 @@ def subset_warnings(statuses: np.ndarray, table: Table, settings: ProfileSetting
     kept = int((statuses == CLUSTERED).sum())
     if table.chosen.all() or kept > 0.8 * len(statuses):
         return []
-    fates = (f"{n:,} {reason.fate.format(s=settings)}" for reason, n in tally(statuses.tolist()))
+    fates = (f"{n:,} {reason.told(settings)}" for reason, n in tally(statuses.tolist()))
     causes = {"below_min_mean": ["min_mean"], UNCHANGED: ["changing", "min_fold"]}
     filters = [x for key in causes if key in statuses for x in causes[key] if getattr(settings, x)]
     advice = f" To keep them, set {' and '.join(filters)} to null." * bool(filters)

@@ -41,7 +41,7 @@ def merged(space: Space, points: Floats) -> tuple[Floats, int]:
 
 def as_shown(profiles: Profiles, settings: TransformSettings) -> Profiles:
     """Real numbers that are clustered by shape are centred, or their levels would hide it."""
-    if settings.closed or settings.reference is not None or not settings.by_shape:
+    if settings.closed or settings.relative or not settings.by_shape:
         return profiles
     return replace(profiles, values=profiles.values - ordered_mean(profiles.values)[:, None])
 
@@ -56,7 +56,7 @@ def make_spaces(table: Table, profiles: Profiles, settings: TransformSettings) -
             f"{table.source} has zeros, so Gaussian mixtures cannot be compared across α (the "
             "Jacobian is infinite). Set `alpha` to one value above 0, such as [1]."
         )
-    shapes = len(profiles.columns) + (settings.reference is not None)
+    shapes = len(profiles.columns) + settings.relative
     if (settings.model, name, shapes) == ("gaussian", "shape", 2):
         raise InputError(
             "Two conditions leave only two shapes, up and down, and no spread for a Gaussian "
@@ -68,7 +68,7 @@ def make_spaces(table: Table, profiles: Profiles, settings: TransformSettings) -
         ]
     # With no rows there is nothing to learn, and a flat one gives the space its size.
     rows = profiles.values if len(profiles.rows) else close(np.ones((1, len(profiles.columns))))
-    centered = settings.reference is None
+    centered = not settings.relative
     return [fit_space(rows, name, value, settings.model, closed, centered) for value in values]
 
 

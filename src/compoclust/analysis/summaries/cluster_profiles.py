@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
+from compoclust.analysis.datasets.profiles import JointProfiles
 from compoclust.analysis.preparation.design import reference_of
+from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.records import Outcome
 from compoclust.analysis.summaries.axis import MANY_POINTS, Axis, compared_groups
 from compoclust.config.settings import TransformSettings
@@ -146,9 +148,24 @@ def level_title(settings: TransformSettings, reference: str) -> str:
 
 def relative_levels(table: Table, rows: Ints, outcome: Outcome) -> Floats:
     """Rows × samples, as they are drawn."""
-    settings = outcome.settings
-    expression = outcome.profiles.expression(table, settings)
-    logs = expression.logs(rows)
+    profiles, settings = outcome.profiles, outcome.settings
+    if not isinstance(profiles, JointProfiles):
+        return _relative(profiles.expression(table, settings), rows, settings)
+    levels = np.zeros((len(rows), len(table.samples)))
+    for part in profiles.parts(table, settings):
+        seen, own = (
+            part.measured(rows),
+            replace(settings.of_dataset(part.dataset.name), transform="shape"),
+        )
+        columns = part.start + np.arange(len(part.dataset.table.samples))
+        levels[np.ix_(seen, columns)] = _relative(
+            part.expression, part.dataset.rows[rows[seen]], own
+        )
+    return levels
+
+
+def _relative(expression: Expression, rows: Ints, settings: TransformSettings) -> Floats:
+    table, logs = expression.table, expression.logs(rows)
     if settings.reference is None:
         return centred(logs, compared_groups(table), settings)
     base = reference_of(table.experiment, settings).base

@@ -1,11 +1,25 @@
 """The input, read and checked: what every later stage starts from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.readers.sheets.experiment import Experiment
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """One of several tables that were joined."""
+
+    name: str
+    table: "Table"  # as it was read
+    rows: Ints  # its row for each joined row, or -1
+    held_out: bool
+
+    def label(self, name: str) -> str:
+        """Of one of its samples, conditions or columns, among those of all sets."""
+        return f"{self.name}:{name}"
 
 
 @dataclass(frozen=True)
@@ -27,6 +41,7 @@ class Table:
     classes: list[str]  # known labels; empty if none are set
     notes: list[str]
     warnings: list[str]
+    datasets: list[Dataset] = field(default_factory=list)  # if it is joined from several
 
     @property
     def samples(self) -> list[str]:
@@ -39,6 +54,13 @@ class Table:
     @property
     def complete_values(self) -> Floats:
         return complete_rows(self.values, self.incomplete)
+
+    @property
+    def totals(self) -> Floats:
+        """Of each sample, such as its library size."""
+        if self.datasets:
+            return np.concatenate([each.table.totals for each in self.datasets])
+        return np.asarray(self.complete_values.sum(axis=0))
 
     def with_gaps(self, rows: Ints) -> Floats:
         """These rows as they were read, with NaN in the gaps."""

@@ -34,7 +34,7 @@ def input_blocks(table: Table, outcome: Outcome, noun: str) -> list[Block]:
                 "library_sizes",
                 "Library sizes",
                 f"Each sample's {total.lower()}.",
-                _bars(table, table.complete_values.sum(axis=0), total),
+                _bars(table, table.totals, total),
             ),
             Figure(
                 "size_factors",

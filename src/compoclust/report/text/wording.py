@@ -11,7 +11,7 @@ def fate(outcome: Outcome, noun: str) -> str:
     trimmed = int((outcome.fit.labels < 0).sum())
     clustered = len(outcome.fit.labels) - trimmed
     dropped = [
-        f"{count:,} {reason.fate.format(s=outcome.settings)}"
+        f"{count:,} {reason.told(outcome.settings)}"
         for reason, count in tally([*outcome.profiles.status, *[TRIMMED] * trimmed])
     ]
     if not dropped:

@@ -2,7 +2,7 @@
 take over, and what a rule has computed before is not computed again."""
 
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,13 +17,14 @@ from compoclust.runner.paths import EARLY
 
 @dataclass
 class _InMemory(Job):
-    products: dict[str, Any] = field(default_factory=dict)
+    products: list[tuple[str, Any]] = field(default_factory=list)
+    saved: Any = None
 
-    def load(self, product: str) -> Any:
-        return self.products[product]
+    def each(self, product: str) -> Iterator[Any]:
+        return (value for name, value in self.products if name == product)
 
     def save(self, product: str, value: object) -> None:
-        self.products[product] = value
+        self.saved = value
 
 
 class EarlyResults:
@@ -45,11 +46,11 @@ class EarlyResults:
                 if output in receipt.outputs and receipt.task == task and receipt.holds(self._out):
                     return self._values.setdefault(output, work_file.load(self._out / output))
         sources = receipts.checksums(given.pop("sources", ())) if self._out else {}
-        job = _InMemory(given, [], [], products={Path(x).stem: self._values[x] for x in reads})
+        job = _InMemory(given, [], [], products=[(Path(x).stem, self._values[x]) for x in reads])
         with logged_lines() as lines:
             job.run(step)
         self._new[output] = task, sources, reads, lines
-        self._values[output] = job.load(Path(output).stem)
+        self._values[output] = job.saved
         return self._values[output]
 
     def leave(self) -> None:

@@ -26,6 +26,7 @@ from compoclust.runner.paths import (
     own,
     shared,
 )
+from compoclust.runner.planning.datasets import Datasets
 from compoclust.runner.planning.resources import million_cells, sized_resources
 
 _ALWAYS = (
@@ -100,6 +101,7 @@ class Run:
         planned, failed = plan.analyses(config) if plan.has_table(config) else [], failed or {}
         self.analyses = {a.name: a for a in planned if a.name not in failed}
         self.failed = [_failure_row(a, failed[a.name]) for a in planned if a.name in failed]
+        self.datasets = Datasets(config, self.analyses.values()) if config["datasets"] else None
         self._by_key = {
             (stage, a.key(stage)): a for a in self.analyses.values() for stage in PRODUCTS
         }
@@ -184,6 +186,8 @@ class Run:
 
     @cached_property
     def table_files(self) -> list[str]:
+        if self.datasets and self.analyses:
+            return self.datasets.files
         return [str(file) for file in input_files(self.sections.read)] if self.analyses else []
 
     @cached_property
@@ -247,7 +251,11 @@ class Run:
 
 def _own_switches(analysis: plan.Analysis) -> dict[str, bool]:
     s = analysis.settings
-    return {"fits.tsv": s.model == "gaussian", "changes.tsv": bool(s.changing or s.min_fold)}
+    return {
+        "fits.tsv": s.model == "gaussian",
+        "changes.tsv": bool(s.changing or s.min_fold),
+        "datasets.tsv": bool(s.datasets),
+    }
 
 
 def _failure_row(analysis: plan.Analysis, reason: str) -> dict[str, Any]:

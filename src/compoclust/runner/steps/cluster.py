@@ -4,7 +4,13 @@ from compoclust.analysis.clustering import assignment
 from compoclust.analysis.clustering.choosing_k import decide
 from compoclust.analysis.clustering.fitting import fit_all
 from compoclust.config.settings import AnalysisSettings, ClusterSettings, SelectSettings
-from compoclust.results.tables import changes_files, decision_files, fits_files, outcome_files
+from compoclust.results.tables import (
+    changes_files,
+    datasets_files,
+    decision_files,
+    fits_files,
+    outcome_files,
+)
 from compoclust.runner.jobs.job import Job, log
 
 
@@ -36,6 +42,10 @@ def assign(job: Job) -> None:
     outcome = assignment.assign(name, table, profiles, variants, decision, settings, job.threads)
     job.save("outcome", outcome)
     job.write(outcome_files(table, outcome))
+
+
+def list_datasets(job: Job) -> None:
+    job.write(datasets_files(job.load("outcome")))
 
 
 def list_changes(job: Job) -> None:

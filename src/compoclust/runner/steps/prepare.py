@@ -5,13 +5,17 @@ from collections import Counter
 from compoclust.analysis.preparation.profiles import estimate_size_factors
 from compoclust.analysis.preparation.transformation import make_points
 from compoclust.config.settings import NormalizeSettings, ProfileSettings, TransformSettings
+from compoclust.readers.tables.table import Table
 from compoclust.runner.jobs.job import Job, log
 
 
 def read(job: Job) -> None:
     from compoclust.readers.tables.reading import read_table
 
-    table = read_table(job.sections.read)
+    save_table(job, read_table(job.sections.read))
+
+
+def save_table(job: Job, table: Table) -> None:
     log.info("%s: %s, %d rows, %d samples", table.source, table.format, *table.values.shape)
     for line in (*table.notes, *(f"warning: {text}" for text in table.warnings)):
         log.info("%s", line)

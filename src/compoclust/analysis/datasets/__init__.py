@@ -1,0 +1,1 @@
+"""Several data sets, each prepared by itself and then clustered side by side."""
