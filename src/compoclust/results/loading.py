@@ -35,12 +35,9 @@ _TEXT = (
     "genes",
     "redundant_with",
     "error",
-<<<<<<< HEAD
     "trait",
     "highest",
-=======
     "dataset",
->>>>>>> d1f33e2 (Cluster several data sets together)
     "verdict",
     "checked_by",
 )
@@ -118,7 +115,6 @@ class AnalysisResult:
         return self._optional("changes.tsv")
 
     @cached_property
-<<<<<<< HEAD
     def scores(self) -> pd.DataFrame | None:
         """None, like `traits`, in results of releases before 0.3.0."""
         return self._optional("scores.tsv")
@@ -126,11 +122,11 @@ class AnalysisResult:
     @cached_property
     def traits(self) -> pd.DataFrame | None:
         return self._optional("traits.tsv")
-=======
+
+    @cached_property
     def datasets(self) -> pd.DataFrame | None:
         """None unless several data sets were clustered together."""
         return self._optional("datasets.tsv")
->>>>>>> d1f33e2 (Cluster several data sets together)
 
     @cached_property
     def anndata(self) -> "AnnData":
