@@ -56,7 +56,7 @@ def test_planted_modules_are_found_in_counts(k, design):
     assert found.profiles.covariation.factors == design.get("factors", 0)
     said = verdict(found, "genes")
     assert (said.kind, found.evidence.checked_by) == ("supported", "samples")
-    assert ("2 factors" in said.text) == ("factors" in design)
+    assert ("2 broad factors" in said.text) == ("factors" in design)
 
 
 def test_the_error_of_normalisation_makes_no_module():
@@ -124,6 +124,16 @@ def test_a_batch_is_removed_even_if_the_conditions_lie_within_it():
     values = made.logs + np.random.default_rng(0).normal(size=(600, 3))[:, batch]
     sheet = sheet_of(values, condition=[f"c{at // 2}" for at in range(60)], project=batch)
     assert ari(made, modules(values, sheet, batch="project")) > 0.85
+
+
+def test_gaps_are_filled_without_the_conditions():
+    values = simulate_cohort(3, 1, **SMALL).logs
+    values[np.random.default_rng(0).random(values.shape) < 0.1] = np.nan
+    sheet = sheet_of(values, condition=["a", "b"] * 30)
+    blind, told = modules(values, missing="impute"), modules(values, sheet, missing="impute")
+    assert blind.fit.k == 3
+    assert np.array_equal(blind.scores.values, told.scores.values)
+    assert np.isfinite(told.traits.traits[0].p_value).all()
 
 
 def test_a_noisy_sample_counts_for_less():

@@ -6,9 +6,8 @@ import numpy as np
 
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.profiles import Audit, Profiles
-from compoclust.analysis.preparation.transformation import check_domain
 from compoclust.config.settings import ProfileSettings
-from compoclust.errors import listing
+from compoclust.errors import InputError, listing
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.modules.covariation import Covariation, survey
 from compoclust.methods.profiles.transforms import shapes, standardized
@@ -26,8 +25,11 @@ def surveyed(table: Table, profiles: Profiles, settings: ProfileSettings) -> Pro
     audit, experiment = Audit(np.zeros(len(table.ids), dtype=bool)), profiles.experiment
     if not len(profiles.rows):
         return replace(profiles, audit=audit)
-    if settings.closed:
-        check_domain(table, profiles, "whitened", 0)
+    if settings.closed and not profiles.values.all():
+        raise InputError(
+            f"{table.source} has zeros, and modules are found in logarithms. Set input_type to "
+            "counts or abundances, with a `pseudocount` above 0."
+        )
     found = _survey(shapes(profiles.values, settings.closed), experiment, settings.sample_weights)
     noise, warnings = np.median(found.weights) / found.weights, []
     order = np.lexsort((np.array(experiment.samples), -noise)).tolist()

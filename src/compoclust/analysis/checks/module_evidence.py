@@ -1,6 +1,7 @@
 """Check modules by random halves of the samples, and say what came of it. See docs/modules.md."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
@@ -50,33 +51,41 @@ def check_modules(
 
 
 def module_verdict(outcome: Outcome, noun: str) -> Verdict:
+    said, samples = _judged(outcome, noun), len(outcome.profiles.columns)
+    if said.kind == "supported" or samples >= _FEW_SAMPLES:
+        return said
+    text = f"{said.text} With {samples} samples, only very tight modules can be found."
+    advice = "If they are replicates of a few conditions,"
+    return replace(said, text=text, advice=advice, flags="--preset patterns")
+
+
+def _judged(outcome: Outcome, noun: str) -> Verdict:
     k, profiles = outcome.fit.k, outcome.profiles
-    samples, tried = len(profiles.columns), len(profiles.rows) + profiles.status.count(UNASSIGNED)
+    tried = len(profiles.rows) + profiles.status.count(UNASSIGNED)
     if not k:
-        few = f" With {samples} samples, chance is hard to beat." * (samples < _FEW_SAMPLES)
         text = (
-            f"No {FEWEST_ROWS} of the {tried:,} {noun} move together more closely than by chance, "
-            f"so there are no modules.{few}"
+            f"Among the {tried:,} {noun}, no group of {FEWEST_ROWS} or more moves together more "
+            "closely than by chance, so there are no modules."
         )
         return Verdict("noise", text, heading="No modules.")
     modules = "one module" if k == 1 else f"{k} modules"
-    text = f"{len(profiles.rows):,} of {tried:,} {noun} fall in {modules}"
-    if (covariation := profiles.covariation) and covariation.factors:
-        factors = "one factor" if covariation.factors == 1 else f"{covariation.factors} factors"
+    text = f"{len(profiles.rows):,} of {tried:,} {noun} fall in {modules}."
+    if (covariation := profiles.covariation) and (count := covariation.factors):
+        factors = "One broad factor was" if count == 1 else f"{count} broad factors were"
         text += (
-            f", once {factors} lying on most {noun} ({covariation.factor_share:.0%} of the "
-            "variance) had been set aside"
+            f" {factors} set aside first, as lying on most {noun} "
+            f"({covariation.factor_share:.0%} of the variance)."
         )
     if (reproduced := outcome.reproduced) is None:
         return Verdict(
-            "unchecked", f"{text}. That was not checked, as {outcome.evidence.obstacle}."
+            "unchecked", f"{text} Noise was not checked, as {outcome.evidence.obstacle}."
         )
-    kind = "supported" if reproduced >= 0.75 * k else "mixed" if reproduced else "noise"
-    held = f"{reproduced} of them" if k > 1 else "it"
-    held = (
-        f"{held} {'holds' if reproduced == 1 else 'hold'} together"
-        if reproduced
-        else f"{'none holds' if k > 1 else 'it does not hold'} together"
-    )
-    text = f"{text}. Found in one half of the samples, {held} in the other half."
-    return Verdict(kind, text + " A few samples may be behind that." * (not reproduced))
+    if not reproduced:
+        return Verdict(
+            "noise",
+            f"{text} No module found in half of the samples holds together in the other half, so "
+            "a few samples may be behind them.",
+        )
+    held = f"{reproduced} of the {k} hold{'s' * (reproduced == 1)}" if k > 1 else "it holds"
+    text = f"{text} Found in half of the samples, {held} together in the other half."
+    return Verdict("supported" if reproduced >= 0.75 * k else "mixed", text)

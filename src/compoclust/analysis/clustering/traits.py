@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compoclust.analysis.clustering.scores import Scores, score_clusters
-from compoclust.analysis.preparation.design import adjustment_of, design_of, model_columns
+from compoclust.analysis.preparation.design import as_profiled, design_of, model_columns
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.config.settings import AnalysisSettings
 from compoclust.errors import InputError, listing, quoted, suggestion
@@ -53,7 +53,7 @@ def relate_traits(
     adjusted_for = [*experiment.batches, *experiment.covariates]
     if not (columns and fit.k):
         return Traits([], values, adjusted_for, [])
-    if adjustment_of(experiment, settings).subjects.size:
+    if as_profiled(experiment, settings).subjects:
         # A trait such as age acts on the offsets that the profiles have lost.
         apart = replace(profiles, experiment=replace(experiment, subjects=[], subject_column=""))
         logs = apart.expression(table, settings).logs(profiles.rows)
@@ -144,10 +144,10 @@ def _conditions_had_a_say(
         return False
     if profiles.changes or settings.replicates == "average" or settings.model == "poisson":
         return True
+    if not as_profiled(profiles.experiment, settings).factors:
+        return False
     if settings.reference is not None or table.gaps is not None:
         return True
-    if settings.preset == "modules" or not design.nuisance.size:
-        return False
     # Removing unbalanced batches beside the conditions magnifies the noise along the conditions.
     overlap = basis(design.conditions).T @ basis(design.nuisance)
     return bool(overlap.size and np.linalg.norm(overlap, 2) ** 2 > _UNBALANCED)

@@ -45,14 +45,15 @@ def design_of(experiment: Experiment, test: str = "any") -> Design:
     )
 
 
-def adjustment_of(experiment: Experiment, settings: ProfileSettings) -> Design:
-    """What is taken out of the profiles.
+def as_profiled(experiment: Experiment, settings: ProfileSettings) -> Experiment:
+    """What the profiles are filled in and adjusted by.
 
     Modules owe nothing to the conditions, and how subjects differ is what a cohort is about.
     """
-    if settings.preset == "modules":
-        return design_of(replace(experiment, factors={}, curves=(), subjects=[]))
-    return design_of(experiment)
+    if settings.preset != "modules":
+        return experiment
+    known = {key: getattr(experiment, key) for key in ("batches", "covariates", "weights")}
+    return Experiment(experiment.samples, experiment.samples, **known)
 
 
 def model_columns(cells: Sequence[str] | Sequence[float]) -> Floats:

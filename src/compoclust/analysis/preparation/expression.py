@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from compoclust.analysis.preparation.design import (
-    adjustment_of,
+    as_profiled,
     curve_basis,
     design_of,
     reference_of,
@@ -55,12 +55,12 @@ class Expression:
         values = self.table.values[np.ix_(rows, samples)] / self.size_factors[samples]
         if not self.experiment.adjusted_for and self.table.gaps is None:
             return np.asarray(values)
-        part = self.experiment.part(samples)
+        part = as_profiled(self.experiment.part(samples), self.settings)
 
         def adjusted(logs: Floats) -> Floats:
             if self.table.gaps is not None:
                 logs = self._filled(logs, self.table.gaps[np.ix_(rows, samples)], part)
-            return adjustment_of(part, self.settings).adjusted(logs)
+            return design_of(part).adjusted(logs)
 
         return self.on_log_scale(values, adjusted)
 
