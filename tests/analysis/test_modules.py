@@ -111,6 +111,12 @@ def test_noise_gives_no_module(kind):
         assert modules(values).fit.k
 
 
+def test_a_column_of_subjects_that_is_not_named_puts_the_modules_in_doubt():
+    values, columns = noise("subject", np.random.default_rng(0))
+    said = verdict(modules(values, sheet_of(values, donor=columns["subject"])), "genes")
+    assert (said.kind, said.flags) == ("doubtful", "--set subject=donor")
+
+
 def test_modules_that_differ_between_subjects_are_kept():
     made = simulate_cohort(5, 1, **SMALL)
     values = np.repeat(made.logs, 2, axis=1) + np.random.default_rng(0).normal(0, 0.2, (600, 120))

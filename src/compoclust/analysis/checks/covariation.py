@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from compoclust.analysis.checks.unused_columns import unnamed_subjects
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.profiles import Audit, Profiles
 from compoclust.config.settings import ProfileSettings
@@ -39,7 +40,8 @@ def surveyed(table: Table, profiles: Profiles, settings: ProfileSettings) -> Pro
             f"Some samples are over {_NOISIER} times as noisy as most, or the only ones of their "
             f"kind, and count for that much less: {names}."
         )
-    audit = replace(audit, weights=found.weights.tolist(), outliers=outliers, warnings=warnings)
+    doubts, weights = unnamed_subjects(experiment), found.weights.tolist()
+    audit = replace(audit, weights=weights, outliers=outliers, warnings=warnings, doubts=doubts)
     return replace(profiles, covariation=found, audit=audit)
 
 

@@ -19,7 +19,7 @@ from compoclust.methods.statistics.hidden_factors import explained_residuals, re
 from compoclust.readers.sheets.covariates import as_numbers, is_measurement
 from compoclust.readers.sheets.design import joined
 from compoclust.readers.sheets.experiment import Experiment
-from compoclust.readers.sheets.factors import Kind, decides, kind_of
+from compoclust.readers.sheets.factors import Kind, decides, kind_of, names_subjects
 
 _SUSPECT, _CLEAR = 0.1, 0.01  # p-values: worth a second model, and worth a word in any case
 _NOTABLE = 0.03  # of the residuals, beyond chance
@@ -77,6 +77,22 @@ def judge_columns(weighted: Expression, rows: Ints) -> tuple[list[str], list[Dou
                 )
             named.append(candidate)
     return [*warnings[:_MOST_NAMED], *_confounded_batches(experiment)], doubts[:1]
+
+
+def unnamed_subjects(experiment: Experiment) -> list[Doubt]:
+    """Modules have no test to try a column with, so its heading must do."""
+    columns = {} if experiment.subjects else experiment.factors | experiment.unused
+    return [
+        Doubt(
+            f"Several samples share a value of {quoted(name)}, and what is merely their own can "
+            "look like modules.",
+            *_advice(experiment, _Candidate("", cells, name), "subject"),
+        )
+        for name, cells in columns.items()
+        if names_subjects(name)
+        and 2 < len(set(cells)) <= 0.9 * len(cells)
+        and not any(decides(batch, cells) for batch in experiment.batches.values())
+    ][:1]
 
 
 def _ranked(weighted: Expression, rows: Ints) -> list[tuple[_Candidate, float, float]]:

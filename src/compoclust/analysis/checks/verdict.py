@@ -24,7 +24,7 @@ def verdict(outcome: Outcome, noun: str) -> Verdict:
     """One statement: what holds, what does not, and what was not checked."""
     changes, modules = outcome.profiles.changes, outcome.settings.preset == "modules"
     if modules and (changes is None or changes.kept.any()):
-        return module_verdict(outcome, noun)
+        return _doubted(outcome, module_verdict(outcome, noun))
     said = _by_conditions(outcome, noun)
     if not outcome.profiles.audit.covaries or said.kind in ("supported", "doubtful"):
         return said
@@ -42,6 +42,10 @@ def _by_conditions(outcome: Outcome, noun: str) -> Verdict:
     said = replace(said, text=" ".join([said.text, *_of_datasets(outcome, noun)]))
     if outcome.few:
         said = replace(said, text=f"{said.text} The {noun}: {', '.join(sorted(outcome.few))}.")
+    return _doubted(outcome, said)
+
+
+def _doubted(outcome: Outcome, said: Verdict) -> Verdict:
     if said.kind == "noise" or not (doubts := outcome.profiles.audit.doubts):
         return said
     first = doubts[0]
