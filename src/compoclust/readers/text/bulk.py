@@ -21,6 +21,7 @@ from compoclust.readers.text.grid import Grid
 from compoclust.readers.text.numbers import MISSING, NumberReader
 
 _CELLS_AT_A_TIME = 250_000  # stays in the processor's cache
+_COUNTS_AT_A_TIME = 40_000  # larger temporary arrays would be asked of the system anew each time
 _SIMPLY_QUOTED = re.compile(r'"[^"]*"')
 # Between spaces, a backslash escapes, and any other white space separates too.
 _PLAIN_BETWEEN_SPACES = bytes(range(32, 127)).replace(b"\\", b"")
@@ -46,10 +47,15 @@ def read_in_bulk(
         np.unique(number_at, return_inverse=True)[1],
     )
     order = slice(None) if (ranks == np.arange(len(ranks))).all() else ranks
+    lead = width - len(number_at)
+    trailing = max((0, *text_at)) < lead and bool(wanted[lead:].all())
     try:
         for numbers, block in _blocks(grid, encoding):
-            cells = _split(block, grid.delimiter, width)
-            starts = np.arange(len(block))[:, None] * width
+            counted = _counts(block, grid.delimiter, lead, len(number_at)) if trailing else None
+            block, found = counted or (block, None)
+            trailing = bool(counted)  # other blocks are unlikely to do better
+            cells = _split(block, grid.delimiter, lead if counted else width)
+            starts = np.arange(len(block))[:, None] * (lead if counted else width)
             own = [cells.take(_places(starts + at)).to_pylist() for at in (0, *text_at)]
             first, *rest = (list(map(_unquoted, column)) for column in own)
             # Any other quote may hide a separator. With no first cell, a line may be blank.
@@ -59,10 +65,11 @@ def read_in_bulk(
                 return None
             for column, more in zip(texts, rest, strict=True):
                 column += more
-            # Filtering is faster than taking, but keeps the file's order.
-            bits = pa.py_buffer(np.packbits(np.tile(wanted, len(block)), bitorder="little"))
-            chosen = cells.filter(pa.Array.from_buffers(pa.bool_(), len(cells), [None, bits]))
-            found = _numbers(chosen, reader).reshape(len(block), -1)
+            if found is None:
+                # Filtering is faster than taking, but keeps the file's order.
+                bits = pa.py_buffer(np.packbits(np.tile(wanted, len(block)), bitorder="little"))
+                chosen = cells.filter(pa.Array.from_buffers(pa.bool_(), len(cells), [None, bits]))
+                found = _numbers(chosen, reader).reshape(len(block), -1)
             values[len(lines) : len(lines) + len(block)] = found[:, order]
             lines += numbers
     except (_Irregular, InputError, ValueError):  # Arrow's errors are ValueErrors
@@ -77,6 +84,34 @@ def _blocks(grid: Grid, encoding: str | None) -> Iterator[tuple[list[int], list[
         filled = ((number, line.rstrip("\n")) for number, line in numbered if not line.isspace())
         while rows := list(islice(filled, max(1, _CELLS_AT_A_TIME // len(grid.header)))):
             yield [number for number, _ in rows], [line for _, line in rows]
+
+
+def _counts(
+    block: list[str], delimiter: str, lead: int, columns: int
+) -> tuple[list[str], Floats] | None:
+    """The lines cut after their leading cells, and the rest, if that is all whole numbers.
+
+    Adding up digits place by place is faster than splitting and casting.
+    """
+    tails = [line.split(delimiter, lead)[-1] for line in block]
+    frame = (delimiter * (columns - 1) + "\n").encode()
+    found, step = np.empty((len(block), columns)), max(1, _COUNTS_AT_A_TIME // columns)
+    for start in range(0, len(block), step):
+        own = found[start : start + step]
+        text = "\n".join([*tails[start : start + step], ""]).encode()
+        if text.translate(None, b"0123456789") != frame * len(own):
+            return None
+        digits = np.frombuffer(text, np.uint8) - ord("0")  # the separators wrap round to above 9
+        ends = np.flatnonzero(digits > 9)
+        sizes = np.diff(ends, prepend=-1) - 1
+        if sizes.min() < 1 or sizes.max() > 15:  # missing, or not exact in a float
+            return None
+        totals = own.reshape(-1)
+        totals[:] = digits[ends - 1]
+        for place in range(1, sizes.max()):
+            longer = np.flatnonzero(sizes > place)
+            totals[longer] += digits[ends[longer] - 1 - place] * 10.0**place
+    return [line[: -len(tail) - 1] for line, tail in zip(block, tails, strict=True)], found
 
 
 def _split(block: list[str], delimiter: str, width: int) -> Any:
