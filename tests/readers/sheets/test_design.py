@@ -165,3 +165,10 @@ def test_airway():
     files = DATA / "airway"
     table = read(files / "counts.csv.gz", samples=files / "samples.csv", batch="celltype")
     assert (table.conditions, [*table.experiment.candidates]) == (["control", "treated"] * 4, [])
+
+
+def test_a_preset_that_needs_no_groups_has_no_doubt(design):
+    columns = {"x": "a,a,b,b", "y": "p,q,p,q", "plate": "1,2,2,1"}
+    table = design(columns, preset="modules", batch="plate")
+    assert (table.conditions, table.experiment.candidates) == (table.samples, ())
+    assert "in doubt" not in "".join(table.warnings)

@@ -52,6 +52,8 @@ def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettin
         if not (guess.columns or guess.candidates):
             by_user, only = sheet.unit == "line", len(sheet.about()) == 1
             guess = guess_condition(columns, experiment.times, by_user, sheet.stated, only)
+    if guess.candidates and options.condition == ():  # none is needed
+        guess = Guess([])
     if guess.candidates and named:
         raise in_doubt(named[0], guess.candidates, options.time)
 
