@@ -39,6 +39,7 @@ LAYOUTS = {
     | measure("{} Razor Intensity", True),
     "FragPipe, through R": FRAGPIPE | measure("{}.Spectral.Count") | measure("{}.Intensity", True),
     "DIA-NN": DIANN | measure("D:\\ms\\{}.raw", True),
+    "DIA-NN, with a tab at each line's end": DIANN | measure("{}.d", True) | {"": ""},
     "DIA-NN, converted": DIANN | measure("/ms/{}.raw.dia", True),
     "DIA-NN, renamed": DIANN | measure("{}", True),
     "Spectronaut": {"PG.Qvalue": 0.01, "PG.ProteinGroups": IDS, "PG.Genes": GENES}

@@ -35,7 +35,7 @@ def set_aside_summaries(table: RawTable, options: ReadSettings) -> None:
     named = [at for at, name in enumerate(spaced) if _NAMED.search(name)]
     if not named and len(spaced) > _MOST_COLUMNS:
         return
-    some = table.values[:: max(1, len(table.values) // 300)].astype(np.float64)
+    some = table.values[:: max(1, len(table.values) // 100)].astype(np.float64)
     some = some[(np.abs(some) < 1e100).all(axis=1)]
     if len(some) < 2:
         return
@@ -43,10 +43,10 @@ def set_aside_summaries(table: RawTable, options: ReadSettings) -> None:
     step = np.select([(some.round(n) == some).all(axis=0) for n in range(3)], [1, 0.1, 0.01], 0.001)
     room = 0.51 * step + 1e-3 * np.abs(some)
     found: dict[int, str] = {}
-    for group, columns in _groups(spaced, named):
+    for group, columns, statistics in _groups(spaced, named):
         parts = some[:, group]
         slack = step[group].max() * (step[group].max() < 1)
-        for name in list(_STATISTICS)[: None if named else 2]:
+        for name in statistics:
             result = _STATISTICS[name](parts)[:, None]
             allowed = room[:, columns] + slack * (len(group) if name == "sum" else 1) / 2
             fits = np.asarray((np.abs(some[:, columns] - result) <= allowed).all(axis=0))
@@ -74,8 +74,8 @@ def set_aside_summaries(table: RawTable, options: ReadSettings) -> None:
     table.set_aside(sorted(found))
 
 
-def _groups(names: list[str], named: list[int]) -> Iterator[tuple[list[int], list[int]]]:
-    """Sets of columns, each with the columns that might sum it up."""
+def _groups(names: list[str], named: list[int]) -> Iterator[tuple[list[int], list[int], list[str]]]:
+    """Sets of columns, each with the columns that might sum it up, and in what ways."""
     plain = [at for at in range(len(names)) if at not in named]
     by_word = defaultdict(list)
     for at in plain:
@@ -83,7 +83,7 @@ def _groups(names: list[str], named: list[int]) -> Iterator[tuple[list[int], lis
             by_word[word].append(at)
     for group in (plain, *by_word.values()):
         if named and len(group) > 1:
-            yield group, named
+            yield group, named, list(_STATISTICS)
     for start in range(len(plain) * (len(names) <= _MOST_COLUMNS)):
         for end in range(start + 2, len(plain) + 1):
-            yield plain[start:end], [*plain[:start], *plain[end:], *named]
+            yield plain[start:end], [*plain[:start], *plain[end:], *named], ["sum", "mean"]

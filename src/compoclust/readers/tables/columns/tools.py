@@ -27,7 +27,7 @@ class Tool:
     long: tuple[str, ...] = ()  # the id, the sample and the value, in its report of a line each
 
     def is_own(self, header: Sequence[str]) -> list[bool]:
-        last = header.index(self.last_own) if self.last_own in header else -1
+        last = header.index(self.last_own) if self.last_own and self.last_own in header else -1
         return [at <= last or bool(_fits(self.own, name)) for at, name in enumerate(header)]
 
     def families(self, headings: Mapping[int, str], listed: Collection[str]) -> Families | None:
@@ -145,9 +145,9 @@ def run_names(files: Sequence[str]) -> list[str]:
 
 def study_factors(samples: Sequence[str]) -> dict[str, list[str]]:
     """Proteome Discoverer names a sample as in "F1: 126, Sample, WT, 6h"."""
-    found = [re.fullmatch(r"F\d+: (?:\w+, )??(?:Sample|Control), (.+)", x) for x in samples]
+    found = [re.fullmatch(r"F\d+: (?:\w+, )??(?i:Sample|Control), (.+)", x) for x in samples]
     return {"factors": [x[1].replace(", ", "_") for x in found if x]} if all(found) else {}
 
 
 def _fits(pattern: str, heading: str) -> re.Match[str] | None:
-    return re.fullmatch(pattern.replace(" ", "[ ._:()]+"), heading, re.IGNORECASE)
+    return re.fullmatch(pattern.replace(" ", "[ ._:()（）]+"), heading, re.IGNORECASE)
