@@ -89,7 +89,7 @@ def drafted(tmp_path):
         options = ["--out", str(tmp_path), "--set", "seed=7"]
         if sheet:
             pd.DataFrame(sheet, counts.columns).to_csv(tmp_path / "own", index_label="sample")
-            options += ["--set", f"samples={tmp_path / 'own'}"]
+            options += ["--samples", str(tmp_path / "own")]
         assert main(["init", str(tmp_path / "t"), *options]) == 0
         assert (tmp_path / "samples.tsv").exists() == (not sheet)
         text = (tmp_path / "config.yaml").read_text()
@@ -158,3 +158,10 @@ def test_a_few_columns_of_ratios_do_not_make_a_table_of_logs(tmp_path, capsys):
     (COUNTS + 0.5).assign(change=RANDOM.normal(size=200)).to_csv(tmp_path / "t")
     assert main(["init", str(tmp_path / "t"), "--out", str(tmp_path)]) == 2
     assert "`annotation_columns: [change]`" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("sheet", [None, {"sex": list("fm") * 12, "plate": list("aabb") * 6}])
+def test_a_cohort(sheet, drafted):
+    counts = RANDOM.poisson(RANDOM.lognormal(6, 1, (200, 1)), (200, 24))
+    offers = drafted(pd.DataFrame(counts, COUNTS.index).add_prefix("s"), sheet)[2]
+    assert offers == {"preset": "modules"} | ({"batch": ["plate"]} if sheet else {})

@@ -48,7 +48,7 @@ _GUESSES = {
 
 def init(arguments: Namespace) -> int:
     sheet, config = arguments.out / "samples.tsv", arguments.out / "config.yaml"
-    named = {key: x for key in ("counts", "samples") if (x := getattr(arguments, key, None))}
+    named = {key: x for key in ("counts", "samples") if (x := getattr(arguments, key))}
     given = gather(arguments, named)
     drafts = [config] if "samples" in given else [sheet, config]
     if taken := [path.name for path in drafts if path.exists() or path.is_symlink()]:
@@ -124,7 +124,7 @@ def _sheet(experiment: Experiment, design: Config) -> tuple[Columns, Config]:
     """The sheet's columns, and `design` as it applies to them."""
     samples, own = experiment.samples, experiment.factors | experiment.unused
     timed = {"time": design["time"]} if "time" in design else {}
-    if experiment.candidates or len(set(experiment.conditions)) < len(samples):
+    if "condition" in design or len(set(experiment.conditions)) < len(samples):
         # The table brought its groups, as an h5ad file does.
         factors = design.get("condition") or list(experiment.factors)
         columns = {"sample": samples, "condition": joined([own[name] for name in factors])}

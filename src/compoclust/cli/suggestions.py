@@ -13,6 +13,7 @@ from compoclust.readers.sheets.times import read_times
 from compoclust.readers.tables.table import Table
 from compoclust.readers.text.grid import plain
 
+_COHORT = 20  # samples
 _WITH_PATTERNS = "With `preset: patterns`, "
 
 
@@ -22,13 +23,21 @@ class Suggestion(NamedTuple):
     remark: str
 
 
+_PATTERNS = Suggestion(
+    "preset", "patterns", "Cluster only the rows that change, by the shape of their profiles."
+)
+_MODULES = Suggestion(
+    "preset", "modules", "For many samples with no groups: find the rows that move together."
+)
+
+
 def guess_design(experiment: Experiment) -> Config:
     """`time` and `condition`, where the sheet's columns leave them open."""
     columns = experiment.unused | experiment.factors
     timed = [name for name, cells in columns.items() if _is_time(name, cells)]
     guessed: Config = {"time": timed[0]} if len(timed) == 1 and not experiment.times else {}
-    if not experiment.candidates:
-        return guessed
+    if all(kind_of(x, columns[x]) == Kind.TRAIT for x in experiment.candidates):
+        return guessed  # sex or age alone is no reason to think that there are groups
     chosen = list(guessed.values())
     for name in experiment.candidates:  # the likeliest come first
         sizes = Counter(zip(*(columns[x] for x in (*chosen, name)), strict=True))
@@ -41,7 +50,9 @@ def guess_design(experiment: Experiment) -> Config:
 
 def suggestions(table: Table, settings: Config) -> list[Suggestion]:
     experiment = table.experiment
-    found = [*_presets(experiment), *_adjustments(experiment), *_questions(experiment)]
+    cohort = _is_cohort(experiment)
+    found = [_MODULES if cohort else _PATTERNS, *_adjustments(experiment, cohort)]
+    found += [] if cohort else _questions(experiment)
     if table.tool and table.likely_type == "abundances" and not table.values.all():
         remark = "If a 0 means that the protein was not measured, treat it as a gap."
         found.append(Suggestion("missing", "impute", remark))
@@ -50,13 +61,16 @@ def suggestions(table: Table, settings: Config) -> list[Suggestion]:
     return [each for each in found if each.key not in settings]
 
 
-def _presets(experiment: Experiment) -> Iterator[Suggestion]:
-    remark = "Cluster only the rows that change, by the shape of their profiles."
-    yield Suggestion("preset", "patterns", remark)
+def _is_cohort(experiment: Experiment) -> bool:
+    samples, factors = experiment.samples, experiment.factors
+    grouped = len(set(experiment.conditions)) < len(samples) and any(
+        kind_of(name, cells) != Kind.TRAIT for name, cells in factors.items()
+    )
+    return len(samples) >= _COHORT and not (grouped or experiment.times)
 
 
-def _adjustments(experiment: Experiment) -> Iterator[Suggestion]:
-    conditions = experiment.conditions
+def _adjustments(experiment: Experiment, cohort: bool) -> Iterator[Suggestion]:
+    conditions = [""] * len(experiment.samples) if cohort else experiment.conditions
     filled = {x: cells for x, cells in experiment.unused.items() if "" not in cells}
     shared = {x: cells for x, cells in filled.items() if 1 < len(set(cells)) < len(cells)}
     shared = {x: cells for x, cells in shared.items() if not decides(conditions, cells)}
@@ -80,15 +94,17 @@ def _adjustments(experiment: Experiment) -> Iterator[Suggestion]:
         return name != subject and not (subjects and decides(subjects, filled[name]))
 
     batches = [x for x in shared if kinds[x] == Kind.BLOCK and free(x) and x not in named]
-    if batches := [name for name in batches if not decides(shared[name], conditions)]:
+    if batches := [name for name in batches if cohort or not decides(shared[name], conditions)]:
         yield Suggestion("batch", batches, f"Take out the effect of {listing(batches)}.")
+    # In a cohort, age and the like are the traits to be explained.
+    adjustable = () if cohort else (Kind.OTHER, Kind.TRAIT)
     measured = [
         name
         for name, cells in filled.items()
         if is_measurement(cells)
         and free(name)
         and not decides(conditions, cells)
-        and (kinds[name] in (Kind.OTHER, Kind.TRAIT) or plain(name).startswith("rin"))
+        and (kinds[name] in adjustable or plain(name).startswith("rin"))
         and not plain(name).endswith("id")
     ]
     if measured and len(set(conditions)) + len(measured) < len(conditions):

@@ -52,8 +52,10 @@ def looks_timed(cells: Sequence[str]) -> bool:
         values, unit = _values(cells)
     except NotATime:
         return False
-    # H1, M2 and D3 are as often a cell line, a mouse and a donor. Nobody has a donor 0.
-    coded = any(re.match(r"[A-Za-z]\d+$", cell) for cell in cells) and 0 not in values
+    # H1, M2 and D3 are as often a cell line, a mouse and a donor. Nobody has a donor 0,
+    # but there may be a sample S0.
+    coded = any(re.match(r"[A-Za-z]\d+$", cell) for cell in cells)
+    coded = coded and (0 not in values or unit == "s")
     cultures = {cell.upper() for cell in cells} == {"2D", "3D"}
     return bool(_scale(unit)[0]) and len(set(values)) > 1 and not (coded or cultures)
 
