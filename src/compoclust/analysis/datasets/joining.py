@@ -42,10 +42,11 @@ def about(name: str, texts: Sequence[str]) -> list[str]:
 
 def join_tables(tables: Sequence[Table], options: Sequence[JoinSettings]) -> Table:
     first, datasets, notes, warnings = tables[0], list[Dataset](), list[str](), list[str]()
+    details = []  # these come last, as the terminal shows only the first notes
     for table, own in zip(tables, options, strict=True):
         name, rows = own.name, np.arange(len(first.ids))
         size = f"{len(table.ids):,} rows and {len(table.samples)} samples"
-        notes += [f"{name}: {table.source} ({table.format}) has {size}.", *table.notes]
+        details += [f"{name}: {table.source} ({table.format}) has {size}.", *table.notes]
         if datasets:
             rows, said = _match(datasets[0], table, own)
             notes += about(name, said)
@@ -58,7 +59,7 @@ def join_tables(tables: Sequence[Table], options: Sequence[JoinSettings]) -> Tab
     if in_all.sum() < min(_FEWEST, len(first.ids)):
         raise InputError(f"Only {summary} Set `held_out` for a data set that has few of them.")
     few = 2 * in_all.sum() < min(len(each.table.ids) for each in clustered)
-    (warnings if few else notes).append(summary)
+    (warnings if few else notes).insert(0, summary)
     gaps = np.hstack([_gaps(each) for each in datasets])
     return replace(
         first,
@@ -72,7 +73,7 @@ def join_tables(tables: Sequence[Table], options: Sequence[JoinSettings]) -> Tab
         chosen=first.chosen
         & np.all([x.table.chosen[x.rows] | (x.rows < 0) for x in clustered], axis=0),
         size_factors=None,
-        notes=notes,
+        notes=notes + details,
         warnings=warnings,
         datasets=datasets,
     )
