@@ -80,23 +80,25 @@ def _ends_of_curves(used: Expression) -> Bools:
 
 
 def _swapped(used: Expression, outliers: list[int], rows: Ints) -> list[str]:
-    """Two of them that fit much better in each other's places."""
+    """Two of them that fit as well as any, in each other's places."""
     experiment = replace(used.experiment, weights=[])
     design, everyone = design_of(experiment), np.arange(len(experiment.samples))
     if not design.residual_freedom:
         return []
 
-    def misfit(order: Ints, pair: list[int]) -> float:
-        logs, gaps = used.measured(rows, order)
-        return float((design.fit(logs, gaps).residuals[:, pair] ** 2).sum())
+    def misfits(order: Ints) -> Floats:
+        return np.asarray((design.fit(*used.measured(rows, order)).residuals ** 2).sum(axis=0))
 
-    ratios = {}
+    before = misfits(everyone)
     for pair in map(list, combinations(outliers, 2)):
         order = everyone.copy()
         order[pair] = pair[::-1]
-        ratios[tuple(pair)] = misfit(order, pair) / (misfit(everyone, pair) or np.nan)
-    best = min(ratios, key=ratios.__getitem__, default=None)
-    return sorted(experiment.samples[at] for at in best) if best and ratios[best] < 0.5 else []
+        after = misfits(order)
+        if after[pair].sum() < before[pair].sum() / 2 and after[pair].max() < _NOISIER * np.median(
+            after
+        ):
+            return sorted(experiment.samples[at] for at in pair)
+    return []
 
 
 def _share(used: Expression, sample: int, rows: Ints) -> float:
