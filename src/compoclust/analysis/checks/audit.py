@@ -35,7 +35,9 @@ def audited_profiles(table: Table, factors: Floats, settings: ProfileSettings) -
         return replace(profiles, audit=Audit(np.zeros(len(table.ids), dtype=bool)))
     used = profiles.expression(table, settings)
     weighted = used if used.experiment.weights else with_weights(used, profiles.expressed)
-    rows, variable = typical_rows(used, profiles.expressed), most_variable_rows(used, profiles)
+    rows, variable = typical_rows(used, profiles.expressed), np.empty((0, len(table.samples)))
+    if len(used.conditions) < len(table.samples) or table.experiment.curves:
+        variable = most_variable_rows(used, profiles)
     outliers, warnings, doubts = judge_samples(used, weighted, rows, profiles.rows)
     mislabelled = find_mislabelled(variable, table.conditions)
     warnings += label_warnings(table.experiment, mislabelled) + global_shift(used, rows)

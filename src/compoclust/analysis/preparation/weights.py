@@ -33,14 +33,14 @@ def with_weights(expression: Expression, rows: Ints) -> Expression:
     if not len(rows):
         return expression
     design = design_of(replace(expression.experiment, weights=[]).part(samples))
-    if len(design.conditions.T) == 1:  # with no groups, no sample is another's replicate
-        design = design.with_conditions(np.eye(len(samples)))
     logs, gaps = expression.measured(rows, samples)
-    fitted = design.fit(logs, gaps)
-    weights, alone = estimate_weights(fitted.filled, design), without_residual(design)
+    # Where no sample has a replicate, all that a row varies has to pass for its noise.
+    weights, alone, noise = np.ones(len(samples)), np.ones(len(samples), bool), logs.var(axis=1)
+    if len(design.conditions.T) > 1 and design.residual_freedom:
+        fitted = design.fit(logs, gaps)
+        weights, alone = estimate_weights(fitted.filled, design), without_residual(design)
+        noise = fitted.squares / np.maximum(fitted.freedom, 1)
     if alone.any() and expression.settings.input_type == "counts":
-        # Where no sample has a replicate, all that a row varies has to pass for its noise.
-        noise = logs.var(axis=1) if alone.all() else fitted.squares / np.maximum(fitted.freedom, 1)
         factors = expression.size_factors[samples]
         counts = (expression.table.values[np.ix_(rows, samples)] / factors).mean(axis=1)
         typical = np.maximum(noise, np.median(noise))
