@@ -28,6 +28,7 @@ BENCHMARKS = {
     "large_run": "large_tables:run",
     "large_check": "large_tables:check",
     "nulls": "designs:nulls",
+    "real_nulls": "designs:real_nulls",
     "power": "designs:power",
     "courses": "designs:courses",
     "planted": "patterns:planted",

@@ -4,6 +4,7 @@ import tempfile
 import warnings
 from argparse import Namespace
 from collections import Counter
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,38 @@ def nulls(options: Namespace) -> None:
                     counts[_ours(made, preset=preset, **plan.settings, **more).verdict] += 1
         doubtful = " and ".join(str(counts["doubtful"]) for counts in verdicts.values())
         row(name, *(f"{x['supported']} of {len(SEEDS)}" for x in verdicts.values()), doubtful)
+
+
+def real_nulls(options: Namespace) -> None:
+    """Real samples in groups that mean nothing, whose noise is far from independent."""
+    heading("samples, grouped at random", *(f"supported, {preset}" for preset in _PRESETS))
+    donors = pd.read_csv(DATA / "p259/samples.csv").query("virus == 'none'")["libID"]
+    strains = pd.read_csv(DATA / "fission/samples.tsv", sep="\t").query("minute == 60")["sample"]
+    tables = {
+        "p259, uninfected: 3 groups of 3": ("p259/counts.csv.gz", donors, "abc" * 3, "counts"),
+        "fission, one time: 3 against 3": ("fission/counts.tsv.gz", strains, "ab" * 3, "counts"),
+        "staph compendium: 4 groups of 3": (
+            "regulons/staph/table.tsv.gz",
+            None,
+            "abcd" * 3,
+            "values",
+        ),
+        "gasch compendium: 5 against 5": ("regulons/gasch/table.tsv.gz", None, "ab" * 5, "values"),
+    }
+    for name, (file, samples, groups, kind) in tables.items():
+        table = pd.read_csv(DATA / file, sep="," if ".csv" in file else "\t", index_col=0)
+        supported = Counter[str]()
+        for seed, preset in product(SEEDS, _PRESETS):
+            names = list(table if samples is None else samples)
+            chosen = np.random.default_rng(seed).choice(names, len(groups), replace=False)
+            more = {"input_type": kind, "preset": preset} | (
+                {"transform": "shape"} if kind == "values" else {}
+            )
+            one = cc.cluster(
+                table[chosen], dict(zip(chosen, groups, strict=True)), **_QUICK, **more
+            )
+            supported[preset] += one.verdict == "supported"
+        row(name, *(f"{supported[preset]} of {len(SEEDS)}" for preset in _PRESETS))
 
 
 def power(options: Namespace) -> None:

@@ -9,7 +9,7 @@ from compoclust.analysis.summaries.cluster_profiles import profile_clusters
 from compoclust.toy.designs import PLANS, Plan, simulate_design
 from compoclust.toy.experiments import simulate_experiment
 
-from helpers import DATA, analysed, frames, read
+from helpers import DATA, analysed, frames, read, tsv
 
 QUICK = {"k_max": 11, "effort": 0.05}
 PATTERNS = QUICK | {"preset": "patterns"}
@@ -178,3 +178,14 @@ def test_small_changes_are_not_called_none():
     found = analysed(*with_block((6, 6), [(np.s_[:200], np.s_[6:], 1.8)]), **GROUPS, min_fold=5)
     assert kind(found) == "unchanged"
     assert "pass the test for change, but none" in said(found)[0]
+
+
+@pytest.mark.needs("shared")
+def test_weights_do_not_make_groups_of_samples_that_are_alike_by_chance():
+    values, found = tsv(DATA / "regulons/staph/table.tsv.gz", index_col=0), []
+    for seed in range(10):
+        names = np.random.default_rng(seed).choice(values.columns, 12, replace=False)
+        sheet = dict(zip(names, "abcd" * 3, strict=True))
+        found.append(analysed(values[names], sheet, input_type="values", **PATTERNS))
+    assert sum(kind(each) == "supported" for each in found) <= 1
+    assert sum("All samples count alike" in said(each)[1] for each in found) >= 5

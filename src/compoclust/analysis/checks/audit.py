@@ -17,6 +17,7 @@ from compoclust.analysis.checks.time_order import time_order_doubts
 from compoclust.analysis.checks.unused_columns import judge_columns
 from compoclust.analysis.preparation.differential import can_test, p_values
 from compoclust.analysis.preparation.expression import Expression
+from compoclust.analysis.preparation.overfitted_weights import is_overfitted
 from compoclust.analysis.preparation.profiles import Audit, Profiles, make_profiles
 from compoclust.analysis.preparation.weights import typical_rows, with_weights
 from compoclust.config.settings import ProfileSettings
@@ -34,11 +35,14 @@ def audited_profiles(table: Table, factors: Floats, settings: ProfileSettings) -
     if not len(profiles.expressed):
         return replace(profiles, audit=Audit(np.zeros(len(table.ids), dtype=bool)))
     used = profiles.expression(table, settings)
-    weighted = used if used.experiment.weights else with_weights(used, profiles.expressed)
+    estimated = weighted = used
+    if not used.experiment.weights:
+        estimated = with_weights(used, profiles.expressed)
+        weighted = used if is_overfitted(estimated, profiles.expressed) else estimated
     rows, variable = typical_rows(used, profiles.expressed), np.empty((0, len(table.samples)))
     if len(used.conditions) < len(table.samples) or table.experiment.curves:
         variable = most_variable_rows(used, profiles)
-    outliers, warnings, doubts = judge_samples(used, weighted, rows, profiles.rows)
+    outliers, warnings, doubts = judge_samples(used, estimated, rows, profiles.rows)
     mislabelled = find_mislabelled(variable, table.conditions)
     warnings += label_warnings(table.experiment, mislabelled) + global_shift(used, rows)
     doubts += time_order_doubts(table.experiment, variable)
@@ -46,7 +50,7 @@ def audited_profiles(table: Table, factors: Floats, settings: ProfileSettings) -
     confirmed = _confirmed(weighted, profiles)
     audit = Audit(
         confirmed=confirmed,
-        weights=weighted.experiment.weights,
+        weights=estimated.experiment.weights,
         outliers=outliers,
         mislabelled=mislabelled,
         warnings=[*hints, *warnings],

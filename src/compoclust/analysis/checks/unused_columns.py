@@ -190,7 +190,8 @@ def _advice(experiment: Experiment, candidate: _Candidate, setting: str) -> tupl
 
 def _findings(expression: Expression, rows: Ints) -> _Findings:
     levels = [each for each in strata(expression, rows) if each.design.testable]
-    sums = [_tested_squares(each, expression.experiment.weights) for each in levels]
+    total = sum(expression.experiment.weights) or len(expression.experiment.samples)
+    sums = [_tested_squares(each, total) for each in levels]
     squares, noise = map(sum, zip(*sums, strict=True))
     return _Findings(
         benjamini_hochberg(p_values(expression, rows)[0]),
@@ -200,9 +201,9 @@ def _findings(expression: Expression, rows: Ints) -> _Findings:
     )
 
 
-def _tested_squares(level: Stratum, weights: list[float]) -> tuple[float, float]:
+def _tested_squares(level: Stratum, total_weight: float) -> tuple[float, float]:
     full, null = (level.design.fit(level.logs, level.gaps, null=x) for x in (False, True))
-    scale = 1 if level.averaging is None else sum(weights) / len(level.design.weights)
+    scale = 1 if level.averaging is None else total_weight / len(level.design.weights)
     by_chance = full.squares / np.maximum(full.freedom, 1) * (null.freedom - full.freedom)
     return scale * float((null.squares - full.squares).sum()), scale * float(by_chance.sum())
 

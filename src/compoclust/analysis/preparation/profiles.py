@@ -8,6 +8,7 @@ from compoclust.analysis.preparation.design import check_design
 from compoclust.analysis.preparation.differential import Changes, Test, can_test, find_changes
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.gaps import dropout_of, gap_warnings
+from compoclust.analysis.preparation.overfitted_weights import SET_ASIDE, is_overfitted
 from compoclust.analysis.preparation.quiet_rows import steadied
 from compoclust.analysis.preparation.statuses import (
     CLUSTERED,
@@ -118,15 +119,19 @@ def make_profiles(
     everyone = replace(table, chosen=np.ones_like(table.chosen))
     expressed = np.flatnonzero(first_statuses(everyone, means, settings) == CLUSTERED)
     expression = Expression(table, experiment, factors, None, settings)
+    warnings = unsuited(table, means, settings)
     if standard:
         expression = replace(expression, dropout=standard.dropout)
     else:
         expression = replace(expression, dropout=dropout_of(expression))
         if settings.changing and settings.sample_weights and can_test(experiment):
-            expression = with_weights(expression, expressed)
+            weighted = with_weights(expression, expressed)
+            if is_overfitted(weighted, expressed):
+                warnings.append(SET_ASIDE)
+            else:
+                expression = weighted
     status = first_statuses(table, means, settings)
     rows, changes = np.flatnonzero(status == CLUSTERED), None
-    warnings = unsuited(table, means, settings)
     if settings.changing or settings.min_fold:
         changes = find_changes(expression, expressed, standard.test if standard else None)
         status[rows[~changes.kept]] = UNCHANGED

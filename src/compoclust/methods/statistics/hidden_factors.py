@@ -34,3 +34,9 @@ def explained_residuals(similarity: Floats, design: Design, columns: Floats) -> 
     size = mean * (1 - mean) / variance - 1
     p = betainc((1 - mean) * size, mean * size, 1 - share)
     return float(p), (share - mean) / (1 - mean)
+
+
+def independent_rows(similarity: Floats, design: Design) -> float:
+    """How many independent rows would leave the samples as unevenly alike as they are."""
+    unevenness = design.residual_freedom * float((similarity**2).sum()) - 1
+    return (design.residual_freedom + 1) / max(unevenness, 1e-9)

@@ -20,7 +20,7 @@ def input_blocks(table: Table, outcome: Outcome, noun: str) -> list[Block]:
         use = (
             "It counts for that much less in the test and in the condition means."
             if profiles.experiment.weights
-            else "These weights were not used: they are for the setting changing."
+            else "These weights were not used in this analysis."
         )
         caption = f"A sample of weight 0.5 has twice the variance of a typical one. {use}"
         bars = _bars(table, np.array(weights), "Weight")
