@@ -188,6 +188,7 @@ def test_a_probability_of_zero_is_explained(tmp_path):
         page.get_by_role("button", name="List only those").click()
         assert page.locator("#cluster-rows tbody td").all_inner_texts() == [
             "r0",
+            "",  # a constant row has no membership
             "0.00",
             "2 (1.00)",
         ]

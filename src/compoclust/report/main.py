@@ -24,7 +24,7 @@ from compoclust.report.blocks import Block, Cards, Figure, Finder, Fold, Page, S
 from compoclust.report.checks import comparison
 from compoclust.report.checks.choice import choice_blocks
 from compoclust.report.checks.inputs import input_blocks
-from compoclust.report.clusters import cards, views
+from compoclust.report.clusters import cards, traits, views
 from compoclust.report.clusters.heatmap import rows_heatmap
 from compoclust.report.clusters.profiles import profiles_figure
 from compoclust.report.clusters.rows import RowStore
@@ -76,7 +76,7 @@ def build_page(
         paragraph, references = methods(table, outcome, parts.enriched, config, noun, versions)
         blocks[name]["Methods"] = [Text(paragraph, "paste"), Text(references, "fine")]
         typical = [row for own in data[name]["clusters"] for row in own["rows"][:_TYPICAL]]
-        data[name]["levels"] = store.add(outcome, [*highlight.labels, *typical])
+        data[name] |= store.add(outcome, [*highlight.labels, *typical])
         if outcome.fit.k:
             partitions[name] = outcome.labels()
             errors[name] = centers_table(outcome)["profile_error"]
@@ -92,7 +92,7 @@ def build_page(
     sections = [
         *titled("Clusters"),
         Section("Search", [Finder(noun)]),
-        *titled("Heatmap", "Map", "Functions", "Choice of K", "Forestogram"),
+        *titled("Heatmap", "Traits", "Map", "Functions", "Choice of K", "Forestogram"),
         *_comparison(compared, partitions, errors, noun),
         *titled("Input", "Methods"),
     ]
@@ -128,7 +128,7 @@ def _describe(
     blocks: dict[str, list[Block]] = {
         "Clusters": [
             *opening,
-            Cards(count, cards.cards_caption(lines, outcome, noun)),
+            Cards(count, cards.cards_caption(lines, outcome, axis, noun)),
             Fold(
                 "These profiles as one figure, to save",
                 [profiles_figure(cluster_profiles, heads, lines, left_out)],
@@ -136,8 +136,9 @@ def _describe(
         ],
         "Heatmap": [
             rows_heatmap(table, outcome, cluster_profiles, headed_terms(terms), noun, cells),
-            Fold("Profiles as shares, sizes and other views of the clusters", more),
+            Fold("Sizes and other views of the clusters", more),
         ],
+        "Traits": traits.traits_blocks(table, outcome, cluster_profiles.clusters, heads),
         "Functions": terms_blocks(enriched, terms, outcome.fit.k, noun) if enriched else [],
         "Choice of K": choice_blocks(outcome, noun),
         "Forestogram": _forest_blocks(parts, noun),
@@ -149,6 +150,7 @@ def _describe(
     return blocks, data | {
         "clusters": described,
         "enriched": enriched is not None,
+        **traits.traits_data(table, outcome, described),
         "ranked": cluster_profiles.curves.ranked,
     }
 

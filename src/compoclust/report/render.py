@@ -15,7 +15,18 @@ from compoclust.report.blocks import Block, Figure, Fold, Page
 from compoclust.results.drawing import vega
 from compoclust.results.drawing.images import to_files
 
-_SCRIPTS = ("dom", "figures", "rows", "charts", "listing", "cards", "cluster", "finder", "page")
+_SCRIPTS = (
+    "dom",
+    "figures",
+    "rows",
+    "charts",
+    "listing",
+    "cards",
+    "traits",
+    "cluster",
+    "finder",
+    "page",
+)
 
 
 def drawing_library() -> str:

@@ -12,9 +12,8 @@ from compoclust.methods.profiles.condition_means import by_condition
 from compoclust.readers.tables.table import Table
 
 _Item = TypeVar("_Item", bound=Hashable)
-MANY_POINTS = 40  # too many to name
 _MOST_POINTS = 50  # of a line; with more times, neighbours are averaged
-_FEW_TIMES, _MOST_NAMED = 12, 24
+_FEW_TIMES, _MOST_NAMED, _MOST_CATEGORIES = 12, 24, 40
 _HIDDEN = 0.03  # of the axis: on a card, points that are closer touch
 
 
@@ -95,6 +94,11 @@ class Axis:
             for own, place in zip(self.of_sample, self.sample_places, strict=True)
         ]
         return sorted(range(len(keys)), key=keys.__getitem__)
+
+    @property
+    def crowded(self) -> bool:
+        """It has too many categories to name."""
+        return len(self.names) > _MOST_CATEGORIES and not self.times
 
     def count(self) -> str:
         """As in "500 samples"."""

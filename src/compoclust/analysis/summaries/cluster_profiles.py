@@ -10,7 +10,7 @@ from compoclust.analysis.datasets.profiles import JointProfiles
 from compoclust.analysis.preparation.design import reference_of
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.records import Outcome
-from compoclust.analysis.summaries.axis import MANY_POINTS, Axis, compared_groups
+from compoclust.analysis.summaries.axis import Axis, compared_groups
 from compoclust.config.settings import TransformSettings
 from compoclust.methods.arrays import Bools, Floats, Ints, transposed
 from compoclust.methods.models.base import cluster_means
@@ -21,6 +21,8 @@ from compoclust.readers.tables.table import Table
 
 FLAT_FOLD = 1.3
 _FLAT_SHARE = 0.25  # of the median row's range, for values, which have no unit
+_CENTRING = ("shape", "whitened")  # transforms that ignore a row's level
+_COHORT = 5  # samples a condition
 _UNORDERED = 0.15  # neighbours on an axis correlate less than this
 
 
@@ -67,7 +69,7 @@ class Curves:
     def ranked(self) -> bool:
         """Whether each cluster is drawn from its lowest point to its highest. A line through many
         samples in an order that means nothing would be a scribble."""
-        if self.axis.times or len(self.axis.names) <= MANY_POINTS:
+        if not self.axis.crowded:
             return False
         own = self.mean - self.mean.mean(axis=1, keepdims=True)
         return bool((own[:, 1:] * own[:, :-1]).sum() < _UNORDERED * (own**2).sum())
@@ -94,7 +96,7 @@ class Highlighted:
 @dataclass(frozen=True)
 class ClusterProfile:
     number: int  # from 1
-    members: Ints  # among the clustered rows, from the centre outwards, and the outranked last
+    members: Ints  # among the clustered rows, the most typical first
     by_sample: Floats  # the members' mean level
     mean: Floats  # as in Curves, like the next two
     low: Floats
@@ -143,7 +145,7 @@ def level_title(settings: TransformSettings, reference: str) -> str:
         return f"{ratio} {reference}"
     if settings.input_type != "values":
         return "log2 ratio to own mean"
-    return "Centred value" if settings.transform == "shape" else "Value"
+    return "Centred value" if settings.transform in _CENTRING else "Value"
 
 
 def relative_levels(table: Table, rows: Ints, outcome: Outcome) -> Floats:
@@ -175,18 +177,31 @@ def _relative(expression: Expression, rows: Ints, settings: TransformSettings) -
 
 def centred(logs: Floats, conditions: Sequence[str], settings: TransformSettings) -> Floats:
     """About each row's mean over the conditions. Values keep their level if it was clustered."""
-    if settings.input_type == "values" and settings.transform != "shape":
+    if settings.input_type == "values" and settings.transform not in _CENTRING:
         return logs
     merged = len(set(conditions)) < len(conditions)
     means = by_condition(logs, conditions, mean=True)[0] if merged else logs
     return np.asarray(logs - means.mean(axis=1, keepdims=True))
 
 
+def axis_of(table: Table, outcome: Outcome) -> Axis:
+    """Modules vary from sample to sample, which the means of a few large groups would hide."""
+    cohort = len(table.samples) > _COHORT * len(set(table.conditions))
+    if outcome.settings.preset == "modules" and cohort and not table.experiment.times:
+        return Axis.along(table.samples)
+    return Axis.of(table)
+
+
 def curves_of(table: Table, outcome: Outcome) -> Curves:
     profiles, settings = outcome.profiles, outcome.settings
     shown = relative_levels(table, profiles.rows, outcome)
     return Curves.of(
-        shown, outcome.fit.labels, Axis.of(table), settings, _weak(outcome), reference_name(outcome)
+        shown,
+        outcome.fit.labels,
+        axis_of(table, outcome),
+        settings,
+        _weak(outcome),
+        reference_name(outcome),
     )
 
 
@@ -203,7 +218,7 @@ def profile_clusters(
     """`highlight` has a label for some rows of the table."""
     fit, profiles, points = outcome.fit, outcome.profiles, outcome.points()
     shown = relative_levels(table, profiles.rows, outcome)
-    axis, labels = Axis.of(table), highlight or {}
+    axis, labels = axis_of(table, outcome), highlight or {}
     curves = Curves.of(
         shown, fit.labels, axis, outcome.settings, _weak(outcome), reference_name(outcome)
     )
@@ -219,6 +234,8 @@ def profile_clusters(
     others[np.arange(len(others)), fit.labels] = 0
     rival = others.max(axis=1)
     outranked = np.rint(100 * rival) > np.rint(100 * outcome.probability)  # to the digits shown
+    if modules := outcome.settings.preset == "modules":  # which do not go by probability
+        rival, outranked = np.zeros_like(rival), np.zeros_like(outranked)
 
     def cluster_profile(at: int, j: int) -> ClusterProfile:
         members = np.flatnonzero(fit.labels == j)
@@ -233,6 +250,7 @@ def profile_clusters(
             _squares((points[members] - centers[j]) / unit).round(12),
             outranked[members],
         ]
+        keys += [-outcome.scores.membership[members]] * modules
         members = members[np.lexsort(keys)]
         ranks = {row: rank for rank, row in enumerate(profiles.rows[members].tolist())}
         return ClusterProfile(
@@ -243,8 +261,10 @@ def profile_clusters(
             low=curves.low[at],
             high=curves.high[at],
             flat=bool(np.ptp(mean) <= flat_below),
-            erratic=bool(np.ptp(by_sample) > max(3 * np.ptp(mean), 2 * flat_below)),
-            reproducibility=None if np.isnan(score) or (alone and not responds) else score,
+            erratic=not modules and bool(np.ptp(by_sample) > max(3 * np.ptp(mean), 2 * flat_below)),
+            reproducibility=None
+            if np.isnan(score) or (alone and not (responds or modules))
+            else score,
             weak=j + 1 in curves.weak,
             neighbor=None if alone else int(apart[j].argmin()) + 1,
             highlighted=[

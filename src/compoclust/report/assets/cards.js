@@ -17,7 +17,7 @@ function drawCards(analysis, place) {
     const { number, mean, low, high, heading, highlighted } = cluster;
     const range = common || rangeOf(analysis, bands([cluster]));
     const series = [{ mean, low, high, kind: "cluster" }, ...highlighted.map((row) => ({ mean: row.mean, kind: "own thin" }))];
-    const typical = cluster.rows.slice(0, 3).map(analysis.labelOf).join(", ");
+    const typical = cluster.rows.slice(0, cluster.typical).map(analysis.labelOf).join(", ");
     const names = highlighted.map((row) => row.label).join(", ");
     const chart = profileChart(analysis, series, { width, height: 0.45 * width, range });
     chart.setAttribute("aria-hidden", true);
@@ -27,7 +27,8 @@ function drawCards(analysis, place) {
       html("header", {}, html("strong", {}, `Cluster ${number}`), html("span", {}, cluster.size)),
       chart,
       html("p", { class: cluster.flat ? "brief flat" : "brief", title: cluster.pattern }, cluster.brief),
-      analysis.table.axis.many && html("p", { class: "typical", title: `Most typical: ${typical}` }, typical),
+      typical && html("p", { class: "typical", title: `Most typical: ${typical}` }, typical),
+      cluster.trait && html("p", { class: "trait", title: cluster.trait }, cluster.trait),
       heading && html("p", { class: "term", title: heading }, heading),
       names && html("p", { class: "named", title: names }, names),
       scoreBadge(cluster),

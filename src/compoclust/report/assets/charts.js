@@ -81,6 +81,12 @@ function roundTicks([low, high], most) {
 
 const numberText = (x) => (x && (Math.abs(x) >= 1e6 || Math.abs(x) < 1e-3) ? x.toExponential() : `${x}`).replace("-", "−");
 
+const gridLines = (ticks, y, left, right) =>
+  ticks.flatMap((tick) => [
+    svg("line", { x1: left, x2: right, y1: y(tick), y2: y(tick), class: tick ? "grid" : "zero" }),
+    svg("text", { x: left - 4, y: y(tick) + 4, "text-anchor": "end" }, numberText(tick)),
+  ]);
+
 // Each series has a `mean` by condition and a `kind`, and may have a band (`low`, `high`) and `dots` by sample.
 function profileChart(analysis, series, { width, height, range, large = false }) {
   const { table } = analysis;
@@ -101,10 +107,7 @@ function profileChart(analysis, series, { width, height, range, large = false })
       : conditionLabels(table, places.map(x), [...places.keys()], width, large ? 110 : 54, large ? 40 : 12);
   const titled = large && timed;
   const whole = top + height + labels.height + (titled ? 18 : 0);
-  const nodes = ticks.flatMap((tick) => [
-    svg("line", { x1: left, x2: width, y1: y(tick), y2: y(tick), class: tick ? "grid" : "zero" }),
-    svg("text", { x: left - 4, y: y(tick) + 4, "text-anchor": "end" }, numberText(tick)),
-  ]);
+  const nodes = gridLines(ticks, y, left, width);
   nodes.push(...marked.map((at) => svg("path", { d: `M${at},${top + height}v3`, class: "zero" })));
 
   const points = (along, values) => along.map((at) => `${x(places[at]).toFixed(1)},${y(values[at]).toFixed(1)}`);
@@ -126,7 +129,7 @@ function profileChart(analysis, series, { width, height, range, large = false })
       nodes.push(
         svg(
           "g",
-          { class: axis.many && (!analysis.ranked || kind !== series[0].kind) ? `${kind} dense` : kind, color: axis.lines.length ? hueOf(table, line) : undefined },
+          { class: axis.crowded && (!analysis.ranked || kind !== series[0].kind) ? `${kind} dense` : kind, color: axis.lines.length ? hueOf(table, line) : undefined },
           band && svg("polygon", { points: band.join(" ") }),
           svg("polyline", { points: path.join(" "), "stroke-dasharray": dashOf(table, line) || undefined }),
           spots.map(spot),

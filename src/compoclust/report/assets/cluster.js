@@ -8,6 +8,7 @@ function showCluster(analysis, cluster, dialog) {
   const action = (label, text, onclick) => html("button", { "aria-label": label, title: label, onclick }, text);
   const focused = dialog.contains(document.activeElement) && document.activeElement.title;
   const [profile, heatmap] = [html("figure", { id: "cluster-profile" }), html("figure", { id: "cluster-heatmap" })];
+  const traits = html("div", { id: "cluster-traits" });
   const stored = cluster.rows.filter(analysis.hasLevels);
 
   const back = html("button", { class: "small" }, "Whole cluster");
@@ -44,6 +45,7 @@ function showCluster(analysis, cluster, dialog) {
       ),
       html("p", { id: "cluster-summary" }, `${cluster.pattern} ${cluster.trust}`),
       html("div", { class: "halves" }, profile, heatmap),
+      traits,
       html("div", { class: "halves" }, membersPart(analysis, cluster, drawProfile), analysis.enriched && termsPart(analysis, cluster)),
     ),
   );
@@ -55,6 +57,7 @@ function showCluster(analysis, cluster, dialog) {
   (all("button", dialog).find((button) => focused && button.title === focused) ?? byId("cluster-title")).focus();
   dialog.scrollTop = 0;
   drawProfile();
+  drawTraits(analysis, cluster, traits);
   heatmap.append(html("header", {}, html("h3", {}, `Its ${table.noun}, the most typical on top`)));
   if (stored.length) heatmap.append(rowsHeatmap(analysis, stored, cluster, heatmap.clientWidth));
   heatmap.append(html("figcaption", {}, part, colorKey(cluster.palette, analysis.title)));
@@ -79,7 +82,7 @@ function membersPart(analysis, cluster, pick) {
     html(
       "header",
       {},
-      html("h3", {}, `Most typical ${noun} first`),
+      html("h3", {}, analysis.modules ? "Hubs first" : `Most typical ${noun} first`),
       html(
         "span",
         { class: "buttons" },
@@ -90,7 +93,7 @@ function membersPart(analysis, cluster, pick) {
       ),
     ),
     place,
-    html("p", { class: "fine" }, "Pick one to see its profile. ", cluster.support.length > 0 && WHAT_SUPPORT_IS),
+    html("p", { class: "fine" }, `Pick one to see its profile. ${WHAT_MEMBERSHIP_IS} `, cluster.support.length > 0 && WHAT_SUPPORT_IS),
     cluster.doubt && html("p", { class: "fine" }, `${cluster.doubt} ${WHY_UNLIKELY} `, narrow),
   );
 }

@@ -1,12 +1,13 @@
 // A table of rows, of which one can be picked by a click or the arrow keys.
 const AT_ONCE = 100;
 const WHY_UNLIKELY =
-  "Membership goes by the nearest centre, while the probability also weighs the clusters' sizes and spreads. " +
+  "The cluster is the one with the nearest centre, while the probability also weighs the clusters' sizes and spreads. " +
   "Between a tight cluster and a broad one, these can disagree: take it as belonging firmly to neither.";
-const WHAT_SUPPORT_IS = "Support is the share of halves of the replicates that put it in the same cluster.";
+const WHAT_MEMBERSHIP_IS = "Membership is its correlation with the cluster's score.";
+const WHAT_SUPPORT_IS = "Support is the share of halves of the samples that put it in the same cluster.";
 
 const outranked = ({ cluster, at }) => cluster.runnerUpProbability[at] > cluster.probability[at];
-const share = (percent) => (percent === undefined ? "" : (percent / 100).toFixed(2));
+const share = (percent) => (typeof percent === "number" ? (percent / 100).toFixed(2).replace("-", "−") : "");
 
 function runnerUpText({ cluster, at }) {
   return cluster.runnerUp[at] ? `${cluster.runnerUp[at]} (${share(cluster.runnerUpProbability[at])})` : "";
@@ -15,11 +16,17 @@ function runnerUpText({ cluster, at }) {
 function rowListing(analysis, rows, pick, withCluster) {
   const { table } = analysis;
   const member = (text) => (row) => (analysis.placeOf(row) ? text(analysis.placeOf(row)) : "");
-  const rivals = analysis.clusters.length > 1;
+  const rivals = analysis.clusters.length > 1 && !analysis.modules;
   const columns = [
     { title: "Id", text: (row) => table.ids[row] },
     table.names.length && { title: "Name", text: (row) => table.names[row] },
     withCluster && { title: "Cluster", text: (row) => `${analysis.placeOf(row)?.cluster.number ?? analysis.reasonOf(row)}` },
+    // The search has no room for it beside the probabilities.
+    analysis.clusters.length && !(withCluster && rivals) && {
+      title: "Membership",
+      hint: WHAT_MEMBERSHIP_IS,
+      text: member(({ cluster, at }) => share(cluster.membership[at])),
+    },
     analysis.clusters[0]?.support.length && {
       title: "Support",
       hint: WHAT_SUPPORT_IS,

@@ -13,7 +13,7 @@ function openAnalysis(table, name) {
 
   return Object.assign(analysis, {
     name,
-    table,
+    table: { ...table, axis: table.axes[analysis.axis] },
     // A row's cluster and its rank there, if it has one.
     placeOf: (row) => places.get(row),
     reasonOf: (row) => table.reasons[analysis.reasons[row]],

@@ -11,6 +11,7 @@ from compoclust.methods.selection import slope
 from compoclust.methods.selection.validity_indices import INDICES, LOWER_IS_BETTER, RECOMMENDED
 from compoclust.report.blocks import Block, Figure, Fold, Listing, Text
 from compoclust.report.checks.comparison import splitting_tree
+from compoclust.report.text import modules
 from compoclust.results.drawing import vega
 from compoclust.results.drawing.vega import category, data, free, layer, marked, number, tips, whole
 
@@ -18,6 +19,8 @@ _DOTS = {"type": "line", "point": {"size": 24}, "strokeWidth": 1.2}
 
 
 def choice_blocks(outcome: Outcome, noun: str) -> list[Block]:
+    if outcome.settings.preset == "modules":
+        return [Text(modules.choice(outcome))]
     choice, k = outcome.choice, outcome.fit.k
     own = columns_of([row for row in choice.rows if row.get("alpha") == choice.chosen.alpha])
     ks, sse = np.array(own["k"]), np.array(own["sse"])

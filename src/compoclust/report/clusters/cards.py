@@ -8,6 +8,7 @@ import numpy as np
 from compoclust.analysis.enrichment.best_terms import Term
 from compoclust.analysis.preparation.statuses import REASONS, TRIMMED
 from compoclust.analysis.records import Outcome
+from compoclust.analysis.summaries.axis import Axis
 from compoclust.analysis.summaries.cluster_profiles import (
     FLAT_FOLD,
     ClusterProfile,
@@ -19,6 +20,7 @@ from compoclust.analysis.summaries.cluster_profiles import (
 from compoclust.methods.arrays import Floats
 from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.readers.tables.table import Table
+from compoclust.report.text import modules
 from compoclust.report.text.wording import adjusted, counted
 from compoclust.results.drawing import vega
 from compoclust.results.drawing.canvas import Colors, evenly
@@ -45,17 +47,25 @@ def lines_caption(table: Table, outcome: Outcome, curves: Curves, noun: str) -> 
     ).rstrip()
 
 
-def cards_caption(lines: str, outcome: Outcome, noun: str) -> str:
+def cards_caption(lines: str, outcome: Outcome, axis: Axis, noun: str) -> str:
     """`lines` says what the lines are."""
     counts = outcome.settings.input_type != "values"
     text = lines + f" Flat means within {FLAT_FOLD}-fold." * counts
-    if outcome.evidence.obstacle or outcome.fit.k == 1:
+    text += f" A card names its three most typical {noun}." * _names_typical(outcome, axis)
+    if outcome.evidence.obstacle or (outcome.fit.k == 1 and outcome.settings.preset != "modules"):
         return text
+    if outcome.settings.preset == "modules":
+        return f"{text} {modules.reproducibility(noun)}"
     return (
         f"{text} Reproducibility is 1 if both halves of the samples put the same {noun} in the "
         f"cluster, and 0 by chance. A card is grey if that is below {REPRODUCED}, and most of its "
         f"{noun} do not pass a test for change either."
     )
+
+
+def _names_typical(outcome: Outcome, axis: Axis) -> bool:
+    """Where the profile alone does little to tell the clusters apart."""
+    return outcome.settings.preset == "modules" or axis.crowded
 
 
 def analysis_data(outcome: Outcome) -> dict[str, Any]:
@@ -65,6 +75,7 @@ def analysis_data(outcome: Outcome) -> dict[str, Any]:
         "reasons": [codes.get(status, codes[TRIMMED]) for status in outcome.profiles.status],
         "title": level_title(outcome.settings, reference_name(outcome)),
         "logs": outcome.settings.input_type != "values",
+        "modules": outcome.settings.preset == "modules",
         "clusters": [],
     }
 
@@ -105,6 +116,7 @@ def clusters_data(
                     "shades": colors.palette().tolist(),
                 },
                 "rows": rows,
+                "membership": vega.plain(np.rint(100 * outcome.scores.membership[at]) + 0),
                 "probability": _percent(outcome.probability[at]),
                 "support": []
                 if own.reproducibility is None
@@ -114,6 +126,7 @@ def clusters_data(
                 "highlighted": [
                     {"label": row.label, "mean": vega.plain(row.mean)} for row in own.highlighted
                 ],
+                "typical": 3 * _names_typical(outcome, axis),
                 "heading": headings[own.number].name if own.number in headings else "",
                 "termCount": len(found),
                 "terms": [_term(term, ids) for term in listed],
@@ -171,6 +184,8 @@ def _trust(outcome: Outcome, own: ClusterProfile, noun: str) -> str:
     if own.reproducibility is None:
         return f"It is the only cluster, so its {noun} need not share a pattern."
     score = f"(reproducibility {_floored(own.reproducibility)})"
+    if outcome.settings.preset == "modules":
+        return modules.trust(not own.weak, score)
     if own.reproducibility >= REPRODUCED:
         return f"Both halves of the samples put much the same {noun} in it {score}."
     start = f"The halves of the samples disagree on which {noun} belong in it {score}."

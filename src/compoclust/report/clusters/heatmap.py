@@ -6,7 +6,7 @@ import numpy as np
 
 from compoclust.analysis.enrichment.best_terms import Term
 from compoclust.analysis.records import Outcome
-from compoclust.analysis.summaries.axis import MANY_POINTS, Axis
+from compoclust.analysis.summaries.axis import Axis
 from compoclust.analysis.summaries.cluster_profiles import ClusterProfile, ClusterProfiles
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.readers.tables.table import Table
@@ -211,7 +211,7 @@ def _conditions(axis: Axis, order: Ints, width: int) -> list[Spec]:
     names = [axis.names[at] for at in conditions]
     if (np.array([text_width(name, 12) for name in names]) < np.diff(edges)).all():
         return [bars, marks(level, x=middles, y=-19, text=names)]
-    if len(names) == len(order) > MANY_POINTS:  # bars would tell nothing
+    if axis.crowded and len(names) == len(order):  # bars would tell nothing
         return [upright_labels(names, middles, -4, below=False)]
     return [bars, upright_labels(names, middles, -14, below=False)]
 

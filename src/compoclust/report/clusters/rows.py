@@ -9,8 +9,8 @@ import numpy as np
 
 from compoclust.analysis.preparation.statuses import REASONS
 from compoclust.analysis.records import Outcome
-from compoclust.analysis.summaries.axis import MANY_POINTS, Axis
-from compoclust.analysis.summaries.cluster_profiles import relative_levels
+from compoclust.analysis.summaries.axis import Axis
+from compoclust.analysis.summaries.cluster_profiles import axis_of, relative_levels
 from compoclust.methods.arrays import Floats
 from compoclust.readers.tables.table import Table
 from compoclust.results.drawing import vega
@@ -26,19 +26,27 @@ class RowStore:
         self._table, self._favourites = table, list[int]()
         self._clustered = np.zeros(len(table.ids), dtype=bool)
         self._kinds: dict[object, Outcome] = {}
+        self._axes: list[Axis] = []
 
-    def add(self, outcome: Outcome, favourites: Iterable[int]) -> int:
-        """Which copy is this analysis's. The `favourites` are kept first, if not all rows fit."""
+    def add(self, outcome: Outcome, favourites: Iterable[int]) -> dict[str, int]:
+        """Which levels and axis are this analysis's. If not all rows fit, `favourites` go first."""
+        if (axis := axis_of(self._table, outcome)) not in self._axes:
+            self._axes.append(axis)
         self._favourites += favourites
         s, factors = outcome.settings, outcome.profiles.size_factors
-        own = (s.pseudocount, s.reference, *outcome.profiles.experiment.weights)
+        own = (
+            s.pseudocount,
+            s.reference,
+            s.preset == "modules",
+            *outcome.profiles.experiment.weights,
+        )
         key = (factors.tobytes(), s.input_type == "values" and s.transform, *own)
         self._kinds.setdefault(key, outcome)
         self._clustered[outcome.profiles.rows] = True
-        return list(self._kinds).index(key)
+        return {"levels": list(self._kinds).index(key), "axis": self._axes.index(axis)}
 
     def data(self) -> dict[str, Any]:
-        table, axis = self._table, Axis.of(self._table)
+        table = self._table
         room = max(1, _MOST_CELLS // (len(table.samples) * len(self._kinds)))
         # If not all fit, each cluster keeps the same share of its rows.
         luck = np.random.default_rng(0).random(len(table.ids))
@@ -51,13 +59,7 @@ class RowStore:
             "ids": table.ids,
             "names": table.names,
             "samples": table.samples,
-            "axis": asdict(axis)
-            | {
-                "labels": forms(axis.names),
-                "order": axis.sample_order(),
-                "count": axis.count(),
-                "many": len(axis.names) > MANY_POINTS and not axis.times,
-            },
+            "axes": [_axis_data(axis) for axis in self._axes],
             "reasons": [reason.label for reason in REASONS.values()],
             "hues": vega.LINE_COLORS,
             "stored": _packed(stored, "u1"),
@@ -65,6 +67,15 @@ class RowStore:
                 _quantized(relative_levels(table, rows, kind)) for kind in self._kinds.values()
             ],
         }
+
+
+def _axis_data(axis: Axis) -> dict[str, Any]:
+    return asdict(axis) | {
+        "labels": forms(axis.names),
+        "order": axis.sample_order(),
+        "count": axis.count(),
+        "crowded": axis.crowded,
+    }
 
 
 def _quantized(values: Floats) -> dict[str, Any]:

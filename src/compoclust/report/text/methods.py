@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from compoclust.analysis.preparation.design import reference_of
 from compoclust.analysis.preparation.differential import Test
+from compoclust.analysis.preparation.quiet_rows import steadied
 from compoclust.analysis.records import Enriched, Outcome
 from compoclust.config.settings import Sections
 from compoclust.methods.profiles.transforms import TRANSFORMS
 from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.readers.tables.table import Table
+from compoclust.report.text import modules
 from compoclust.report.text.wording import fate
 
 _NORMALIZATIONS = {
@@ -70,16 +74,21 @@ def methods(
         f"compoclust {versions['compoclust']} (Snakemake {versions['snakemake']}, NumPy "
         f"{versions['numpy']}, Python {versions['python']}).",
         *_preparation(table, outcome, noun),
-        fate(outcome, noun),
     ]
-    if outcome.fit.k:
-        parts += [*_clustering(outcome, noun), *_evidence(outcome, noun)]
+    if as_modules := outcome.settings.preset == "modules":
+        parts += modules.methods(outcome, noun)
+    else:
+        parts.append(fate(outcome, noun))
+        parts += [*_clustering(outcome, noun), *_evidence(outcome, noun)] if outcome.fit.k else []
+    parts += _traits(outcome, noun)
     if outcome.fit.k and enriched:
-        universe = (
-            f"all annotated {noun} that were tested for change, whether or not they changed"
-            if outcome.profiles.changes
-            else f"the annotated, clustered {noun}"
-        )
+        universe = f"the annotated, clustered {noun}"
+        if outcome.profiles.changes:
+            universe = (
+                f"all annotated {noun} that were tested for change, whether or not they changed"
+            )
+        elif as_modules:
+            universe = f"all annotated {noun} that passed the filters, in a module or not"
         source = " (Alexa et al. 2006)" * (enriched.algorithm != "classic")
         parts.append(
             f"Enrichment was tested against {universe}, by Fisher's exact test with the "
@@ -102,6 +111,10 @@ def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
         yield "Counts were corrected for transcript length, as by tximport's lengthScaledTPM."
     if s.input_type in ("counts", "abundances"):
         yield f"{s.input_type.capitalize()} were {_NORMALIZATIONS[s.normalization]}."
+    factors = profiles.size_factors
+    scaled = s.preset == "modules" and s.input_type != "values"
+    if scaled and steadied(table, factors, s) is not factors:
+        yield f"Size factors were then corrected by the quarter of the {noun} that varied least."
     if table.gaps is not None:
         rest = (
             "with a low value" if profiles.dropout else "from neighbouring times or the row's mean"
@@ -115,8 +128,9 @@ def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
     if experiment.weights:
         yield "Each sample was weighted by its estimated precision (Ritchie et al. 2006)."
     if experiment.adjusted_for:
+        beside = " beside the conditions" * (s.preset != "modules")
         yield (
-            f"Effects of {' and '.join(experiment.adjusted_for)} were fitted beside the conditions "
+            f"Effects of {' and '.join(experiment.adjusted_for)} were fitted{beside} "
             f"by least squares on {scale}, and subtracted."
         )
     rules = []
@@ -129,6 +143,26 @@ def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
         rules.append(f"had {size} more than {s.min_fold:g}-fold{logged}")
     if rules:
         yield f"{noun.capitalize()} were kept if they {', and '.join(rules)}."
+
+
+def _traits(outcome: Outcome, noun: str) -> Iterator[str]:
+    """Outside modules, only if the sheet has any beyond the conditions."""
+    experiment, traits = outcome.profiles.experiment, outcome.traits
+    known = () if outcome.settings.preset == "modules" else experiment.factors
+    if all(trait.name in known for trait in traits.traits):
+        return
+    yield f"A cluster's score in a sample was the mean of its {noun}' standardised levels."
+    if any(np.isfinite(trait.p_value).any() for trait in traits.traits):
+        held = " and ".join(traits.adjusted_for)
+        subjects = ", within and between subjects, joined by Simes's rule" * bool(
+            experiment.subjects
+        )
+        yield (
+            f"Scores were related to the samples' traits by F-tests of linear models"
+            f"{held and f' that included {held}'}{subjects}, on ranks where a sample lay over "
+            "three standard deviations out, with q-values over all clusters and traits (Benjamini "
+            "and Hochberg 1995)."
+        )
 
 
 def _test(outcome: Outcome, test: Test, scale: str, noun: str) -> str:

@@ -18,7 +18,7 @@ from compoclust.results.drawing import vega
 from compoclust.results.drawing.labels import FONT, cut_to_fit, with_room
 from compoclust.results.drawing.vega import Spec, data, layer, number
 
-_BLUE_TO_RED = ("#124984", "#3f8ec0", "#b3d5e7", "#f8f8f8", "#f9c3a8", "#d35a4a", "#8a0b25")
+BLUE_TO_RED = ("#124984", "#3f8ec0", "#b3d5e7", "#f8f8f8", "#f9c3a8", "#d35a4a", "#8a0b25")
 _SHADES = 33
 WIDEST = 830  # pixels, less the margins: at 180 mm, text of size FONT is then 6 pt
 LONGEST = 190  # pixels of an upright label
@@ -40,7 +40,7 @@ class Colors:
         if least or low < 0 < high:
             limit = max(float(np.quantile(np.abs(values), 0.95)), least) or max(-low, high)
             limit = float(f"{limit:.2g}")
-            return cls(-limit, limit, _BLUE_TO_RED)
+            return cls(-limit, limit, BLUE_TO_RED)
         return cls(low, high if high > low else low + (abs(low) or 1), vega.BLUES)
 
     def palette(self) -> Ints:

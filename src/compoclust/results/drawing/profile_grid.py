@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from compoclust.analysis.summaries.axis import MANY_POINTS, Axis, round_ticks
+from compoclust.analysis.summaries.axis import Axis, round_ticks
 from compoclust.analysis.summaries.cluster_profiles import Curves
 from compoclust.methods.arrays import Floats
 from compoclust.results.drawing import vega
@@ -212,7 +212,7 @@ def _draw(
         color = FAINT if panel.weak and not axis.lines else color
         low, mean, high = (box.y(x[at, own]) for x in (curves.low, curves.mean, curves.high))
         sheet.add("band", {}, x=xs, y=low, y2=high, color=color)
-        thick = 1.8 if len(own) <= MANY_POINTS or axis.times or ranked else 0.7
+        thick = 0.7 if axis.crowded and not ranked else 1.8
         sheet.add("line", {"strokeWidth": thick} | dash, x=xs, y=mean, color=color)
         if len(own) == 1:
             sheet.add("dot", {"size": 20, "filled": True}, x=xs, y=mean, color=color)
