@@ -33,7 +33,9 @@ def test_a_cluster_opens_and_a_list_is_placed(tmp_path):
     experiment = simulate_experiment(4, 1, genes=900, batch_effect=0.8, replicates=[3] * 5)
     counts, sheet = frames(experiment)
     terms = gene_sets(experiment, tmp_path / "sets.gmt")
-    made, (outcome,) = built(counts, sheet, **PATTERNS, batch=["batch"], enrichment=terms)
+    made, (outcome,) = built(
+        counts, sheet, **PATTERNS, batch=["batch"], enrichment=terms, selection=4
+    )
     labels = pd.Series(outcome.labels() + 1, counts.index)
     with opened(written(made, tmp_path)) as page:
         page.context.grant_permissions(["clipboard-read", "clipboard-write"])
@@ -85,7 +87,7 @@ def test_a_cluster_opens_and_a_list_is_placed(tmp_path):
         ] == [
             ["Cluster 3", "2"],
             ["Cluster 1", "1"],
-            ["does not change", "1"],
+            ["changes too little", "1"],
             ["not in the table", "1"],
         ]
 
@@ -201,7 +203,7 @@ def test_the_methods_say_what_was_done(tmp_path):
     text = paragraph(built(counts, sheet, **PATTERNS, batch=["batch"], enrichment=terms)[0])
     for words in (
         "false discovery rate of 0.05",
-        "batch as a covariate",
+        "batch in the model",
         "more than 2-fold",
         "(compoclust's shape transform)",
         "K = 3 was chosen to maximise the share of reproducible variation",
@@ -231,9 +233,7 @@ def test_an_annotations_warnings_are_shown():
     counts, _ = frames(simulate_experiment(3, 1, genes=100))
     table, outcome = read(objects={"counts": counts}), built(counts, None, selection=3)[1][0]
     enriched = Enriched({}, {}, "classic", [], ["Few ids matched."])
-    assert Text("Few ids matched.", "warning") in opening_blocks(
-        table, outcome, enriched, {}, "genes"
-    )
+    assert Text("Few ids matched.", "warning") in opening_blocks(table, outcome, enriched, "genes")
 
 
 def test_a_swap_is_a_warning():
