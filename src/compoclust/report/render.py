@@ -77,10 +77,6 @@ def _figures_in(blocks: list[Block]) -> Iterator[Figure]:
             yield from _figures_in(block.blocks)
 
 
-def to_images(figure: Figure) -> dict[str, bytes]:
-    return next(images_of([figure], 1))
-
-
 def images_of(figures: Sequence[Figure], cores: int) -> Iterator[dict[str, bytes]]:
     """Each one's files, by their ending."""
     return to_files([vega.finished(figure.spec) for figure in figures], cores)
