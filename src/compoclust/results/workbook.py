@@ -15,6 +15,7 @@ from compoclust.readers.tables.table import Table
 from compoclust.results.tables import (
     centers_table,
     clusters_table,
+    datasets_files,
     evidence_table,
     samples_table,
     scores_table,
@@ -52,6 +53,8 @@ def workbook_bytes(
         parts["scores"] = scores_table(table, outcome)
         if outcome.traits.traits:
             parts["traits"] = traits_table(outcome)
+        if outcome.datasets:
+            parts["datasets"] = datasets_files(outcome)["datasets.tsv"]
         for sheet, part in parts.items():
             names = ["sample_analysis" if name == "analysis" else name for name in part]
             stacked.setdefault(sheet, []).extend(
