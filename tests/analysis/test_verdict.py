@@ -54,11 +54,13 @@ def test_a_column_that_would_undo_the_evidence_is_named(name, advice):
     assert advice in said(found)[0]
 
 
-def test_subjects_that_only_the_names_show():
+@pytest.mark.parametrize("sign", ["a part of their names", "the order of their replicates"])
+def test_subjects_that_only_the_names_show(sign):
     counts, sheet = frames(simulate_design(Plan((3, 3), 4, 0.8), 0))
-    counts.columns = sheet["sample"] = sheet["donor"] + "_day" + sheet["day"]
+    if "part" in sign:
+        counts.columns = sheet["sample"] = sheet["donor"] + "_day" + sheet["day"]
     found = analysed(counts, sheet.drop(columns="donor"), time="day", **GROUPS)
-    assert "a part of their names" in said(found)[0]
+    assert sign in said(found)[0]
 
 
 def test_a_column_that_would_sharpen_the_test_is_a_warning_and_a_safe_command():

@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -24,7 +25,6 @@ from compoclust.readers.sheets.factors import Kind, decides, kind_of, names_subj
 _SUSPECT, _CLEAR = 0.1, 0.01  # p-values: worth a second model, and worth a word in any case
 _NOTABLE = 0.03  # of the residuals, beyond chance
 _FEWEST_ROWS, _MOST_REFITS, _MOST_NAMED = 50, 4, 2
-_SUBJECT = re.compile("subject|patient|donor|individual|participant|animal|mouse|cell.?line", re.I)
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ def _ranked(weighted: Expression, rows: Ints) -> list[tuple[_Candidate, float, f
                     continue
                 own = columns[subjects.argmax(axis=0)]
             p, share = explained_residuals(similarity, level.design, own)
-            named = share > 0 and candidate.column and _SUBJECT.search(candidate.column)
+            named = share > 0 and candidate.column and names_subjects(candidate.column)
             level_p = _SUSPECT if candidate.column else _CLEAR
             if (p < level_p or named) and p <= found.get(candidate.what, (None, 1, 0))[1]:
                 found[candidate.what] = candidate, p, share
@@ -129,12 +129,7 @@ def _candidates(experiment: Experiment) -> Iterator[_Candidate]:
             yield _Candidate(quoted(name), numbers, name)
         if not (measured and (kind == Kind.TRAIT or is_measurement(cells))):
             groupings.append(_Candidate(f"a value of {quoted(name)}", cells, name))
-    parts = [re.split(r"[\W_]+", name) for name in experiment.samples]
-    if len(set(map(len, parts))) == 1:
-        for cells in map(list, zip(*parts, strict=True)):
-            groupings.append(
-                _Candidate(f"a part of their names, such as {quoted(min(cells))},", cells)
-            )
+    groupings += _by_names(experiment)
     named = experiment.batches | {experiment.subject_column: experiment.subjects}
     reused = [_Candidate(f"a value of {quoted(x)}", cells) for x, cells in named.items() if cells]
     # Animals are often numbered from 1 in every group.
@@ -156,6 +151,24 @@ def _candidates(experiment: Experiment) -> Iterator[_Candidate]:
             yield each
 
 
+def _by_names(experiment: Experiment) -> Iterator[_Candidate]:
+    """What the samples' names may say of subjects that the sheet has no column for."""
+    parts = [re.split(r"[\W_]+", name) for name in experiment.samples]
+    if len(set(map(len, parts))) == 1:
+        for cells in map(list, zip(*parts, strict=True)):
+            yield _Candidate(f"a part of their names, such as {quoted(min(cells))},", cells)
+    places, counts = [""] * len(parts), Counter[str]()
+    for at in sorted(range(len(parts)), key=lambda at: _numbered(experiment.samples[at])):
+        counts[condition := experiment.conditions[at]] += 1
+        places[at] = str(counts[condition])
+    yield _Candidate("a place in the order of their replicates", places)
+
+
+def _numbered(name: str) -> str:
+    """So that s2 sorts before s10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
+
+
 def _with(experiment: Experiment, candidate: _Candidate) -> tuple[str, Experiment]:
     """The setting that would take the column, and the experiment as it would then be."""
     covariate = replace(experiment, covariates=experiment.covariates | {"": candidate.cells})
@@ -166,7 +179,7 @@ def _with(experiment: Experiment, candidate: _Candidate) -> tuple[str, Experimen
         return "subject", replace(experiment, subjects=cells)
     if candidate.column in experiment.mixed:
         return "condition", covariate
-    crossed_subject = not experiment.subjects and _SUBJECT.search(candidate.column)
+    crossed_subject = not experiment.subjects and names_subjects(candidate.column)
     return "subject" if crossed_subject else "batch", covariate
 
 

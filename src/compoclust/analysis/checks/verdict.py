@@ -118,7 +118,10 @@ def _unchecked(outcome: Outcome) -> Verdict:
         experiment.conditions[:FEWEST_TIMES]
     ):
         advice = "For neighbouring times to stand in for replicates,"
-        return Verdict("unchecked", text, advice, "--set time=COLUMN")
+        column = next(iter(experiment.factors), "")
+        return Verdict(
+            "unchecked", text, advice, f"--set time={column if column.isidentifier() else 'COLUMN'}"
+        )
     return Verdict("unchecked", text, "If samples do share conditions,", "--samples SHEET")
 
 
