@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from compoclust.methods.arrays import Bools, Floats
+from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.kmeans.points import Singles
 from compoclust.methods.profiles.whitening import row_order
 
 FDR = 0.01
 FEWEST_BY_CHANCE = 2000
+_BLOCK = 256
 
 
 def chance_rows(rows: Floats, between: Bools, count: int) -> Singles:
@@ -16,25 +17,32 @@ def chance_rows(rows: Floats, between: Bools, count: int) -> Singles:
     A sample stays as noisy as it was, and keeps its outliers. A row keeps the share of its variance
     that is in the columns `between` subjects. The draws are fixed, so that the seed has no say.
     """
-    random = np.random.default_rng(0)
-    columns = np.ascontiguousarray(rows.astype(np.float32)[row_order(rows)].T)
+    random, varying = np.random.default_rng(0), varying_rows(rows)
+    columns = np.empty((rows.shape[1], len(varying)), dtype=np.float32)
+    for start in range(0, len(varying), _BLOCK):  # within the cache, a transpose is far quicker
+        columns[:, start : start + _BLOCK] = rows[varying[start : start + _BLOCK]].T
     drawn = np.empty((len(columns), count), dtype=np.float32)
     for out, column in zip(drawn, columns, strict=True):
-        out[:] = column[random.integers(len(rows), size=count)] - column.mean()
+        out[:] = column[random.integers(len(varying), size=count)] - column.mean()
     for part in (between, ~between) if between.any() else ():
         lengths = np.resize(np.linalg.norm(columns[part], axis=0), count)
         drawn[part] *= lengths / np.maximum(np.linalg.norm(drawn[part], axis=0), 1e-9)
-    if len(rows) > len(columns):
+    if len(varying) > len(columns):
         # Centring and removing batches leave fewer dimensions, in which chance does better.
-        unused = _unused_directions(rows).astype(np.float32)
+        unused = _unused_directions(rows[varying[: 4 * len(columns) + 500]]).astype(np.float32)
         drawn -= unused @ (unused.T @ drawn)
     drawn /= np.maximum(np.sqrt(np.einsum("ij,ij->j", drawn, drawn)), 1e-9)
     return drawn.T
 
 
-def _unused_directions(rows: Floats) -> Floats:
-    """A few rows more than there are columns span all that the others do."""
-    some = rows[row_order(rows)[: 4 * rows.shape[1] + 500]]
+def varying_rows(rows: Floats) -> Ints:
+    """Those that are not flat, in an order that depends on their values alone."""
+    order = row_order(rows)
+    return order[np.asarray(rows.any(axis=1))[order]]
+
+
+def _unused_directions(some: Floats) -> Floats:
+    """A few times as many rows as there are columns span all that the others do."""
     variances, directions = np.linalg.eigh(some.T @ some)
     return np.asarray(directions[:, variances <= 1e-9 * variances[-1]])
 

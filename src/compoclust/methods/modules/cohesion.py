@@ -18,7 +18,7 @@ def own_points(rows: Floats, subjects: Ints, weigh: bool, factors: int) -> Float
     if factors:
         cleaning = without(cleaning, spectrum(cleaned(rows, cleaning))[1][:, :factors])
     rows = cleaned(rows, cleaning)
-    return directions_of(product(rows, whitening_axes(rows)))
+    return product(rows, whitening_axes(rows), unit=True)
 
 
 def cohesion_kept(found_in: Floats, tried_in: Floats, labels: Ints, clusters: int) -> Floats:

@@ -6,13 +6,17 @@ import numpy as np
 
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.kmeans.points import Singles
-from compoclust.methods.modules.chance import FEWEST_BY_CHANCE, beyond_chance, chance_rows
+from compoclust.methods.modules.chance import (
+    FEWEST_BY_CHANCE,
+    beyond_chance,
+    chance_rows,
+    varying_rows,
+)
 from compoclust.methods.profiles.whitening import (
     above_noise,
     column_order,
     directions_of,
     product,
-    row_order,
     spectrum,
 )
 
@@ -39,7 +43,7 @@ class Covariation:
 def survey(rows: Floats, subjects: Ints, weigh: bool) -> Covariation:
     """`rows` are centred and have unit length. Samples with the same number share a subject."""
     order = column_order(rows)
-    rows, subjects = np.ascontiguousarray(rows[:, order]), subjects[order]
+    rows, subjects = rows.take(order, axis=1), subjects[order]
     weighing = noise_weighing(rows, subjects, weigh)
     weighed = cleaned(rows, weighing)
     weights, between = _sample_weights(weighing)[np.argsort(order)], _subject_means(subjects)
@@ -61,7 +65,7 @@ def survey(rows: Floats, subjects: Ints, weigh: bool) -> Covariation:
 
 
 def cleaned(rows: Floats, cleaning: Floats) -> Floats:
-    return directions_of(product(rows, cleaning))
+    return product(rows, cleaning, unit=True)
 
 
 def without(cleaning: Floats, factors: Floats) -> Floats:
@@ -118,14 +122,12 @@ def _above_a_cliff(variances: Floats, size: int) -> int:
 
 def _connected(rows: Floats, between: Bools, leading: Floats) -> Bools:
     """A large table's rows are compared in its `leading` components."""
-    varying = np.flatnonzero(rows.any(axis=1))
-    connected = np.zeros(len(rows), dtype=bool)
+    varying, connected = varying_rows(rows), np.zeros(len(rows), dtype=bool)
     if len(varying) < FEWEST_ROWS:
         return connected
-    varying = varying[row_order(rows[varying])]
     partners = min(len(varying), _MOST_PARTNERS)
     real = rows.astype(np.float32)[varying]
-    chance = chance_rows(rows[varying], between, max(partners, FEWEST_BY_CHANCE))
+    chance = chance_rows(rows, between, max(partners, FEWEST_BY_CHANCE))
     if len(real) > _MOST_PARTNERS / 2 and leading.shape[1] > _MOST_COLUMNS:
         axes = leading[:, :_MOST_COLUMNS].astype(np.float32)
         real, chance = real @ axes, chance @ axes
@@ -144,6 +146,8 @@ def _closeness(rows: Singles, partners: Singles) -> Floats:
         some = rows[start : start + _BLOCK]
         correlations = np.matmul(some, partners.T, out=block[: len(some)])
         np.fill_diagonal(correlations[:, start:], -1)
+        if len(partners) == _MOST_PARTNERS:  # the best of every ten is as telling, and quicker
+            correlations = correlations.reshape(len(some), 10, -1).max(axis=1)
         correlations.partition(-_NEIGHBORS, axis=1)
         found[start : start + _BLOCK] = correlations[:, -_NEIGHBORS]
     return found

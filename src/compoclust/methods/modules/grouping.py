@@ -39,7 +39,7 @@ def settle(rows: Floats, points: Floats, labels: Ints, between: Bools) -> tuple[
     """
     order = row_order(rows)
     rows, points, labels = rows[order], points[order], labels[order]
-    chance = chance_rows(rows[rows.any(axis=1)], between, max(len(rows), FEWEST_BY_CHANCE))
+    chance = chance_rows(rows, between, max(len(rows), FEWEST_BY_CHANCE))
     # A row fits a centre that it helped to make, so first it must fit that of the others.
     labels, _ = _members(rows, points, labels, chance, leave_out=True)
     while True:
@@ -75,11 +75,12 @@ def _members(
     means, _, sizes = cluster_means(rows, labels, count)
     directions, profiles = _centers(points, labels, count), directions_of(means)
     nearest, cosines = _nearest(points, directions)
-    targets = profiles[nearest]
-    if leave_out:
-        own = np.flatnonzero(nearest == labels)
-        targets[own] = directions_of((means * sizes[:, None])[labels[own]] - rows[own])
-    fits = np.einsum("ij,ij->i", rows, targets)
+    fits = (rows @ profiles.T)[np.arange(len(rows)), nearest]
+    if leave_out:  # the cosine with the module's sum less the row, which has length 1
+        own = nearest == labels
+        total = (np.linalg.norm(means, axis=1) * sizes)[labels[own]]
+        along = total * fits[own]
+        fits[own] = (along - 1) / np.sqrt(np.maximum(total**2 - 2 * along + 1, 1e-9))
     # A hair lower, so that the row that sets it passes again with other rounding.
     least = (
         beyond_chance(fits, (chance @ profiles.T.astype(np.float32)).max(axis=1).astype(np.float64))

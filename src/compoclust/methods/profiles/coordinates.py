@@ -11,7 +11,6 @@ from compoclust.methods.profiles.transforms import TRANSFORMS, shapes, standardi
 from compoclust.methods.profiles.whitening import (
     centered_directions,
     column_order,
-    directions_of,
     product,
     whitening_axes,
 )
@@ -62,10 +61,10 @@ class WhitenedSpace(Space):
     axes: Floats  # from cleaned rows to components
 
     def points(self, profiles: Floats) -> Floats:
-        return directions_of(product(self._shapes(profiles), self.cleaning @ self.axes))
+        return product(self._shapes(profiles), self.cleaning @ self.axes, unit=True)
 
     def cleaned(self, profiles: Floats) -> Floats:
-        return directions_of(product(self._shapes(profiles), self.cleaning))
+        return product(self._shapes(profiles), self.cleaning, unit=True)
 
     def coordinate_names(self, parts: Sequence[str]) -> list[str]:
         return [f"component {at + 1}" for at in range(self.columns)]
@@ -76,7 +75,7 @@ class WhitenedSpace(Space):
 
 def whitened_space(profiles: Floats, closed: bool, order: Ints, cleaning: Floats) -> WhitenedSpace:
     rows = _ordered_shapes(profiles, closed, order)
-    axes = whitening_axes(directions_of(product(rows, cleaning)))
+    axes = whitening_axes(product(rows, cleaning, unit=True))
     columns = axes.shape[1]
     plain = "whitened", 0.0, columns, np.zeros(columns), np.ones(columns), True, closed
     return WhitenedSpace(*plain, order=order, cleaning=cleaning, axes=axes)

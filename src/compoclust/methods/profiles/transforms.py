@@ -23,7 +23,7 @@ from compoclust.methods.arrays import (
     ordered_sum,
     refuse,
 )
-from compoclust.methods.profiles.whitening import directions_of, product, whitening_axes
+from compoclust.methods.profiles.whitening import product, whitening_axes
 
 Formula = Callable[[Floats, float], Floats]  # closed rows, and the parameter
 
@@ -105,7 +105,7 @@ def shapes(profiles: Floats, closed: bool) -> Floats:
 
 def _whitened(x: Floats, _: float) -> Floats:
     rows = shapes(x, closed=True)
-    return directions_of(product(rows, whitening_axes(rows)))
+    return product(rows, whitening_axes(rows), unit=True)
 
 
 def _no_inverse(x: Floats, _: float) -> Floats:

@@ -11,7 +11,7 @@ from compoclust.methods.arrays import Floats, Ints
 MOST_AXES = 50
 # Marchenko and Pastur's edge is for rows with equal noise. Real ones spread the spectrum further.
 _SPREAD = 1.5
-_BLOCK = 2000  # rows at a time, which spares a copy of the table
+_BLOCK = 500  # rows at a time, which spares a copy of the table
 
 
 def whitening_axes(rows: Floats) -> Floats:
@@ -45,12 +45,15 @@ def spectrum(rows: Floats) -> tuple[Floats, Floats]:
     return variances[kept], directions * signs
 
 
-def product(rows: Floats, matrix: Floats) -> Floats:
-    """rows @ matrix, with the same bits in any order of the rows. BLAS rounds by a row's place."""
+def product(rows: Floats, matrix: Floats, *, unit: bool = False) -> Floats:
+    """rows @ matrix, with the same bits in any order of the rows. BLAS rounds by a row's place.
+
+    `unit` gives the results' directions.
+    """
     order, result = row_order(rows), np.empty((len(rows), matrix.shape[1]))
     for start in range(0, len(rows), _BLOCK):
         at = order[start : start + _BLOCK]
-        result[at] = rows[at] @ matrix
+        result[at] = directions_of(rows[at] @ matrix) if unit else rows[at] @ matrix
     return result
 
 
