@@ -113,7 +113,10 @@ def test_noise_gives_no_module(kind):
 
 def test_a_column_of_subjects_that_is_not_named_puts_the_modules_in_doubt():
     values, columns = noise("subject", np.random.default_rng(0))
-    said = verdict(modules(values, sheet_of(values, donor=columns["subject"])), "genes")
+    sheet = sheet_of(values, donor=columns["subject"])
+    assert "--set subject=donor" in cautions(modules(values, sheet), "genes")[0]
+    # Both halves now have every donor, and so they agree.
+    said = verdict(modules(values, sheet, condition="donor"), "genes")
     assert (said.kind, said.flags) == ("doubtful", "--set subject=donor")
 
 
