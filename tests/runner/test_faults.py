@@ -16,7 +16,7 @@ from compoclust.cli import terminal
 from compoclust.config.plan import resolve
 from compoclust.runner import machine
 from compoclust.runner.launching.events import Status
-from compoclust.runner.paths import TABLE
+from compoclust.runner.paths import EARLY, TABLE
 from compoclust.runner.planning.run import Run
 
 from helpers import CLI, QUICK, TOY, environment, quick_run, run_cli, run_command, sets, tables
@@ -62,8 +62,10 @@ def test_killed_runs_resume(points, undisturbed, tmp_path):
 def test_a_live_runs_lock_is_respected(undisturbed, tmp_path):
     with running_until(tmp_path, "logs/*/read.log") as process:
         config = (tmp_path / "config.resolved.yaml").read_text()
+        waiting = set(tmp_path.glob(f"{EARLY}/*"))
         assert f"process {process.pid}" in quick_run(tmp_path, seed=5, status=2).stderr
         assert (tmp_path / "config.resolved.yaml").read_text() == config
+        assert waiting <= set(tmp_path.glob(f"{EARLY}/*"))
         os.killpg(process.pid, signal.SIGCONT)
         assert process.wait() == 0
     assert tables(tmp_path) == undisturbed

@@ -94,7 +94,6 @@ class Launch:
     def __enter__(self) -> "Launch":
         self._stack = ExitStack()
         self._output = self._stack.enter_context(tempfile.TemporaryFile("a+b", buffering=0))
-        self._stack.callback(shutil.rmtree, self._out / EARLY, ignore_errors=True)
         sys.path.append(plugins := str(Path(__file__).with_name("plugins")))
         self._stack.callback(sys.path.remove, plugins)
         return self
@@ -113,6 +112,8 @@ class Launch:
         if self._stack.enter_context(lock.holding(out)):
             shutil.rmtree(out / ".snakemake/locks", ignore_errors=True)
             ownership.clear_partial_files([out / "results", out / ".compoclust"])
+        # Only now, as until then a live run may be about to take these files over.
+        self._stack.callback(shutil.rmtree, out / EARLY, ignore_errors=True)
         # Not sooner: on two cores, a third process would hold up both the check and the import.
         if self._options.local:
             errors = None if self._options.verbose else self._output
