@@ -20,7 +20,7 @@ from compoclust.methods.modules.covariation import FEWEST_ROWS
 from compoclust.methods.profiles.coordinates import WhitenedSpace
 from compoclust.methods.selection.choice import Candidate, Choice
 
-_NEARLY_ALL = 0.95
+_NEARLY_ALL = 0.9
 
 
 def fine_clusters(
@@ -48,15 +48,15 @@ def merged_modules(
         assert isinstance(space, WhitenedSpace)
         assert profiles.covariation
         merged, rows = grouping.merge(points, fine.labels, wanted), space.cleaned(profiles.values)
-        if wanted is None and merged.max() + 1 >= _NEARLY_ALL * settings.k_max:
-            warnings.append(
-                f"Hardly any of the {settings.k_max} first clusters were alike enough to merge, so "
-                "there may be more modules than that. Raise k_max."
-            )
         labels, rule = grouping.settle(rows, points, merged, profiles.covariation.between)
         if k := int(labels.max()) + 1:
             fit = describe(points, labels, k)
             fit = numbered_by_profile(replace(fit, parameters=fit.parameters | rule), rows)
+    if wanted is None and fit.k >= _NEARLY_ALL * settings.k_max:
+        warnings.append(
+            f"There are {fit.k} modules, and k_max allows only {settings.k_max}, so some may have "
+            "been joined or missed. Raise k_max."
+        )
     if wanted and fit.k < wanted:
         warnings.append(
             f"selection is {wanted}, but only {fit.k} modules have {FEWEST_ROWS} rows or more that "
