@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
+import compoclust as cc
 from compoclust.analysis.checks.halves import random_splits
 from compoclust.analysis.checks.verdict import cautions, verdict
 from compoclust.analysis.preparation.profiles import estimate_size_factors
@@ -53,6 +54,7 @@ def test_planted_modules_are_found_in_counts(k, design):
     found = modules(made.counts, input_type="counts", effort=0.2)
     assert found.fit.k == k
     assert ari(made, found) > 0.93
+    assert not found.choice.warnings
     assert found.profiles.covariation.factors == design.get("factors", 0)
     said = verdict(found, "genes")
     assert (said.kind, found.evidence.checked_by) == ("supported", "samples")
@@ -240,6 +242,10 @@ def test_the_other_presets_point_here_only_if_genes_covary_otherwise():
     groups = np.array(["a", "b", "c"] * 20)
     assert "--preset modules" in said(cohort.logs, None)
     assert "--preset modules" in said(cohort.logs, groups, preset="patterns")
+    with pytest.warns(UserWarning, match='preset="modules"'):
+        cc.cluster(
+            frame(cohort.counts), sheet_of(cohort.counts, condition=groups), preset="patterns"
+        )
     assert "--preset modules" not in said(noisy.logs, None)
     responding = noisy.logs + 0.8 * np.outer(np.arange(600) < 200, groups == "a")
     assert "--preset modules" not in said(responding, groups, preset="patterns")

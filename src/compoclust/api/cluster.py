@@ -72,7 +72,8 @@ def cluster(counts: Any, samples: Any = None, **settings: Any) -> AnalysisResult
     noun = rows_noun(analysis.settings.input_type)
     doubts = [*table.warnings, *cautions(outcome, noun)]
     if (judged := verdict(outcome, noun)).kind in ("noise", "unchanged", "doubtful"):
-        doubts.insert(0, judged.text if judged.kind != "doubtful" else judged.sentences())
+        hint = ' To find those, use preset="modules".' * (judged.flags == "--preset modules")
+        doubts.insert(0, judged.text + hint if judged.kind != "doubtful" else judged.sentences())
     if sections.enrichment.wanted:
         from compoclust.analysis.enrichment.gene_sets import join_gene_sets
         from compoclust.analysis.enrichment.over_representation import enrich_outcome
