@@ -25,10 +25,10 @@ LAPTOP, PHONE = {"width": 1280, "height": 900}, {"width": 375, "height": 800}
 library = cache(drawing_library)
 
 
-def built(counts, samples, **settings):
-    """The page, and the outcomes."""
-    table = read(objects={"counts": counts, "samples": samples}, **settings)
+def built(counts, samples, table=None, **settings):
+    """The page, and the outcomes. A `table` takes the place of the counts and samples."""
     config = resolve({"stability": 0, "k_max": 8, "transforms": ["clr"]} | settings)
+    table = table or read(objects={"counts": counts, "samples": samples}, **settings)
     sections, parts = Sections(config), []
     for analysis in analyses(config):
         outcome, enriched, forest = analyse(table, analysis), None, None

@@ -1,8 +1,8 @@
 """Where the conditions go along a profile, and which of them a line joins."""
 
 import math
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
@@ -14,6 +14,7 @@ from compoclust.readers.tables.table import Table
 _Item = TypeVar("_Item", bound=Hashable)
 _MOST_POINTS = 50  # of a line; with more times, neighbours are averaged
 _FEW_TIMES, _MOST_NAMED, _MOST_CATEGORIES = 12, 24, 40
+_BETWEEN = 0.25  # the gap between data sets, in widths of one
 _HIDDEN = 0.03  # of the axis: on a card, points that are closer touch
 
 
@@ -31,9 +32,12 @@ class Axis:
     sample_places: list[float]
     ticks: list[tuple[float, str]]  # the times to name, each at its place
     note: str  # for a caption: whatever is not drawn as one would assume
+    sets: list[tuple[str, float, float]] = field(default_factory=list)  # each from and to a place
 
     @classmethod
     def of(cls, table: Table) -> "Axis":
+        if table.datasets:
+            return cls.side_by_side({each.name: cls.of(each.table) for each in table.datasets})
         made = table.experiment
         return cls.along(
             compared_groups(table), made.times, made.lines, made.time_title, made.windows
@@ -87,6 +91,23 @@ class Axis:
             note=" ".join(note for note in notes if notes[note]),
         )
 
+    @classmethod
+    def side_by_side(cls, axes: Mapping[str, "Axis"]) -> "Axis":
+        """Each data set has a stretch of the same width, and lines of its own."""
+        joint = cls([], [], [], "", [], [], [], [], [], "")
+        width = 1 / (len(axes) * (1 + _BETWEEN) - _BETWEEN)
+        for at, (name, own) in enumerate(axes.items()):
+            start = at * (1 + _BETWEEN) * width
+            joint.of_sample.extend(len(joint.names) + point for point in own.of_sample)
+            joint.names.extend([f"{time:.4g}" for time in own.times] or own.names)
+            joint.line_of.extend(len(joint.lines) + line for line in own.line_of)
+            joint.lines.extend([f"{name}: {line}" for line in own.lines] or [name])
+            joint.places.extend(start + width * place for place in own.places)
+            joint.sample_places.extend(start + width * place for place in own.sample_places)
+            joint.sets.append((name, start, start + width))
+        notes = [f"In {name}, the axis is {own.title}." for name, own in axes.items() if own.times]
+        return replace(joint, note=" ".join(["The data sets stand side by side.", *notes]))
+
     def sample_order(self) -> list[int]:
         """Replicates side by side, and each line's in order of time."""
         keys = [
@@ -98,7 +119,7 @@ class Axis:
     @property
     def crowded(self) -> bool:
         """It has too many categories to name."""
-        return len(self.names) > _MOST_CATEGORIES and not self.times
+        return len(self.names) > _MOST_CATEGORIES and not (self.times or self.sets)
 
     def count(self) -> str:
         """As in "500 samples"."""

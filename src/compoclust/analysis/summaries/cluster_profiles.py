@@ -21,7 +21,6 @@ from compoclust.readers.tables.table import Table
 
 FLAT_FOLD = 1.3
 _FLAT_SHARE = 0.25  # of the median row's range, for values, which have no unit
-_CENTRING = ("shape", "whitened")  # transforms that ignore a row's level
 _COHORT = 5  # samples a condition
 _UNORDERED = 0.15  # neighbours on an axis correlate less than this
 
@@ -53,7 +52,7 @@ class Curves:
         for label in np.unique(labels[labels >= 0]):
             own = transposed(grouped, np.flatnonzero(labels == label))
             own.sort()  # several times as quick as np.quantile
-            lines.append([own.mean(axis=1), _quantile(own, 0.1), _quantile(own, 0.9)])
+            lines.append([_mean(own, axis=1), _quantile(own, 0.1), _quantile(own, 0.9)])
         mean, low, high = np.reshape(lines, (-1, 3, len(axis.names))).transpose(1, 0, 2)
         return cls(
             axis,
@@ -120,11 +119,18 @@ class ClusterProfiles:
 
 
 def _quantile(ascending: Floats, share: float) -> Floats:
-    """Of each row."""
-    at, part = divmod(share * (ascending.shape[1] - 1), 1)
-    return np.asarray(
-        (1 - part) * ascending[:, int(at)] + part * ascending[:, int(at) + (part > 0)]
-    )
+    """Of each row. Any NaN are at its end, and do not count."""
+    last, rows = np.maximum(np.isfinite(ascending).sum(axis=1) - 1, 0), np.arange(len(ascending))
+    at = (share * last).astype(np.intp)
+    below, above = ascending[rows, at], ascending[rows, np.minimum(at + 1, last)]
+    return np.asarray(below + (share * last - at) * (above - below))
+
+
+def _mean(values: Floats, axis: int) -> Floats:
+    """Of those that were measured; NaN if none was."""
+    seen = np.isfinite(values)
+    counts = seen.sum(axis=axis)
+    return np.asarray(values.sum(axis=axis, where=seen) / np.where(counts, counts, np.nan))
 
 
 def _squares(rows: Floats) -> Floats:
@@ -133,7 +139,11 @@ def _squares(rows: Floats) -> Floats:
 
 def reference_name(outcome: Outcome) -> str:
     """With its column, since "0" alone says little. Empty if there is no reference."""
-    if outcome.settings.reference is None:
+    settings = outcome.settings
+    if settings.datasets:  # each may have its own
+        based = [settings.of_dataset(name).reference is not None for name in settings.datasets]
+        return "reference" if all(based) else "own mean or reference" * any(based)
+    if settings.reference is None:
         return ""
     reference = reference_of(outcome.profiles.experiment, outcome.settings)
     return f"{reference.column or ''} {reference.value}".strip()
@@ -143,26 +153,26 @@ def level_title(settings: TransformSettings, reference: str) -> str:
     if reference:
         ratio = "Difference from" if settings.input_type == "values" else "log2 ratio to"
         return f"{ratio} {reference}"
-    if settings.input_type != "values":
+    if settings.input_type != "values" or settings.datasets:
         return "log2 ratio to own mean"
-    return "Centred value" if settings.transform in _CENTRING else "Value"
+    return "Centred value" if settings.by_shape else "Value"
 
 
 def relative_levels(table: Table, rows: Ints, outcome: Outcome) -> Floats:
-    """Rows × samples, as they are drawn."""
+    """Rows × samples, as they are drawn. NaN where a data set lacks or does not express a row."""
     profiles, settings = outcome.profiles, outcome.settings
     if not isinstance(profiles, JointProfiles):
         return _relative(profiles.expression(table, settings), rows, settings)
-    levels = np.zeros((len(rows), len(table.samples)))
+    levels = np.full((len(rows), len(table.samples)), np.nan)
     for part in profiles.parts(table, settings):
         seen, own = (
             part.measured(rows),
             replace(settings.of_dataset(part.dataset.name), transform="shape"),
         )
         columns = part.start + np.arange(len(part.dataset.table.samples))
-        levels[np.ix_(seen, columns)] = _relative(
-            part.expression, part.dataset.rows[rows[seen]], own
-        )
+        if seen.any():
+            found = _relative(part.expression, part.dataset.rows[rows[seen]], own)
+            levels[np.ix_(seen, columns)] = found
     return levels
 
 
@@ -177,7 +187,7 @@ def _relative(expression: Expression, rows: Ints, settings: TransformSettings) -
 
 def centred(logs: Floats, conditions: Sequence[str], settings: TransformSettings) -> Floats:
     """About each row's mean over the conditions. Values keep their level if it was clustered."""
-    if settings.input_type == "values" and settings.transform not in _CENTRING:
+    if settings.input_type == "values" and not settings.by_shape:
         return logs
     merged = len(set(conditions)) < len(conditions)
     means = by_condition(logs, conditions, mean=True)[0] if merged else logs
@@ -228,7 +238,7 @@ def profile_clusters(
     np.fill_diagonal(apart, np.inf)
     unit = float(points.std(axis=0).max()) or 1.0
     flat_below = np.log2(FLAT_FOLD)
-    if outcome.settings.input_type == "values":
+    if outcome.settings.input_type == "values" and not table.datasets:
         flat_below = _FLAT_SHARE * np.median(np.ptp(axis.means(shown), axis=1))
     others = outcome.probabilities.astype(np.float64)
     others[np.arange(len(others)), fit.labels] = 0
@@ -243,10 +253,10 @@ def profile_clusters(
         score = float(outcome.evidence.reproducibility[j])
         responds = bool(outcome.evidence.responds[j])
         own = shown[members]
-        by_sample = own.mean(axis=0)
+        by_sample = _mean(own, axis=0)
         # The samples settle ties, as when two conditions leave only two shapes.
         keys = [
-            _squares(own - by_sample),
+            _squares(np.nan_to_num(own - by_sample, copy=False)),
             _squares((points[members] - centers[j]) / unit).round(12),
             outranked[members],
         ]
@@ -260,7 +270,7 @@ def profile_clusters(
             mean=mean,
             low=curves.low[at],
             high=curves.high[at],
-            flat=bool(np.ptp(mean) <= flat_below),
+            flat=bool(np.nanmax(mean) - np.nanmin(mean) <= flat_below),
             erratic=not modules and bool(np.ptp(by_sample) > max(3 * np.ptp(mean), 2 * flat_below)),
             reproducibility=None
             if np.isnan(score) or (alone and not (responds or modules))

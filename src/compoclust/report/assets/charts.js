@@ -19,6 +19,9 @@ function fitted(text, room) {
 // Labels at `xs`, hanging from y = 0: level if they fit, else slanted, else fewer.
 // `forms` has the names, and then ever shorter spellings: the first that needs no cut is taken.
 function bottomLabels(xs, forms, width, longest, maySlant) {
+  // The lines of a data set share their places.
+  const order = ascending(xs).filter((at, rank, all) => !rank || xs[at] - xs[all[rank - 1]] > 0.01);
+  [xs, forms] = [order.map((at) => xs[at]), forms.map((names) => order.map((at) => names[at]))];
   const gap = Math.min(width, ...xs.slice(1).map((x, at) => x - xs[at]));
   const laidOut = (names) => {
     const slanted = maySlant && widest(names) + 4 > gap && gap < longest;
@@ -67,7 +70,7 @@ const rankedLabel = (axis, left, width) => bottomLabels([(left + width) / 2], [[
 // Log ratios get at least ±0.5, so that what is nearly flat looks it.
 function rangeOf(analysis, lists) {
   let [low, high] = analysis.logs ? [-0.5, 0.5] : [Infinity, -Infinity];
-  for (const value of lists.flat()) [low, high] = [Math.min(low, value), Math.max(high, value)];
+  for (const value of lists.flat().filter((own) => own !== null)) [low, high] = [Math.min(low, value), Math.max(high, value)];
   const margin = (high - low) * 0.05 || Math.abs(high) || 1;
   return [low - margin, high + margin];
 }
@@ -102,12 +105,16 @@ function profileChart(analysis, series, { width, height, range, large = false })
   const marked = axis.ticks.map(([place]) => x(place));
   const labels = timed
     ? bottomLabels(marked, [axis.ticks.map(([, text]) => text)], width, width, false)
-    : analysis.ranked
-      ? rankedLabel(axis, left, width)
-      : conditionLabels(table, places.map(x), [...places.keys()], width, large ? 110 : 54, large ? 40 : 12);
+    : axis.sets.length && (!large || places.length > 40)
+      ? bottomLabels(axis.sets.map(([, from, to]) => x((from + to) / 2)), [axis.sets.map(([name]) => name)], width, 20, false)
+      : analysis.ranked
+        ? rankedLabel(axis, left, width)
+        : conditionLabels(table, places.map(x), [...places.keys()], width, large ? 110 : 54, large ? 40 : 12);
   const titled = large && timed;
   const whole = top + height + labels.height + (titled ? 18 : 0);
   const nodes = gridLines(ticks, y, left, width);
+  const borders = axis.sets.slice(1).map(([, from], at) => x((from + axis.sets[at][2]) / 2));
+  nodes.push(...borders.map((at) => svg("path", { d: `M${at},${top}v${height}`, class: "zero" })));
   nodes.push(...marked.map((at) => svg("path", { d: `M${at},${top + height}v3`, class: "zero" })));
 
   const points = (along, values) => along.map((at) => `${x(places[at]).toFixed(1)},${y(values[at]).toFixed(1)}`);
@@ -115,6 +122,7 @@ function profileChart(analysis, series, { width, height, range, large = false })
     for (const line of new Set(axis.line_of)) {
       const along = places.map((_, at) => at).filter((at) => axis.line_of[at] === line);
       along.sort((a, b) => places[a] - places[b]);
+      if (mean[along[0]] === null) continue; // its data set did not measure it
       const band = low && [...points(along, high), ...points(along, low).reverse()];
       const spots = [...(dots ?? []).entries()].filter(([sample]) => axis.line_of[axis.of_sample[sample]] === line);
       const spot = ([sample, value]) => {
@@ -179,7 +187,8 @@ function rowsHeatmap(analysis, rows, { mean, palette: { low, high, shades } }, w
     const values = analysis.levelsOf(row);
     axis.order.forEach((sample, column) => {
       const share = Math.max(0, Math.min(1, (values[sample] - low) / (high - low)));
-      pixels.data.set([...shades[Math.round(share * (shades.length - 1))], 255], 4 * (line * pixels.width + column));
+      const shade = values[sample] === null ? [190, 190, 190] : shades[Math.round(share * (shades.length - 1))];
+      pixels.data.set([...shade, 255], 4 * (line * pixels.width + column));
     });
   });
   const canvas = html("canvas", { width: pixels.width, height: pixels.height });
@@ -191,15 +200,20 @@ function rowsHeatmap(analysis, rows, { mean, palette: { low, high, shades } }, w
   const conditions = axis.order.map((sample) => axis.of_sample[sample]);
   const runs = [...new Set(conditions)].map((own) => [own, edge(conditions.indexOf(own)), edge(conditions.lastIndexOf(own) + 1)]);
   const middles = runs.map(([, from, to]) => (from + to) / 2);
-  const labels = analysis.ranked
-    ? rankedLabel(axis, left, width)
-    : conditionLabels(analysis.table, middles, runs.map(([own]) => own), width, 90, 40);
+  const within = ([, from, to]) => axis.order.map((sample) => Math.abs(2 * axis.sample_places[sample] - from - to) < to - from + 1e-6);
+  const sets = axis.sets.map(within).map((own) => [edge(own.indexOf(true)), edge(own.lastIndexOf(true) + 1)]);
+  const labels = sets.length
+    ? bottomLabels(sets.map(([from, to]) => (from + to) / 2), [axis.sets.map(([name]) => name)], width, 20, false)
+    : analysis.ranked
+      ? rankedLabel(axis, left, width)
+      : conditionLabels(analysis.table, middles, runs.map(([own]) => own), width, 90, 40);
   const divided = runs.length < conditions.length && runs.length <= 16;
   return svg(
     "svg",
     { viewBox: `0 0 ${width} ${height + labels.height}`, class: "plot", role: "img", "aria-label": "Heatmap" },
     svg("image", { href: canvas.toDataURL(), x: left, width: width - left, height, preserveAspectRatio: "none" }),
     divided && runs.slice(1).map(([, from]) => svg("path", { d: `M${from},0v${height}`, stroke: "white", "stroke-width": 1.5 })),
+    sets.slice(1).map(([from]) => svg("path", { d: `M${from},0v${height}`, stroke: "white", "stroke-width": 6 })),
     names.map((name, at) => svg("text", { x: left - 5, y: ((at + 0.5) * height) / names.length + 4, "text-anchor": "end" }, name)),
     svg("g", { transform: `translate(0,${height})` }, labels.nodes),
   );

@@ -21,7 +21,7 @@ function openAnalysis(table, name) {
     hasLevels: (row) => slots[row] >= 0,
     levelsOf(row) {
       const slot = slots[row];
-      const level = (x) => packed.origin + packed.unit * (low[slot] + x * step[slot]);
+      const level = (x) => (x === 255 ? null : packed.origin + packed.unit * (low[slot] + x * step[slot]));
       return Array.from(steps.subarray(slot * width, (slot + 1) * width), level);
     },
   });
@@ -30,6 +30,6 @@ function openAnalysis(table, name) {
 function byCondition(axis, values) {
   const groups = axis.names.map(() => []);
   values.forEach((value, sample) => groups[axis.of_sample[sample]].push(value));
-  return groups.map((group) => group.reduce((a, b) => a + b) / group.length);
+  return groups.map((group) => (group[0] === null ? null : group.reduce((a, b) => a + b) / group.length));
 }
 

@@ -1,6 +1,6 @@
 // A cluster's score in each sample against one trait: a scatter for numbers, a strip for each level.
 function traitChart(table, trait, scores, width) {
-  const samples = [...scores.keys()].filter((sample) => trait.values[sample] !== null);
+  const samples = [...scores.keys()].filter((sample) => trait.values[sample] !== null && scores[sample] !== null);
   const range = rangeOf({}, [samples.map((sample) => scores[sample])]);
   const [left, top, height] = [46, 7, 150];
   const y = (value) => top + ((range[1] - value) / (range[1] - range[0])) * height;

@@ -1,5 +1,7 @@
 """Figures that check the input."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from compoclust.analysis.checks.mislabelled_samples import most_variable_rows
@@ -7,12 +9,21 @@ from compoclust.analysis.records import Outcome
 from compoclust.methods.arrays import Floats
 from compoclust.readers.tables.table import Table
 from compoclust.report.blocks import Block, Figure, Spec, Text
+from compoclust.report.text.datasets import each_set
 from compoclust.results.drawing import vega
 from compoclust.results.drawing.labels import shortened
 from compoclust.results.drawing.vega import category, data, free, layer, number, tips
 
 
 def input_blocks(table: Table, outcome: Outcome, noun: str) -> list[Block]:
+    if table.datasets:
+        return [
+            replace(x, name=f"{x.name}_{number}", title=f"{x.title}: {name}")
+            if isinstance(x, Figure)
+            else x
+            for number, (name, own, alone) in enumerate(each_set(table, outcome), 1)
+            for x in input_blocks(own, alone, noun)
+        ] + [Text(" ".join(table.notes), "fine")]
     profiles = outcome.profiles
     variable = most_variable_rows(profiles.expression(table, outcome.settings), profiles)
     blocks: list[Block] = [_samples(table, outcome, variable, profiles.audit.mislabelled, noun)]

@@ -20,7 +20,7 @@ from compoclust.analysis.summaries.cluster_profiles import (
 from compoclust.methods.arrays import Floats
 from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.readers.tables.table import Table
-from compoclust.report.text import modules
+from compoclust.report.text import datasets, modules
 from compoclust.report.text.wording import adjusted, counted
 from compoclust.results.drawing import vega
 from compoclust.results.drawing.canvas import Colors, evenly
@@ -39,11 +39,13 @@ def lines_caption(table: Table, outcome: Outcome, curves: Curves, noun: str) -> 
     counts, note = outcome.settings.input_type != "values", curves.axis.note
     if curves.ranked:
         note = f"For each cluster, the {curves.axis.count()} are sorted from lowest to highest."
+    if table.datasets:
+        note += f" In each, only the {noun} that it expresses count."
     base = reference_name(outcome) or "their own means"
     return (
         "Each line is a cluster's mean"
         f"{f', as the log2 ratio of its {noun} to {base}' * counts}"
-        f"{adjusted(table)}. The band holds 80% of the {noun}. {note}"
+        f"{adjusted(table, outcome)}. The band holds 80% of the {noun}. {note}"
     ).rstrip()
 
 
@@ -106,7 +108,11 @@ def clusters_data(
                 "weak": own.weak,
                 "reproduced": (own.reproducibility or 0) >= REPRODUCED,
                 "flat": own.flat,
-                **_pattern(outcome, own, axis.names, short),
+                **(
+                    datasets.pattern(outcome, own.number - 1, noun)
+                    if axis.sets
+                    else _pattern(outcome, own, axis.names, short)
+                ),
                 "trust": _trust(outcome, own, noun),
                 "doubt": _doubt(outcome, cluster_profiles, own, noun),
                 **_lines(own),
@@ -135,14 +141,14 @@ def clusters_data(
     return clusters
 
 
-def _lines(own: ClusterProfile) -> dict[str, list[float]]:
+def _lines(own: ClusterProfile) -> dict[str, list[float | None]]:
     """To a thousandth of their range. If each sample is a point, the mean has the dots too."""
     lines = {"mean": own.mean, "low": own.low, "high": own.high}
     if len(own.by_sample) > len(own.mean):
         lines["dots"] = own.by_sample
-    span = float(own.high.max() - own.low.min()) or float(np.abs(own.mean).max()) or 1
+    span = float(np.nanmax(own.high) - np.nanmin(own.low) or np.nanmax(np.abs(own.mean)) or 1)
     digits = 3 - math.floor(math.log10(span))
-    return {key: values.round(digits).tolist() for key, values in lines.items()}
+    return {key: vega.plain(values.round(digits), 12) for key, values in lines.items()}
 
 
 def _percent(shares: Floats) -> list[int]:

@@ -98,7 +98,10 @@ def rows_heatmap(
     if names:
         layers += _names(names, np.array([y for _, y in named[: len(names)]]), width, bottom)
     below = 10.0
-    if len(axis.names) < len(order) <= width / (FONT + 0.5):
+    if axis.sets:
+        layers += _datasets(table, width, bottom)
+        below += _LINE
+    elif len(axis.names) < len(order) <= width / (FONT + 0.5):
         places = (np.arange(len(order)) + 0.5) * width / len(order)
         samples = [table.samples[at] for at in order]
         layers.append(upright_labels(samples, places, bottom + 5, below=True))
@@ -117,9 +120,10 @@ def rows_heatmap(
         layers.append(marks(style, x=width + for_names + 8, y=y, text=name, color=ink))
     count = sum(map(len, drawn))
     notes = {
-        f"One row for each of the {sizes.sum():,} {noun}{adjusted(table)}. A cluster's most "
-        "typical are at its top.": True,
+        f"One row for each of the {sizes.sum():,} {noun}{adjusted(table, outcome)}. A cluster's "
+        "most typical are at its top.": True,
         "Columns in which the clusters' means are alike are set side by side.": unordered,
+        "Grey marks those that a data set lacks or does not express.": bool(axis.sets),
         "Small clusters are drawn taller than their share.": (
             heights > 1.2 * _HEIGHT * sizes / sizes.sum()
         ).any(),
@@ -144,6 +148,19 @@ def _by_likeness(means: Floats) -> Ints:
     from scipy.cluster.hierarchy import leaves_list, linkage
 
     return np.asarray(leaves_list(linkage(means.T, "average")))
+
+
+def _datasets(table: Table, width: int, bottom: float) -> list[Spec]:
+    """A gap between them, and their names below."""
+    counts = [len(each.table.samples) for each in table.datasets]
+    edges = np.cumsum([0, *counts]) * width / sum(counts)
+    names = cut_to_fit([each.name for each in table.datasets], np.diff(edges).min() / 1.15)
+    gap = {"type": "rule", "color": "white", "strokeWidth": 4, "aria": False}
+    style = {"type": "text", "fontSize": FONT, "fontWeight": "bold"}
+    return [
+        marks(gap, x=edges, x2=edges, y=0, y2=bottom),
+        marks(style, x=(edges[:-1] + edges[1:]) / 2, y=bottom + 10, text=names),
+    ]
 
 
 def _drawn_ranks(own: ClusterProfile, share: float) -> Ints:

@@ -38,6 +38,7 @@ class RowStore:
             s.pseudocount,
             s.reference,
             s.preset == "modules",
+            bool(s.datasets) and (repr(s.datasets), s.min_mean),
             *outcome.profiles.experiment.weights,
         )
         key = (factors.tobytes(), s.input_type == "values" and s.transform, *own)
@@ -79,12 +80,15 @@ def _axis_data(axis: Axis) -> dict[str, Any]:
 
 
 def _quantized(values: Floats) -> dict[str, Any]:
-    """A byte a cell: 255 steps over a row's own range are finer than a chart's pixels."""
+    """A byte a cell: 254 steps over a row's own range are finer than a chart's pixels. 255 is a
+    cell that was not measured."""
+    gaps, values = np.isnan(values), np.nan_to_num(values)
     origin = float(np.median(values[:, 0]))
     unit = float(np.abs(values - origin).max()) or 1.0  # so that 32 bits hold any table's numbers
     values = (values - origin) / unit
-    low, step = values.min(axis=1), np.ptp(values, axis=1) / 255
+    low, step = values.min(axis=1), np.ptp(values, axis=1) / 254
     steps = np.rint((values - low[:, None]) / np.where(step > 0, step, 1)[:, None])
+    steps[gaps] = 255
     return {
         "origin": origin,
         "unit": unit,

@@ -47,7 +47,7 @@ def traits_data(table: Table, outcome: Outcome, clusters: list[dict[str, Any]]) 
             {"at": used.setdefault(at, len(used)), "about": _about(traits[at], j)}
             for at in best[:_MOST_PLOTTED]
         ]
-        cluster["scores"] = outcome.traits.scores[j].round(2).tolist() if best else []
+        cluster["scores"] = vega.plain(outcome.traits.scores[j].round(2)) if best else []
         news = [traits[at] for at in best if traits[at].name not in known]
         cluster["trait"] = _brief(news[0], j) if news else ""
     shown = [
@@ -59,6 +59,8 @@ def traits_data(table: Table, outcome: Outcome, clusters: list[dict[str, Any]]) 
 
 def _on_cards(table: Table, outcome: Outcome) -> set[str]:
     """The columns that the profiles already show."""
+    if table.datasets:
+        return {x.label(name) for x in table.datasets for name in x.table.experiment.factors}
     by_sample = axis_of(table, outcome).names == table.samples and not table.experiment.times
     return set() if by_sample else set(table.experiment.factors)
 
@@ -69,7 +71,9 @@ def _by_strength(traits: list[Trait], j: int) -> list[int]:
 
 
 def _worth_showing(trait: Trait, j: int, known: set[str]) -> bool:
-    if known == {trait.name}:  # it would be the profile again
+    if [x for x in known if x.rpartition(":")[0] == trait.name.rpartition(":")[0]] == [
+        trait.name
+    ]:  # the profile again
         return False
     if np.isnan(trait.q_value[j]):
         return trait.name not in known and abs(trait.effect[j]) >= _STRONG

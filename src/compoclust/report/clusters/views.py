@@ -37,6 +37,8 @@ def cluster_blocks(
     profiles, fit = outcome.profiles, outcome.fit
     if outcome.settings.preset == "modules":  # neither shares nor probabilities make them
         return [x for x in _quality(outcome, noun) if x.name in ("sizes", "stability")]
+    if table.datasets:  # whose joint profiles are in no unit
+        return [*_quality(outcome, noun)]
     titles = [f"{j}  ·  {counted(size, noun)}" for j, size in enumerate(fit.sizes(), 1)]
     views = [("sample", profiles.values, profiles.columns)]
     if len(set(profiles.conditions)) > 1 and profiles.conditions != profiles.columns:

@@ -1,6 +1,8 @@
 """A paragraph that says what was done, to paste into a paper."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,8 +14,8 @@ from compoclust.config.settings import Sections
 from compoclust.methods.profiles.transforms import TRANSFORMS
 from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.readers.tables.table import Table
-from compoclust.report.text import modules
-from compoclust.report.text.wording import fate
+from compoclust.report.text import datasets, modules
+from compoclust.report.text.wording import fate, removed_columns
 
 _NORMALIZATIONS = {
     "tmm": "normalised by the trimmed mean of M-values (Robinson and Oshlack 2010)",
@@ -80,7 +82,8 @@ def methods(
     else:
         parts.append(fate(outcome, noun))
         parts += [*_clustering(outcome, noun), *_evidence(outcome, noun)] if outcome.fit.k else []
-    parts += _traits(outcome, noun)
+    parts += filter(None, [datasets.preservation(outcome, noun)])
+    parts += _traits(table, outcome, noun)
     if outcome.fit.k and enriched:
         universe = f"the annotated, clustered {noun}"
         if outcome.profiles.changes:
@@ -104,6 +107,19 @@ def methods(
 
 
 def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
+    if table.datasets:
+        alike = defaultdict[str, list[str]](list)  # sets that were prepared in the same way
+        held_out = {each.name for each in table.datasets if each.held_out}
+        for name, own, alone in datasets.each_set(table, outcome):
+            if name in held_out:  # its test picks no row
+                alone = replace(alone, profiles=replace(alone.profiles, changes=None))
+            size = f"{name} ({len(own.ids):,} {noun} in {len(own.samples)} samples)"
+            alike[" ".join(_preparation(own, alone, noun))].append(size)
+        for text, names in alike.items():
+            how = f"as follows. {text}" if text else "as given."
+            yield f"The data of {' and '.join(names)} were {'prepared' if text else 'used'} {how}"
+        yield datasets.joining(outcome, noun)
+        return
     s, profiles, experiment = outcome.settings, outcome.profiles, outcome.profiles.experiment
     added = f" + {s.pseudocount:g}" if s.pseudocount else ""
     scale = "the values" if s.input_type == "values" else f"log2(normalised value{added})"
@@ -127,10 +143,10 @@ def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
         yield f"Samples were grouped in {len(set(experiment.times))} windows of neighbouring times."
     if experiment.weights:
         yield "Each sample was weighted by its estimated precision (Ritchie et al. 2006)."
-    if experiment.adjusted_for:
+    if removed := removed_columns(table, outcome):
         beside = " beside the conditions" * (s.preset != "modules")
         yield (
-            f"Effects of {' and '.join(experiment.adjusted_for)} were fitted{beside} "
+            f"Effects of {' and '.join(removed)} were fitted{beside} "
             f"by least squares on {scale}, and subtracted."
         )
     rules = []
@@ -145,10 +161,11 @@ def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
         yield f"{noun.capitalize()} were kept if they {', and '.join(rules)}."
 
 
-def _traits(outcome: Outcome, noun: str) -> Iterator[str]:
+def _traits(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
     """Outside modules, only if the sheet has any beyond the conditions."""
     experiment, traits = outcome.profiles.experiment, outcome.traits
-    known = () if outcome.settings.preset == "modules" else experiment.factors
+    known = [] if outcome.settings.preset == "modules" else [*experiment.factors]
+    known += [x.label(name) for x in table.datasets for name in x.table.experiment.factors]
     if all(trait.name in known for trait in traits.traits):
         return
     yield f"A cluster's score in a sample was the mean of its {noun}' standardised levels."
@@ -189,7 +206,7 @@ def _clustering(outcome: Outcome, noun: str) -> Iterator[str]:
     s, choice, k = outcome.settings, outcome.choice, outcome.fit.k
     if s.replicates == "average":
         yield "Replicates were averaged by condition."
-    if s.reference is not None:
+    if s.reference is not None and not s.datasets:
         scaled = ", scaled to unit length without centring" * (s.transform == "shape")
         reference = reference_of(outcome.profiles.experiment, s)
         base = (
@@ -198,7 +215,7 @@ def _clustering(outcome: Outcome, noun: str) -> Iterator[str]:
             else reference.value
         )
         yield f"Profiles were log2 ratios to {base}{scaled}."
-    elif s.model != "poisson" and (s.input_type != "values" or s.transform == "shape"):
+    elif not s.datasets and s.model != "poisson" and (s.input_type != "values" or s.by_shape):
         yield _transform(outcome)
     ks = [candidate.fit.k for candidate in choice.candidates]
     tried = f"{min(ks)} to {max(ks)}" if len(set(ks)) > 1 else ks[0]

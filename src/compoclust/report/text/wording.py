@@ -26,7 +26,15 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun if count != 1 else noun.removesuffix('s')}"
 
 
-def adjusted(table: Table) -> str:
+def adjusted(table: Table, outcome: Outcome) -> str:
     """A clause to end a caption's sentence with, if the levels were adjusted."""
-    columns = " and ".join(table.experiment.adjusted_for)
+    names = [x.label(name) for x in table.datasets for name in x.table.experiment.adjusted_for]
+    columns = " and ".join(names or removed_columns(table, outcome))
     return columns and f", with the effects of {columns} removed"
+
+
+def removed_columns(table: Table, outcome: Outcome) -> list[str]:
+    """Modules keep the subjects' differences."""
+    experiment = table.experiment
+    kept = experiment.subject_column if outcome.settings.preset == "modules" else None
+    return [name for name in experiment.adjusted_for if name != kept]

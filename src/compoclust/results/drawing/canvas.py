@@ -19,7 +19,7 @@ from compoclust.results.drawing.labels import FONT, cut_to_fit, with_room
 from compoclust.results.drawing.vega import Spec, data, layer, number
 
 BLUE_TO_RED = ("#124984", "#3f8ec0", "#b3d5e7", "#f8f8f8", "#f9c3a8", "#d35a4a", "#8a0b25")
-_SHADES = 33
+_SHADES, _UNMEASURED = 33, bytes([190] * 3)
 WIDEST = 830  # pixels, less the margins: at 180 mm, text of size FONT is then 6 pt
 LONGEST = 190  # pixels of an upright label
 FAINT = "#7b8794"
@@ -34,6 +34,7 @@ class Colors:
     @classmethod
     def of(cls, values: Floats, least: float = 0) -> "Colors":
         """The outer 5% share the darkest colours, so that no outlier washes out the rest."""
+        values = values[np.isfinite(values)]
         low, high = np.quantile(values, [0.025, 0.975]).tolist()
         if low == high:  # as in a table that is nearly all zeros
             low, high = float(values.min()), float(values.max())
@@ -66,10 +67,11 @@ class Colors:
     def image(self, values: Floats) -> str:
         """A PNG with one pixel a cell, as a URL."""
         shades = np.clip((values - self.low) / (self.high - self.low), 0, 1) * (_SHADES - 1)
+        shades = np.nan_to_num(shades, nan=_SHADES)
         lines = np.pad(np.rint(shades).astype(np.uint8), ((0, 0), (1, 0)))  # 0: no PNG filter
         chunks = (
             b"IHDR" + struct.pack(">IIBBBBB", *values.shape[::-1], 8, 3, 0, 0, 0),
-            b"PLTE" + self.palette().astype(np.uint8).tobytes(),
+            b"PLTE" + self.palette().astype(np.uint8).tobytes() + _UNMEASURED,
             b"IDAT" + zlib.compress(lines.tobytes(), 1),
             b"IEND",
         )

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -74,7 +75,8 @@ class _Sheet:
 def profile_grid(curves: Curves, panels: Sequence[Panel]) -> Spec:
     """`panels` go with the rows of `curves`."""
     axis, sheet, count = curves.axis, _Sheet(), len(panels)
-    across = math.ceil(count / math.ceil(count / (4 if count <= 16 else 5 if count <= 35 else 6)))
+    most = 4 if count <= 16 else 5 if count <= 35 else 6
+    across = math.ceil(count / math.ceil(count / (most - bool(axis.sets))))
     ranges = [_range(curves, at, panel) for at, panel in enumerate(panels)]
     ticks = [round_ticks(*own, 4.4 if across > 5 else 5.4) for own in ranges]
     margin = 12 + max(text_width(_number(tick), FONT) for own in ticks for tick in own)
@@ -125,6 +127,7 @@ def _range(curves: Curves, at: int, panel: Panel) -> tuple[float, float]:
     """Log ratios get at least ±0.5, so that what is nearly flat looks it."""
     own = [curves.low[at], curves.mean[at], curves.high[at], *(row for _, row in panel.rows)]
     values = np.append(own, [-0.5, 0.5] * curves.logs)
+    values = values[np.isfinite(values)]
     margin = 0.05 * float(np.ptp(values)) or abs(float(values[0])) or 1
     return float(values.min()) - margin, float(values.max()) + margin
 
@@ -202,8 +205,13 @@ def _draw(
     sheet.rule(box.left, bottom, right, bottom)
     for x in box.x([place for place, _ in axis.ticks] or axis.places * (len(axis.places) <= 24)):
         sheet.rule(x, bottom, x, bottom + 2.5)
+    for (*_, end), (_, start, _) in pairwise(axis.sets):
+        x = float(box.x([(end + start) / 2])[0])
+        sheet.rule(x, box.top, x, bottom)
     for line in range(len(axis.lines) or 1):
         own = np.flatnonzero(np.equal(axis.line_of, line))
+        if np.isnan(curves.mean[at, own[0]]):  # its data set has none of the rows
+            continue
         own = own[np.argsort(np.take(axis.places, own))]
         xs, (color, dash) = box.x(np.take(axis.places, own)), _line_style(line)
         if ranked:  # a sorted line needs no more points than the panel has pixels
@@ -217,6 +225,8 @@ def _draw(
         if len(own) == 1:
             sheet.add("dot", {"size": 20, "filled": True}, x=xs, y=mean, color=color)
         for number, (_, levels) in enumerate(panel.rows):
+            if np.isnan(levels[own[0]]):
+                continue
             ink, shape = _row_style(axis, number)
             ink = color if axis.lines else ink if number < MOST_NAMED else vega.GREY
             ys, dots = box.y(levels[own]), evenly(np.arange(len(own)), _MOST_DOTS)
@@ -231,6 +241,8 @@ def _name_points(sheet: _Sheet, box: _Box, axis: Axis) -> float:
     ticks = axis.ticks or list(zip(axis.places, cut_to_fit(axis.names, 100), strict=True))
     if not axis.times and count > 24 and any("…" in text[1:] for _, text in ticks):
         ticks = [(0.5, axis.count())]
+        if axis.sets:  # which the key names
+            return 0
     xs = box.x([place for place, _ in ticks])
     widths = np.array([text_width(text, FONT) for _, text in ticks])
     even = len(xs) > 2 and np.ptp(np.diff(xs)) < 0.01  # then labels are left out evenly too
