@@ -99,7 +99,7 @@ def rows_heatmap(
         layers += _names(names, np.array([y for _, y in named[: len(names)]]), width, bottom)
     below = 10.0
     if axis.sets:
-        layers += _datasets(table, width, bottom)
+        layers += _datasets(table, axis, order, width, bottom)
         below += _LINE
     elif len(axis.names) < len(order) <= width / (FONT + 0.5):
         places = (np.arange(len(order)) + 0.5) * width / len(order)
@@ -107,7 +107,7 @@ def rows_heatmap(
         layers.append(upright_labels(samples, places, bottom + 5, below=True))
         below += max(text_width(name, FONT) for name in cut_to_fit(samples, LONGEST))
     key = {"orient": "bottom", "direction": "horizontal", "gradientLength": 180, "offset": below}
-    layers.append(colors.key(cluster_profiles.curves.title, **key))
+    layers.append(colors.key(cluster_profiles.curves.title, titleLimit=width, **key))
     beside = [
         (middle + (at - (len(lines) - 1) / 2) * _LINE, line, ink)
         for own, middle, height, ink in zip(clusters, middles, heights, inks, strict=True)
@@ -150,16 +150,22 @@ def _by_likeness(means: Floats) -> Ints:
     return np.asarray(leaves_list(linkage(means.T, "average")))
 
 
-def _datasets(table: Table, width: int, bottom: float) -> list[Spec]:
-    """A gap between them, and their names below."""
+def _datasets(table: Table, axis: Axis, order: Ints, width: int, bottom: float) -> list[Spec]:
+    """A gap between them, and the names of their lines below."""
     counts = [len(each.table.samples) for each in table.datasets]
     edges = np.cumsum([0, *counts]) * width / sum(counts)
-    names = cut_to_fit([each.name for each in table.datasets], np.diff(edges).min() / 1.15)
+    lines, ends = _runs(np.array(axis.line_of)[axis.of_sample][order], width)
+    names = [
+        cut_to_fit([axis.lines[at]], max(room / 1.15, 30))[0]
+        for at, room in zip(lines, np.diff(ends), strict=True)
+    ]
+    middles = (ends[:-1] + ends[1:]) / 2
+    kept = with_room(middles, np.array([text_width(name, 1.15 * FONT) for name in names]))
     gap = {"type": "rule", "color": "white", "strokeWidth": 4, "aria": False}
     style = {"type": "text", "fontSize": FONT, "fontWeight": "bold"}
     return [
         marks(gap, x=edges, x2=edges, y=0, y2=bottom),
-        marks(style, x=(edges[:-1] + edges[1:]) / 2, y=bottom + 10, text=names),
+        marks(style, x=middles[kept], y=bottom + 10, text=np.array(names)[kept]),
     ]
 
 
