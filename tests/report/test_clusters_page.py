@@ -33,9 +33,7 @@ def test_a_cluster_opens_and_a_list_is_placed(tmp_path):
     experiment = simulate_experiment(4, 1, genes=900, batch_effect=0.8, replicates=[3] * 5)
     counts, sheet = frames(experiment)
     terms = gene_sets(experiment, tmp_path / "sets.gmt")
-    made, (outcome,) = built(
-        counts, sheet, **PATTERNS, batch=["batch"], enrichment=terms, selection=4
-    )
+    made, (outcome,) = built(counts, sheet, **PATTERNS, batch=["batch"], enrichment=terms)
     labels = pd.Series(outcome.labels() + 1, counts.index)
     with opened(written(made, tmp_path)) as page:
         page.context.grant_permissions(["clipboard-read", "clipboard-write"])

@@ -23,6 +23,7 @@ from compoclust.readers.tables.table import Table
 
 _SPLITS, _RANDOM_SPLITS = 10, 3
 _FEWEST_IN_HALF = 4  # samples, less those that batches and covariates use up
+_BARELY = 1.2  # times min_fold
 STRICT = 0.1  # a false discovery rate that lets through too little noise to matter
 
 
@@ -147,12 +148,15 @@ class Halves:
         return self.whole.audit.confirmed
 
     def firm_rows(self) -> Ints:
-        """Without those that barely passed the test, whose false ones would earn a cluster."""
-        changes, rate = self.whole.changes, self.expression.settings.changing
-        if changes is None or rate is None:
+        """Without those that barely passed the filters, whose false ones would earn a cluster."""
+        changes, settings = self.whole.changes, self.expression.settings
+        if changes is None or (rate := settings.changing) is None:
             return self.whole.rows
-        q = changes.q_value[changes.kept]
-        return self.whole.rows[q <= max(rate / 20, np.quantile(q, 1 - 2 * rate, method="higher"))]
+        q, fold = changes.q_value[changes.kept], changes.fold[changes.kept]
+        firm = q <= max(rate / 20, np.quantile(q, 1 - 2 * rate, method="higher"))
+        # Errors of the size factors take flat rows through the test, and just past min_fold.
+        least = min(_BARELY * (settings.min_fold or 0), np.quantile(fold, rate, method="lower"))
+        return np.asarray(self.whole.rows[firm & (fold >= min(least, fold[firm].max()))])
 
     def rows_chosen_by(self, half: Ints) -> Ints:
         """As many as are clustered, by this half's folds alone."""
