@@ -6,8 +6,9 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
+from compoclust.analysis.checks.cautions import cautions
 from compoclust.analysis.checks.halves import random_splits
-from compoclust.analysis.checks.verdict import cautions, verdict
+from compoclust.analysis.checks.verdict import verdict
 from compoclust.analysis.preparation.profiles import estimate_size_factors
 from compoclust.config.plan import analyses, resolve
 from compoclust.errors import InputError

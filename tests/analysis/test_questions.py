@@ -7,7 +7,8 @@ from numpy.testing import assert_allclose
 from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
-from compoclust.analysis.checks.verdict import cautions, verdict
+from compoclust.analysis.checks.cautions import cautions
+from compoclust.analysis.checks.verdict import verdict
 from compoclust.results.prediction import predict_table
 from compoclust.toy.designs import Plan, simulate_course, simulate_design
 

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from compoclust.analysis.checks.verdict import cautions, filter_counts, verdict
+from compoclust.analysis.checks.cautions import cautions
+from compoclust.analysis.checks.verdict import filter_counts, verdict
 from compoclust.analysis.summaries.cluster_profiles import profile_clusters
 from compoclust.toy.designs import PLANS, Plan, simulate_design
 from compoclust.toy.experiments import simulate_experiment

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from compoclust.analysis.checks.verdict import cautions, rows_noun, verdict
+from compoclust.analysis.checks.cautions import cautions
+from compoclust.analysis.checks.verdict import rows_noun, verdict
 from compoclust.analysis.datasets.joining import join_tables, named, naming
 from compoclust.analysis.pipeline import analyse
 from compoclust.config import plan

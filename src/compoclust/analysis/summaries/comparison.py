@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from compoclust.analysis.checks.verdict import cautions, filter_counts, rows_noun, verdict
+from compoclust.analysis.checks.cautions import cautions
+from compoclust.analysis.checks.verdict import filter_counts, rows_noun, verdict
 from compoclust.analysis.records import Comparison, Outcome
 from compoclust.methods.arrays import Ints
 from compoclust.methods.validation import agreement

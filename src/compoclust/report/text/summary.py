@@ -1,6 +1,7 @@
 """What a reader must know before the clusters, and the table of the analyses."""
 
-from compoclust.analysis.checks.verdict import cautions, verdict
+from compoclust.analysis.checks.cautions import cautions
+from compoclust.analysis.checks.verdict import verdict
 from compoclust.analysis.columns import columns_of
 from compoclust.analysis.records import Comparison, Enriched, Outcome
 from compoclust.readers.tables.table import Table
