@@ -16,6 +16,7 @@ def modules_for(run: Run, workflow: str) -> list[str]:
         f"{_STEPS}.prepare": main,
         "compoclust.methods.statistics.moderated_test": any(each.changing for each in settings),
         f"{_STEPS}.cluster": main,
+        "scipy.special": main,  # for the p-values of traits
         f"{_STEPS}.enrich": main and run.sections.enrichment.wanted,
         f"{_STEPS}.export": main,
         "compoclust.results.archive": main,
