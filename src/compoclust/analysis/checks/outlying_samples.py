@@ -68,7 +68,7 @@ def _warning(
         return f"{text}. That is noise, or a change too quick for a curve through its neighbours."
     if pair := _swapped(used, outliers[:_MOST_TRIED], rows):
         return f"{text}. The labels of {' and '.join(map(quoted, pair))} look swapped."
-    return f"{text}. Check {'the depth' if shallow[outliers].any() else 'the labels'} and quality."
+    return f"{text}. Check the {'depth and ' * bool(shallow[outliers].any())}quality."
 
 
 def _ends_of_curves(used: Expression) -> Bools:
