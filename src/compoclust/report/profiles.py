@@ -31,7 +31,7 @@ def small_multiples(
     records, random = [], np.random.default_rng(0)
     for group in np.unique(labels[labels >= 0]).tolist():
         rows = values[labels == group]
-        edges = vega.plain(np.quantile(rows, [0.1, 0.9], axis=0), 3) if lines else []
+        edges = vega.plain(np.quantile(np.sort(rows.T), [0.1, 0.9], axis=1), 3) if lines else []
         band = dict(zip(("low", "high"), edges, strict=False))
         records.append({"group": group, "line": -1, "y": vega.plain(rows.mean(axis=0)), **band})
         drawn = np.sort(random.choice(len(rows), min(lines, len(rows)), replace=False))

@@ -85,7 +85,7 @@ def workbook_bytes(
 
 def xlsx_bytes(sheets: Mapping[str, Columns]) -> bytes:
     """Text, numbers and truth values, and never a formula."""
-    with Workbook(buffer := io.BytesIO(), {"in_memory": True}) as book:
+    with Workbook(buffer := io.BytesIO(), {"constant_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # so that a rerun gives equal bytes
         # The format @ keeps Excel from reinterpreting a cell when someone edits it.
         plain, bold = (book.add_format({"num_format": "@", "bold": on}) for on in (False, True))

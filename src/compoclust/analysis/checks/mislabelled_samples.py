@@ -11,14 +11,17 @@ _ROWS, _MOST_SAMPLES = 500, 3000  # every pair of samples is compared
 # Where conditions hardly differ, every sample is nearer some other one by chance.
 _NEARER, _STANDARD_ERRORS, _FEWEST_ROWS = 0.7, 5, 20
 _APART = 2  # times as far as replicates are: two conditions that a label could be told by
-_NAMED = 3
+_NAMED, _CELLS = 3, 1_000_000  # so many at a time, which spares copies of a large table
 
 
 def most_variable_rows(expression: Expression, profiles: Profiles) -> Floats:
     """Their centred log levels, whether or not they are on a list or passed as changing."""
-    logs, ids = expression.logs(profiles.expressed), expression.table.ids
-    order = np.lexsort(([ids[row] for row in profiles.expressed], -logs.var(axis=1).round(9)))
-    return np.asarray(logs[order[:_ROWS]] - logs[order[:_ROWS]].mean(axis=1, keepdims=True))
+    rows, ids = profiles.expressed, expression.table.ids
+    parts = np.array_split(rows, 1 + len(rows) * len(expression.size_factors) // _CELLS)
+    variances = np.concatenate([expression.logs(part).var(axis=1) for part in parts])
+    order = np.lexsort((np.array([ids[row] for row in rows]), -variances.round(9)))
+    logs = expression.logs(rows[order[:_ROWS]])
+    return np.asarray(logs - logs.mean(axis=1, keepdims=True))
 
 
 def label_warnings(experiment: Experiment, mislabelled: dict[int, str]) -> list[str]:

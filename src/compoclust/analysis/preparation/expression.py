@@ -50,7 +50,8 @@ class Expression:
         """Rows × samples."""
         if samples is None:
             if not self.experiment.adjusted_for and self.table.gaps is None:
-                return np.asarray(self.table.values[rows] / self.size_factors)
+                values = self.table.values[rows]
+                return np.divide(values, self.size_factors, out=values)
             return self.levels(rows, self.by_name)[:, np.argsort(self.by_name)]
         values = self.table.values[np.ix_(rows, samples)] / self.size_factors[samples]
         if not self.experiment.adjusted_for and self.table.gaps is None:
@@ -65,7 +66,13 @@ class Expression:
         return self.on_log_scale(values, adjusted)
 
     def logs(self, rows: Ints, samples: Ints | None = None) -> Floats:
-        return log_scale(self.levels(rows, samples), self.settings)
+        levels = self.levels(rows, samples)
+        if self.settings.input_type == "values" or not self.settings.pseudocount:
+            return log_scale(levels, self.settings)
+        levels += (
+            self.settings.pseudocount
+        )  # in place: on a large table, new memory is what takes time
+        return np.log2(levels, out=levels)
 
     def condition_means(
         self, rows: Ints, samples: Ints | None = None, *, smooth: bool = False
