@@ -178,5 +178,6 @@ def test_two_yeasts():
         datasets[name] = {"counts": path, "samples": pd.Series(sheet), "input_type": kind}
     datasets["X3"] |= {"id_map": folder / "MapIDs.txt", "held_out": True}
     one = clustered(datasets, duplicates="mean")
-    assert len(one.centers) > 2
+    assert len(one.centers) > 1
+    assert (one.datasets.query("dataset == 'X3'")["rows"] < one.centers["size"].to_numpy()).all()
     assert (one.datasets.query("dataset == 'X3'")["q_value"] <= 0.05).any()

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 import compoclust as cc
 from compoclust.analysis.checks.halves import find_splits
+from compoclust.analysis.preparation.overfitted_weights import SET_ASIDE
 from compoclust.toy.designs import PLANS, Plan, simulate_design
 
 from helpers import DATA, call_r, frames, profiles_of, read
@@ -34,8 +35,8 @@ def assert_equals_limma(table, profiles, given, tested):
     logs = np.log2(table.with_gaps(profiles.changes.rows) / profiles.size_factors + 1)
     design = np.column_stack([np.ones(len(tested)), *given, tested])
     places = np.arange(len(design.T))[-len(tested.T) :] + 1
-    weights = np.array(profiles.experiment.weights)
-    assert np.ptp(weights) > 0.05
+    weights = np.array(profiles.experiment.weights or [1.0] * len(design))
+    assert (np.ptp(weights) > 0.05) == (SET_ASIDE not in profiles.warnings)
     assert_allclose(profiles.changes.p_value, call_r(LIMMA, logs, design, places, weights), 1e-5)
     return logs, design
 

@@ -58,7 +58,9 @@ def test_no_change_is_a_result(tmp_path, capsys):
     results = cc.load(tmp_path)
     assert results.summary[["n", "k"]][:2].to_numpy().tolist() == [[0, 0], [1, 1]]
     for said in (done.stdout, (tmp_path / "results/report.html").read_text()):
-        assert "changes between the conditions, so there are no clusters" in " ".join(said.split())
+        assert "none of them changes more than 1000-fold, so there are no clusters" in " ".join(
+            said.split()
+        )
     empty = results["shape__min_fold-1000"]
     assert set(empty.clusters["status"]) == {"unchanged", "below_min_mean"}
     assert len(empty.centers) == len(empty.enrichment) == empty.anndata.n_obs == 0
