@@ -81,6 +81,11 @@ def patterns(once):
 
 
 @pytest.fixture(scope="session")
+def datasets(once):
+    return once("datasets", "run", "--config", ROOT / "config/datasets.yaml")
+
+
+@pytest.fixture(scope="session")
 def models(once):
     settings = {
         "study.model": "[gaussian, poisson, spherical]",

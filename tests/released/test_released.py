@@ -74,7 +74,7 @@ def settings():
 
 
 @pytest.fixture
-def headers(once, toy_run, patterns, models, transit_run, multiomics_run, tmp_path):
+def headers(once, toy_run, patterns, models, datasets, transit_run, multiomics_run, tmp_path):
     """Every table's columns. These runs have every optional table and column among them."""
     counts = tsv(TOY / "counts.tsv")[:200].assign(gene_name="name", kind=["a", "b"] * 100)
     counts.to_csv(tmp_path / "named.csv", index=False)
@@ -83,6 +83,7 @@ def headers(once, toy_run, patterns, models, transit_run, multiomics_run, tmp_pa
         "named", "run", tmp_path / "named.csv", *sets(more | {"forestogram.enabled": "true"})
     )
     runs = {"toy": toy_run, "patterns": patterns, "models": models, "named": named}
+    runs["datasets"] = datasets
     found = {}
     for name, run in (runs | {"transit": transit_run, "multiomics": multiomics_run}).items():
         for path in sorted((run / "results").rglob("*.tsv")):

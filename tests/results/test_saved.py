@@ -17,6 +17,8 @@ from helpers import tsv
 SAVED = Path(__file__).parents[1] / "saved/format_1"
 COUNTS = SAVED / "counts.tsv"
 PATTERNS = SAVED.parent / "0.2.0"  # the same format, with the preset and batches
+DESIGNS = SAVED.parent / "0.3.0"  # with subjects, a covariate, a reference and gaps
+MODULES = SAVED.parent / "0.3.0_modules"
 
 
 def predict(capsys, *arguments):
@@ -50,7 +52,19 @@ def test_the_evidence_opens_whole():
     assert set(own.changes.query("q_value < 0.05 and fold > 2")["id"]) == set(own.anndata.obs_names)
 
 
-@pytest.mark.parametrize(("saved", "name"), [(SAVED, "logclr"), (PATTERNS, "shape")])
+def test_designs_scores_and_modules_open_whole():
+    own = cc.load(DESIGNS)["shape"]
+    assert (own.verdict, own.samples["weight"].nunique() > 1) == ("supported", True)
+    assert own.scores["sample"].tolist() == own.samples["sample"].tolist()
+    assert own.clusters["membership"].count() == own.anndata.n_obs > 0
+    assert set(own.traits["trait"]) == {"group", "day"}
+    assert "unassigned" in set(cc.load(MODULES)["whitened"].clusters["status"])
+
+
+@pytest.mark.parametrize(
+    ("saved", "name"),
+    [(SAVED, "logclr"), (PATTERNS, "shape"), (DESIGNS, "shape"), (MODULES, "whitened")],
+)
 def test_predicting_the_same_rows_repeats_the_result(saved, name, capsys):
     found = predict(capsys, saved, saved / "counts.tsv")
     expected = cc.load(saved)[name].clusters[["id", "cluster", "probability", "status"]]
