@@ -62,13 +62,12 @@ def noise(options: Namespace) -> None:
         {"bcv": (0.2, 0.4)[seed % 2], "batch_effect": 0.5 * (seed % 3 == 0)} for seed in range(40)
     ]
     made = [_frames(simulate_experiment(0, 100 + at, **x), x) for at, x in enumerate(designs)]
-    heading("supported K = 1 and no cluster reproduced", "paper, logCLR", "patterns")
+    heading("tables", "preset", "supported K = 1 and no cluster reproduced", "called supported")
     for name, tables in (("simulated", made), ("mouse replicates, relabelled", real)):
-        refused = [
-            sum(_is_noise(_ours(*table, preset=preset)) for table in tables)
-            for preset in ("paper", "patterns")
-        ]
-        row(name, *(f"{count} of {len(tables)}" for count in refused))
+        for preset in ("paper", "patterns"):
+            results = (_ours(*table, preset=preset) for table in tables)
+            counts = np.sum([(_is_noise(x), x.verdict == "supported") for x in results], axis=0)
+            row(name, preset, *(f"{count} of {len(tables)}" for count in counts))
 
 
 def peers(options: Namespace) -> None:
