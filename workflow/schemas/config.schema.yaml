@@ -172,7 +172,7 @@ properties:
     description: >-
       The question asked. `patterns` has `changing: 0.05`, `min_fold: 2`, `replicates: average`,
       `transforms: [shape]`, `selection: gain` and `length_scaled: true`; see
-      [which to choose](evidence.md). `modules` finds [rows that move together](modules.md) across all
+      [which to choose](methods.md#paper-and-patterns). `modules` finds [rows that move together](modules.md) across all
       samples, with `transforms: [whitened]`, `k_max: 60`, `selection: merge`, `stability: 0`, `condition: []` and
       `length_scaled: true`. Also `--preset`.
     enum: [paper, patterns, modules]

@@ -1,4 +1,4 @@
-"""Two halves of the samples, and the analysis's own steps on each. See docs/evidence.md."""
+"""Two halves of the samples, and the analysis's own steps on each. See docs/statistics.md."""
 
 from collections import Counter
 from dataclasses import dataclass

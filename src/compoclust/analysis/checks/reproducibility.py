@@ -1,4 +1,4 @@
-"""Check an analysis by what one half of its samples says of the other. See docs/evidence.md."""
+"""Check an analysis by what one half of its samples says of the other. See docs/statistics.md."""
 
 from concurrent.futures import ThreadPoolExecutor
 

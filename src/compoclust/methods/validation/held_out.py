@@ -1,4 +1,4 @@
-"""What one half of the replicates says of clusters found in the other. See docs/evidence.md."""
+"""What one half of the replicates says of clusters found in the other. See docs/statistics.md."""
 
 from collections.abc import Sequence
 
