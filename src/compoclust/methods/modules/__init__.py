@@ -1,1 +1,1 @@
-"""Modules of rows that move together across samples. docs/modules.md has the method."""
+"""Modules of rows that move together across samples. docs/statistics.md has the method."""
