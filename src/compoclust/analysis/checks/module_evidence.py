@@ -1,4 +1,4 @@
-"""Check modules by random halves of the samples, and say what came of it. See docs/statistics.md."""
+"""Check modules by random halves of the samples, and give the verdict. See docs/statistics.md."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
