@@ -30,8 +30,8 @@ def test_a_workbook_keeps_every_kind_of_cell():
     book = openpyxl.load_workbook(io.BytesIO(xlsx_bytes(sheets | {"long": {"a": ["x" * 40_000]}})))
     assert book.sheetnames == [*sheets, "long"]
     one = book["one"]
-    assert [unescape(cell.value) for cell in one["A"][1:6]] == texts[:5]
-    assert [cell.value for cell in one["A"][6:]] == texts[5:]
+    # The format escapes `_x0041_` too, and openpyxl leaves text within a cell as it is stored.
+    assert [unescape(cell.value) for cell in one["A"][1:]] == texts
     assert {(cell.data_type, cell.number_format) for cell in one["A"]} == {("s", "@")}
     assert [cell.value for cell in one["B"]] == ["<&>", *cells[:4], None, None, None]
     assert (one.freeze_panes, one.auto_filter.ref, one["B1"].font.b) == ("B2", "A1:B8", True)
