@@ -4,10 +4,12 @@ EXTRAS ?= dev
 BIN := .venv/bin
 INSTALLED := .venv/installed-$(subst $(shell echo ,),-,$(EXTRAS))
 
-.PHONY: demo test lint sanitize dist wheels benchmark expected docs toy-data pins
+.PHONY: demo install test lint sanitize dist wheels benchmark expected docs toy-data pins
 
 demo: $(INSTALLED)
 	$(BIN)/compoclust run --config config/config.yaml --out demo
+
+install: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
