@@ -117,3 +117,9 @@ def row(*cells: object) -> None:
         for x in cells
     )
     print("| " + " | ".join(shown) + " |", flush=True)
+
+
+def planted_row(name: str, planted: int, scores: Sequence[float], errors: Sequence[int]) -> None:
+    """Mean and worst ARI, if anything was planted, and how often K was off by each amount."""
+    spread = ", ".join(f"{e:+} (×{errors.count(e)})" for e in sorted(set(errors)))
+    row(name, f"{np.mean(scores):.2f} ({min(scores):.2f})" if planted else "", spread)

@@ -12,7 +12,7 @@ from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
-from benchmarks.measure import DATA, command, heading, isolated, row, timed
+from benchmarks.measure import DATA, command, heading, isolated, planted_row, row, timed
 from compoclust.toy.cohorts import simulate_cohort
 
 warnings.simplefilter("ignore", UserWarning)  # cc.cluster says so when it finds only noise
@@ -85,8 +85,7 @@ def planted(options: Namespace) -> None:
             labels, expressed = _labels(result), result.clusters["status"] != "below_min_mean"
             scores.append(adjusted_rand_score(made.truth[expressed], labels[expressed]))
             errors.append(labels.max() - modules)
-        spread = ", ".join(f"{e:+} (×{errors.count(e)})" for e in sorted(set(errors)))
-        row(name, f"{np.mean(scores):.2f} ({min(scores):.2f})" if modules else "", spread)
+        planted_row(name, modules, scores, errors)
 
 
 def cohort(options: Namespace) -> None:

@@ -12,7 +12,7 @@ import pandas as pd
 from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
-from benchmarks.measure import DATA, command, heading, row, timed
+from benchmarks.measure import DATA, command, heading, planted_row, row, timed
 from compoclust.methods.validation.held_out import supported_k
 from compoclust.toy.experiments import Experiment, simulate_experiment
 
@@ -40,8 +40,7 @@ def planted(options: Namespace) -> None:
             labels, expressed = _labels(_ours(*_frames(made, design), preset="patterns"))
             scores.append(adjusted_rand_score(made.truth[expressed], labels[expressed]))
             errors.append(labels.max() - patterns)
-        spread = ", ".join(f"{e:+} (×{errors.count(e)})" for e in sorted(set(errors)))
-        row(name, f"{np.mean(scores):.2f} ({min(scores):.2f})" if patterns else "", spread)
+        planted_row(name, patterns, scores, errors)
 
 
 def noise(options: Namespace) -> None:
