@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from compoclust.results.loading import load
     from compoclust.transit.projection import semicircle_projection
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "InputError",
