@@ -1,3 +1,4 @@
+import json
 import re
 from dataclasses import FrozenInstanceError
 from typing import get_type_hints
@@ -11,6 +12,7 @@ from compoclust.config.plan import analyses, resolve, stage_keys
 from compoclust.config.schema import leaves, load_schema
 from compoclust.config.settings import STAGES, ReadSettings, Sections
 from compoclust.readers.config_file import read_config
+from compoclust.runner.folder import resolved_config
 
 from helpers import ROOT, TOY
 
@@ -162,3 +164,17 @@ def test_a_preset_only_changes_defaults():
     config = resolve({"preset": "patterns", "min_fold": None, "selection": "slope"})
     assert [config[key] for key in keys] == [0.05, None, "average", ["shape"], "slope"]
     assert resolve(config) == config
+
+
+@pytest.mark.parametrize("clip", [True, False])
+def test_a_saved_config_with_a_removed_setting_still_runs(clip, tmp_path, capsys):
+    record = json.loads((ROOT / "tests/saved/0.3.0/results/provenance.json").read_text())
+    saved = record["config"] | {"counts": str(TOY / "counts.tsv"), "samples": None}
+    saved |= {key: resolve({})[key] for key in ReadSettings.names() if key != "counts"}
+    saved |= {"preset": "paper", "changing": None, "min_fold": None, "reference": None}
+    assert saved["multiomics"]["clip"] is True
+    saved["multiomics"]["clip"] = clip
+    resolved_config.write(path := tmp_path / "config.resolved.yaml", saved)
+    assert main(["check", "--config", str(path)]) == 0
+    assert ("multiomics.clip was removed" in capsys.readouterr().err) != clip
+    assert main(["check", "--config", str(path), "--set", "multiomics.clip=false"]) == 2

@@ -26,7 +26,7 @@ def test_the_workflow_predicts_as_the_methods_do(toy):
         "prediction"
     ]
     held = SUBJECT == 2
-    training = Training(OUTCOME[~held], SUBJECT[~held], [0.5], logistic=False, clip=True)
+    training = Training(OUTCOME[~held], SUBJECT[~held], [0.5], logistic=False)
     nets = [training.tune(TABLES[x][~held], TABLES[x][held]) for x in ("proteins", "microbes")]
     assert_allclose(found, training.stack(nets))
     scores = (

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -10,7 +12,6 @@ from compoclust.multiomics.baselines import baseline_predictions
 from compoclust.multiomics.design import Design
 from compoclust.multiomics.folds import fit_fold, fit_folds
 from compoclust.multiomics.inputs import Omic, Study
-from compoclust.multiomics.nets import Training
 from compoclust.multiomics.outcome import Outcome
 from compoclust.multiomics.paths import Solver
 from compoclust.multiomics.predictions import prediction_tables
@@ -22,6 +23,10 @@ TABLES, OUTCOME, SUBJECT = simulate_omics()
 LATE = (np.median(OUTCOME) < OUTCOME).astype(float)
 FOLD = SUBJECT % 4
 both_kinds = pytest.mark.parametrize("y", [OUTCOME, LATE], ids=["numbers", "classes"])
+
+
+def unbounded(path):
+    return replace(path, limits=(-np.inf, np.inf), reach=(-np.inf, np.inf))
 
 
 def study_of(y, tables=TABLES):
@@ -84,7 +89,7 @@ def test_the_net_equals_glmnet(mixing, family, y, penalties):
     )
     path = Solver(mixing, family == "binomial", tolerance=1e-12).path(X, y, penalties)
     theirs = np.array(call_r(source, X, y, family, mixing, penalties))
-    assert_allclose(path.predict(X, clip=False), theirs, atol=1e-4)
+    assert_allclose(unbounded(path).predict(X), theirs, atol=1e-4)
 
 
 @pytest.mark.parametrize("positive", [False, True])
@@ -98,13 +103,7 @@ def test_solving_on_few_features_equals_solving_on_all(positive):
     options = {"l1_ratio": 0.5, "positive": positive}
     weights = enet_path(X, y, alphas=penalties, tol=1e-10, max_iter=10**5, **options)[1]
     path = Solver(tolerance=1e-10, **options).path(X, y, penalties)
-    assert_allclose(path.predict(X, clip=False), X @ weights, atol=1e-3)
-
-
-def test_without_clipping_a_net_predicts_as_release_0_1_0_did():
-    X, held = np.exp(TABLES["proteins"]), SUBJECT == 2
-    training = Training(OUTCOME[~held], SUBJECT[~held], [0.5, 1], logistic=False, clip=False)
-    assert_allclose(training.tune(X[~held], 3 * X[held]).held_out, [10.95, 17.76, 31.91], atol=0.05)
+    assert_allclose(unbounded(path).predict(X), X @ weights, atol=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -114,15 +113,14 @@ def test_outlying_samples_are_named_and_wreck_nothing(rows, columns):
     wild = TABLES["proteins"].copy()
     wild[rows, columns] *= -300
     study = study_of(OUTCOME, TABLES | {"proteins": wild})
-    safe, unsafe = results(study), results(study, clip=False)
+    safe = results(study)
     others = np.delete(safe["predictions.tsv"]["prediction"].reshape(4, -1), rows, axis=1)
     stacked, proteins = (stats.spearmanr(x, np.delete(OUTCOME, rows))[0] for x in others[:2])
     assert stacked > 0.7
     assert proteins > (0.7 if len(rows) == 1 else 0.6)  # two are a sixth of an inner fold
-    assert safe["performance.tsv"]["rmse"][1] < OUTCOME.std() < unsafe["performance.tsv"]["rmse"][1]
-    for tables in (safe, unsafe):
-        assert set(tables["outliers.tsv"]["sample"]) == {f"s{row}" for row in rows}
-        assert set(tables["outliers.tsv"]["omic"]) == {"proteins"}
+    assert safe["performance.tsv"]["rmse"][1] < OUTCOME.std()
+    assert set(safe["outliers.tsv"]["sample"]) == {f"s{row}" for row in rows}
+    assert set(safe["outliers.tsv"]["omic"]) == {"proteins"}
 
 
 def test_a_class_may_lie_in_one_inner_fold():

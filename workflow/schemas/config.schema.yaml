@@ -591,10 +591,6 @@ properties:
         type: [integer, "null"]
         minimum: 3
         default: null
-      clip:
-        description: Hold a new sample's values to the training samples' range, so that one outlier cannot wreck a net. `false` gives the nets of 0.1.0.
-        type: boolean
-        default: true
       l1_ratios:
         description: The elastic net's mixings to tune over. 1 is the lasso.
         type: array

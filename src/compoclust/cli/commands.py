@@ -3,6 +3,7 @@
 import sys
 from argparse import Namespace
 from pathlib import Path
+from warnings import catch_warnings
 
 from compoclust.cli.running import Check, Findings, run_workflow
 from compoclust.cli.terminal import warn
@@ -22,8 +23,10 @@ def gather(arguments: Namespace, named: Config) -> Config:
     """The config file, then each --set, then the files named on the command line."""
     schema, file = load_schema(), getattr(arguments, "config", None)
     given: Config = {}
-    for path in filter(None, [file, *getattr(arguments, "more_configs", ())]):
-        given = merged(given, read_config(Path(path), schema))
+    with catch_warnings(record=True, action="always") as outdated:
+        for path in filter(None, [file, *getattr(arguments, "more_configs", ())]):
+            given = merged(given, read_config(Path(path), schema))
+    warn(str(each.message) for each in outdated)
     for changes in (*(parse_assignment(text, schema) for text in arguments.set), named):
         given = merged(given, anchored(changes, schema, Path.cwd()))
     return given

@@ -198,7 +198,6 @@ class MultiomicsSettings(Settings):
     outcome: str | None
     positive_class: str | bool | None
     folds: int | None
-    clip: bool
     l1_ratios: tuple[float, ...]
     baselines: tuple[str, ...]
 

@@ -17,7 +17,7 @@ def fit_fold(study: Study, config: Sections, fold: int) -> Fit:
     design, options = study.design, config.multiomics
     held, logistic = design.fold == fold, bool(design.outcome.classes)
     y = design.outcome.values[~held]
-    training = Training(y, design.fold[~held], options.l1_ratios, logistic, options.clip)
+    training = Training(y, design.fold[~held], options.l1_ratios, logistic)
     nets, baselines = [], []
     for omic in study.omics:
         X, new = omic.values[~held], omic.values[held]

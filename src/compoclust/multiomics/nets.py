@@ -11,7 +11,7 @@ import numpy as np
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.multiomics.fitted import Net
 from compoclust.multiomics.paths import Solver
-from compoclust.multiomics.scaling import standardize, tamed
+from compoclust.multiomics.scaling import standardize, winsorize
 
 # Shares of the penalty that selects nothing.
 _PENALTIES = np.geomspace(1, 0.01, 25)
@@ -23,21 +23,20 @@ class Training:
     fold: Ints  # each row's inner fold
     l1_ratios: Sequence[float]
     logistic: bool
-    clip: bool
 
     def tune(self, X: Floats, new: Floats, positive: bool = False) -> Net:
         """Choose the penalty and the mixing by the inner loop, refit, and predict `new`."""
-        y, whole = self.y, tamed(X) if self.clip else X
+        y, whole = self.y, winsorize(X)
         steepest = np.abs(standardize(whole)[0].T @ (y - y.mean())).max() / len(y) or 1.0
         solvers = [Solver(ratio, self.logistic, positive) for ratio in self.l1_ratios]
         penalties = [steepest / ratio * _PENALTIES for ratio in self.l1_ratios]
         inner = np.empty((len(solvers), len(_PENALTIES), len(y)))
         for fold in np.unique(self.fold):
             out = self.fold == fold
-            rest = tamed(X[~out]) if self.clip else X[~out]
+            rest = winsorize(X[~out])
             for at, solver in enumerate(solvers):
                 path = solver.path(rest, y[~out], penalties[at])
-                inner[at][:, out] = path.predict(X[out], self.clip).T
+                inner[at][:, out] = path.predict(X[out]).T
         losses = np.logaddexp(0, inner) - y * inner if self.logistic else (inner - y) ** 2
         errors = losses.mean(axis=2)
         mixing, last = divmod(int(errors.argmin()), len(_PENALTIES))
@@ -46,7 +45,7 @@ class Training:
         return Net(
             inner[mixing, last],
             float(errors.min()),
-            path.predict(new, self.clip)[:, -1],
+            path.predict(new)[:, -1],
             path.used[weights != 0],
             weights[weights != 0],
         )

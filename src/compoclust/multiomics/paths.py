@@ -28,11 +28,11 @@ class Path:
     intercepts: Floats
     coefficients: Floats  # features × penalties, per standard deviation of the feature
 
-    def predict(self, X: Floats, clip: bool) -> Floats:
+    def predict(self, X: Floats) -> Floats:
         """Rows × penalties: the outcome, or its log odds."""
-        values = np.clip(X[:, self.used], *self.limits) if clip else X[:, self.used]
+        values = np.clip(X[:, self.used], *self.limits)
         found = self.intercepts + (values - self.center) / self.scale @ self.coefficients
-        return np.asarray(np.clip(found, *self.reach) if clip else found)
+        return np.asarray(np.clip(found, *self.reach))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from compoclust.multiomics import figures
 from compoclust.multiomics.design import Design
 from compoclust.multiomics.features import Relations
 from compoclust.multiomics.inputs import Study
-from compoclust.multiomics.scaling import standardize, tamed
+from compoclust.multiomics.scaling import standardize, winsorize
 from compoclust.report.blocks import Block, Listing, Page, Section, Text
 from compoclust.report.forest import forest_blocks
 
@@ -21,7 +21,7 @@ def build_page(
     study: Study, tables: Mapping[str, Columns], relations: Relations, config: Sections
 ) -> Page:
     design, scores = study.design, tables["performance.tsv"]
-    measure, clip = "auc" if "auc" in scores else "spearman", config.multiomics.clip
+    measure = "auc" if "auc" in scores else "spearman"
     overview: list[Block] = [
         Text(f"{_method(study)} {_verdict(scores, measure)}"),
         *(Text(warning, "warning") for warning in study.warnings),
@@ -33,11 +33,11 @@ def build_page(
     ]
     sections = [Section("Overview", overview)]
     if tables["outliers.tsv"]["sample"]:
-        outliers = _outliers(design, tables["outliers.tsv"], clip)
+        outliers = _outliers(design, tables["outliers.tsv"])
         sections.append(Section("Outlying samples", outliers))
     sections.append(Section("Selected features", [_features(design, relations.features)]))
     if (count := relations.values.shape[1]) > 2:
-        rows = standardize(tamed(relations.values) if clip else relations.values)[0].T
+        rows = standardize(winsorize(relations.values))[0].T
         forest = bicluster(rows, row_groups=min(6, count), column_groups=4)
         blocks = forest_blocks(forest, rows, design.samples, "features")
         about = Text("The selected features, standardised, by the samples.")
@@ -71,17 +71,13 @@ def _verdict(scores: Columns, measure: str) -> str:
     )
 
 
-def _outliers(design: Design, table: Columns, clip: bool) -> list[Block]:
+def _outliers(design: Design, table: Columns) -> list[Block]:
     samples = dict.fromkeys(table["sample"])
-    effect = (
-        "The nets held those values to that range."
-        if clip
-        else "As multiomics.clip is off, the nets took those values as they are."
-    )
     warning = (
         f"Values lie far outside the training samples' range in {len(samples)} of "
-        f"{len(design.samples)} samples, worst first: {listing(samples, 5)}. {effect} Check for a "
-        "failed assay or a slip of units; if many samples are listed, try logarithms."
+        f"{len(design.samples)} samples, worst first: {listing(samples, 5)}. The nets held those "
+        "values to that range. Check for a failed assay or a slip of units; if many samples are "
+        "listed, try logarithms."
     )
     caption = (
         "A value is far out if it misses the range by more than the range's width. Listed are the "

@@ -11,8 +11,11 @@ def standardize(X: Floats) -> tuple[Floats, Floats, Floats]:
     return np.asfortranarray((X - center) / scale), center, scale
 
 
-def tamed(X: Floats) -> Floats:
-    """Scaled by a spread that an outlier has set, all other rows would shrink to one point."""
+def winsorize(X: Floats) -> Floats:
+    """Clip each column to its quartiles ± 3 IQR.
+
+    Scaled by a spread that an outlier has set, all other rows would shrink to one point.
+    """
     return np.asarray(np.clip(X, *usual_range(X)))
 
 

@@ -5,6 +5,7 @@ import glob
 from collections.abc import Sequence
 from pathlib import Path
 
+from compoclust.config.migrations import upgraded
 from compoclust.config.schema import Config, Schema, checked
 from compoclust.config.sources import absolute, anchored, parse_yaml, paths_in
 from compoclust.errors import InputError
@@ -13,7 +14,7 @@ from compoclust.readers.text.decoding import read_config_text
 
 def read_config(path: Path, schema: Schema) -> Config:
     """A file's own settings, without defaults, its paths taken from its folder."""
-    given = parse_yaml(read_config_text(path), str(path)) or {}
+    given = upgraded(parse_yaml(read_config_text(path), str(path)) or {})
     try:
         checked(given, schema)
     except InputError as error:
@@ -27,7 +28,7 @@ def anchored_for_snakemake(given: Config, schema: Schema, files: Sequence[Path])
     A path is taken from its file's folder if something is there. Otherwise it stays relative to
     the working directory, where Snakemake's users expect it, and where another rule may make it.
     """
-    result = copy.deepcopy(given)
+    result: Config = copy.deepcopy(upgraded(given))
     for file in reversed(files):
         own = parse_yaml(read_config_text(file), str(file)) or {}
         written = {dotted: section[key] for dotted, section, key in paths_in(own, schema)}
