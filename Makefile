@@ -62,8 +62,8 @@ docs: $(INSTALLED)
 
 toy-data: $(INSTALLED)
 	$(BIN)/python -m compoclust.toy.counts resources
-	$(BIN)/python -m compoclust.transit.simulate resources/transit
-	$(BIN)/python -m compoclust.multiomics.simulate resources/multiomics
+	$(BIN)/python -m compoclust.applications.transit.simulate resources/transit
+	$(BIN)/python -m compoclust.applications.multiomics.simulate resources/multiomics
 
 pins:
 	$(PYTHON) -m venv --clear build/pins

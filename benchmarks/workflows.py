@@ -22,9 +22,9 @@ from benchmarks.measure import (
     take_turns,
 )
 from benchmarks.sweeps import r_kmeans, scikit_learn
+from compoclust.applications.transit.simulate import simulate_taps
 from compoclust.results.writing import write_tsv
 from compoclust.toy.experiments import simulate_experiment
-from compoclust.transit.simulate import simulate_taps
 
 _MOUSE = ["run", DATA / "mouse/counts.tsv", "--samples", DATA / "mouse/samples.tsv"]
 

@@ -78,7 +78,7 @@ def test_every_rule_is_complete():
 @pytest.mark.parametrize("part", ["", "transit", "multiomics"])
 def test_the_toy_data_come_from_the_simulators(part, tmp_path):
     import_module(
-        f"compoclust.{part}.simulate" if part else "compoclust.toy.counts"
+        f"compoclust.applications.{part}.simulate" if part else "compoclust.toy.counts"
     ).write_toy_data(tmp_path)
     for path in tmp_path.rglob("*.*"):
         assert path.read_text() == (TOY / part / path.relative_to(tmp_path)).read_text()

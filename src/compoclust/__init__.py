@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from compoclust.api.cluster import cluster
     from compoclust.api.enrich import enrich
+    from compoclust.applications.transit.projection import semicircle_projection
     from compoclust.errors import InputError
     from compoclust.methods.estimator import SweepKMeans
     from compoclust.methods.hierarchical.forestogram import bicluster
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from compoclust.methods.selection.slope import ddse, djump
     from compoclust.methods.selection.validity_indices import validity_indices
     from compoclust.results.loading import load
-    from compoclust.transit.projection import semicircle_projection
 
 __version__ = "0.4.0"
 
@@ -49,7 +49,7 @@ _HOMES = {
     "kmeans_sweep": "methods.kmeans.sweep",
     "size_factors": "methods.profiles.size_factors",
     "transform": "methods.profiles.transforms",
-    "semicircle_projection": "transit.projection",
+    "semicircle_projection": "applications.transit.projection",
     "bicluster": "methods.hierarchical.forestogram",
     "cluster": "api.cluster",
     "enrich": "api.enrich",

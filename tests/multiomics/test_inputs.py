@@ -4,12 +4,13 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from compoclust import InputError
+from compoclust.applications.multiomics.design import read_design
+from compoclust.applications.multiomics.inputs import read_study
+from compoclust.applications.multiomics.jobs import count_jobs
+from compoclust.applications.multiomics.settings import MultiomicsConfig
 from compoclust.cli import main
 from compoclust.config.plan import resolve
-from compoclust.config.settings import Sections
-from compoclust.multiomics.design import read_design
-from compoclust.multiomics.inputs import read_study
-from compoclust.multiomics.jobs import count_jobs
+from compoclust.runner.planning.run import Run
 
 from helpers import TOY
 
@@ -30,7 +31,7 @@ def config(tmp_path):
         for table, file in zip(tables, files.values(), strict=True):
             table.to_csv(file, index=not isinstance(table.index, pd.RangeIndex))
         given = {"tables": files, "samples": str(tmp_path / "sheet.csv")} | (options or {})
-        return Sections(resolve({"multiomics": given} | (top or {})))
+        return MultiomicsConfig(resolve({"multiomics": given} | (top or {})))
 
     return written
 
@@ -126,7 +127,7 @@ def test_folds_keep_subjects_whole_and_classes_even(config):
     assert "multiomics.folds" not in " ".join(design.notes)
     assert_array_equal(design.fold[::2], design.fold[1::2])
     assert_array_equal(pd.crosstab(design.fold, sheet["y"]), [[4, 12]] * 5)
-    assert count_jobs(settings) == 2
+    assert count_jobs(Run(settings.config)) == 2
     assert_array_equal(
         read_design(config(**sheet[::-1], options={"folds": 5})).fold[::-1], design.fold
     )

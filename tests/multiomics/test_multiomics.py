@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 from sklearn.metrics import roc_auc_score
 
-from compoclust.multiomics.nets import Training
-from compoclust.multiomics.simulate import simulate_omics
+from compoclust.applications.multiomics.nets import Training
+from compoclust.applications.multiomics.simulate import simulate_omics
 
 from browser import LAPTOP, PHONE, opened
 from helpers import sets, tsv

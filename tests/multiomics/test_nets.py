@@ -6,16 +6,16 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from sklearn.linear_model import enet_path
 
+from compoclust.applications.multiomics.baselines import baseline_predictions
+from compoclust.applications.multiomics.design import Design
+from compoclust.applications.multiomics.folds import fit_fold, fit_folds
+from compoclust.applications.multiomics.inputs import Omic, Study
+from compoclust.applications.multiomics.outcome import Outcome
+from compoclust.applications.multiomics.paths import Solver
+from compoclust.applications.multiomics.predictions import prediction_tables
+from compoclust.applications.multiomics.settings import MultiomicsConfig
+from compoclust.applications.multiomics.simulate import simulate_omics
 from compoclust.config.plan import resolve
-from compoclust.config.settings import Sections
-from compoclust.multiomics.baselines import baseline_predictions
-from compoclust.multiomics.design import Design
-from compoclust.multiomics.folds import fit_fold, fit_folds
-from compoclust.multiomics.inputs import Omic, Study
-from compoclust.multiomics.outcome import Outcome
-from compoclust.multiomics.paths import Solver
-from compoclust.multiomics.predictions import prediction_tables
-from compoclust.multiomics.simulate import simulate_omics
 
 from helpers import call_r
 
@@ -38,7 +38,7 @@ def study_of(y, tables=TABLES):
 
 
 def settings(**options):
-    return Sections(resolve({"multiomics": options}))
+    return MultiomicsConfig(resolve({"multiomics": options}))
 
 
 def predict(study, fold):

@@ -2,8 +2,8 @@ import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from compoclust.multiomics.relations import rgcca, spearman_network
-from compoclust.multiomics.simulate import simulate_omics
+from compoclust.applications.multiomics.relations import rgcca, spearman_network
+from compoclust.applications.multiomics.simulate import simulate_omics
 
 TABLES = simulate_omics()[0]
 

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from sklearn.metrics import roc_auc_score
 
-from compoclust.multiomics.scores import score
+from compoclust.applications.multiomics.scores import score
 
 
 def noisy(n, seed=0):

@@ -3,21 +3,21 @@
 import pytest
 
 from compoclust import InputError
+from compoclust.applications.transit.days import card_days
+from compoclust.applications.transit.projection import cluster_patterns
+from compoclust.applications.transit.report import build_page
+from compoclust.applications.transit.settings import TransitConfig
+from compoclust.applications.transit.space import group_places
+from compoclust.applications.transit.tables import result_tables
+from compoclust.applications.transit.taps import read_taps
 from compoclust.config.plan import resolve
-from compoclust.config.settings import Sections
-from compoclust.transit.days import card_days
-from compoclust.transit.projection import cluster_patterns
-from compoclust.transit.report import build_page
-from compoclust.transit.space import group_places
-from compoclust.transit.tables import result_tables
-from compoclust.transit.taps import read_taps
 
 
 @pytest.fixture
 def log(tmp_path):
     def settings(*lines, **options):
         (tmp_path / "taps.csv").write_text("\n".join(lines))
-        return Sections(resolve({"transit": {"taps": str(tmp_path / "taps.csv"), **options}}))
+        return TransitConfig(resolve({"transit": {"taps": str(tmp_path / "taps.csv"), **options}}))
 
     return settings
 

@@ -10,15 +10,15 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
+from compoclust.applications.transit.days import card_days
+from compoclust.applications.transit.projection import cluster_patterns
+from compoclust.applications.transit.settings import TransitConfig
+from compoclust.applications.transit.space import against_typical_trip, trip_measures
+from compoclust.applications.transit.taps import read_taps
+from compoclust.applications.transit.times import parse_times
 from compoclust.cli import main
 from compoclust.config.plan import resolve
-from compoclust.config.settings import Sections
 from compoclust.methods.hierarchical.forestogram import Cut, bicluster_units
-from compoclust.transit.days import card_days
-from compoclust.transit.projection import cluster_patterns
-from compoclust.transit.space import against_typical_trip, trip_measures
-from compoclust.transit.taps import read_taps
-from compoclust.transit.times import parse_times
 
 from browser import opened
 from helpers import DATA, TOY, read, run_cli, tsv
@@ -129,7 +129,7 @@ def test_columns_filter_and_service_day(tmp_path):
     ]
     (tmp_path / "t").write_text("Karte;Date;Time;kind;lon;lat\n" + "\n".join(rows))
     given = {"card": "Karte", "date_order": "dmy", "keep": {"kind": ["in"]}}
-    taps = read_taps(Sections(resolve({"transit": {"taps": str(tmp_path / "t"), **given}})))
+    taps = read_taps(TransitConfig(resolve({"transit": {"taps": str(tmp_path / "t"), **given}})))
     days = card_days(taps, day_start=3)
     assert taps.cards == ["007", "8", "9"]
     assert days.day.astype("datetime64[D]").astype(str).tolist() == [

@@ -33,7 +33,7 @@ def runner(wildcards, output):
 
 def prefix():
     """What a `module` statement puts before our paths."""
-    for name in ("read", "transit_read", "omics_read"):
+    for name in (each.first_rule for each in WORKFLOWS.values()):
         if hasattr(rules, name):
             return str(getattr(rules, name).output[0]).rpartition(WORK)[0]
     return ""
@@ -44,7 +44,7 @@ RERUNS = Reruns(RUN, prefix)
 
 def step(name, settings=RUN.section(), reads=()):
     """A rule's input: what it `reads` of other rules, the user's files that its `settings` name,
-    and its task file. `name` is module:function, in runner/steps unless it has a dot.
+    and its task file. `name` is module:function, as `Job.run` takes it.
     """
 
     def inputs(wildcards):

@@ -1,7 +1,7 @@
-from compoclust.multiomics import jobs as omics_jobs
+from compoclust.applications.multiomics import jobs as omics_jobs
 
 with exit_on_bad_input():
-    PARTS = omics_jobs.count_jobs(RUN.sections)
+    PARTS = omics_jobs.count_jobs(RUN)
 
 OMICS_FILES = RUN.sources("multiomics")
 OMICS = f"{WORK}/multiomics"
@@ -25,7 +25,7 @@ wildcard_constraints:
 rule omics_read:
     """Read the omics, in the sample sheet's order."""
     input:
-        step("multiomics.steps:read", omics_jobs.read_settings(RUN)),
+        step("multiomics:read", omics_jobs.read_settings(RUN)),
     output:
         STUDY,
     log:
@@ -43,7 +43,7 @@ rule omics_read:
 rule omics_fit:
     """For some of the outer folds, fit every omic's net, the stack and its ablations."""
     input:
-        step("multiomics.steps:fit", RUN.section("multiomics", "seed"), reads=[STUDY]),
+        step("multiomics:fit", RUN.section("multiomics", "seed"), reads=[STUDY]),
     output:
         FITS,
     log:
@@ -62,7 +62,7 @@ rule omics_score:
     """The held-out predictions, their scores, and the outlying samples."""
     input:
         step(
-            "multiomics.steps:score",
+            "multiomics:score",
             RUN.section("multiomics", "seed"),
             reads=[STUDY, EVERY_FIT],
         ),
@@ -85,7 +85,7 @@ rule omics_relate:
     """The selected features, their network, and RGCCA."""
     input:
         step(
-            "multiomics.steps:relate",
+            "multiomics:relate",
             RUN.section("multiomics", "seed"),
             reads=[STUDY, EVERY_FIT],
         ),
@@ -108,7 +108,7 @@ rule omics_report:
     """The report."""
     input:
         step(
-            "multiomics.steps:report",
+            "multiomics:report",
             RUN.section(*RUN.config, files=OMICS_FILES),
             reads=[
                 LIBRARY,

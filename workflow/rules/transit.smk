@@ -1,4 +1,4 @@
-from compoclust.transit import jobs as transit_jobs
+from compoclust.applications.transit import jobs as transit_jobs
 
 TAPS = RUN.config["transit"]["taps"]
 TRANSIT, DAYS = f"{WORK}/transit", transit_jobs.DAYS
@@ -12,7 +12,7 @@ TARGETS += [*TRANSIT_TABLES, "results/transit/report.html"]
 rule transit_read:
     """Read the taps, and gather them into card-days."""
     input:
-        step("transit.steps:read", transit_jobs.read_settings(RUN)),
+        step("transit:read", transit_jobs.read_settings(RUN)),
     output:
         DAYS,
     log:
@@ -30,7 +30,7 @@ rule transit_read:
 rule transit_cluster:
     """Project the distinct patterns, and cluster them with weights."""
     input:
-        step("transit.steps:cluster", RUN.section("transit"), reads=[DAYS]),
+        step("transit:cluster", RUN.section("transit"), reads=[DAYS]),
     output:
         f"{TRANSIT}/patterns.npz",
     log:
@@ -48,7 +48,7 @@ rule transit_cluster:
 rule transit_space:
     """Trip distances and the spatial-temporal forestogram, if there are coordinates."""
     input:
-        step("transit.steps:space", RUN.section("transit"), reads=[DAYS]),
+        step("transit:space", RUN.section("transit"), reads=[DAYS]),
     output:
         f"{TRANSIT}/space.npz",
     log:
@@ -67,7 +67,7 @@ rule transit_tables:
     """The tables, with the stop-by-hour counts if there are stops."""
     input:
         step(
-            "transit.steps:tables",
+            "transit:tables",
             reads=[DAYS, f"{TRANSIT}/patterns.npz", f"{TRANSIT}/space.npz"],
         ),
     output:
@@ -94,7 +94,7 @@ rule transit_report:
     """The report, which has no card ids."""
     input:
         step(
-            "transit.steps:report",
+            "transit:report",
             RUN.section(*RUN.config, files=[TAPS]),
             reads=[
                 LIBRARY,

@@ -18,6 +18,7 @@ from compoclust.config.datasets import dataset_config, join_settings
 from compoclust.config.schema import Config, load_schema
 from compoclust.config.settings import ReadSettings, Sections
 from compoclust.config.sources import anchored
+from compoclust.config.workflows import APPLICATIONS, MAIN
 from compoclust.errors import InputError, listing
 from compoclust.readers.tables.reading import read_table
 from compoclust.readers.tables.table import Table
@@ -31,7 +32,7 @@ from compoclust.results.tables import (
     outcome_files,
 )
 
-_WORKFLOW_ONLY = {"study", "forestogram", "report", "transit", "multiomics"}
+_WORKFLOW_ONLY = {"study", "forestogram", "report", *APPLICATIONS}
 
 
 def cluster(counts: Any, samples: Any = None, **settings: Any) -> AnalysisResult:
@@ -58,7 +59,7 @@ def cluster(counts: Any, samples: Any = None, **settings: Any) -> AnalysisResult
             objects[key] = value
     of_datasets = _set_aside(given.get("datasets"))
     config = _config(given)
-    if not (objects.keys() & {"counts"} or plan.has_table(config)):
+    if not (objects.keys() & {"counts"} or MAIN.is_on(config)):
         raise InputError("counts must be a DataFrame, an AnnData or a path, not None.")
     sections, (analysis,) = Sections(config), plan.analyses(config)
     if objects and config["datasets"]:

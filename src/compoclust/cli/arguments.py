@@ -10,6 +10,7 @@ from pathlib import Path
 
 from compoclust import __version__
 from compoclust.cli import terminal
+from compoclust.config.workflows import APPLICATIONS
 from compoclust.errors import InputError
 from compoclust.runner.launching.snakemake_arguments import take_settings
 
@@ -152,26 +153,11 @@ def _parser() -> argparse.ArgumentParser:
         "--mirror", metavar="URL", help="a web address or folder that holds the files, by name"
     )
 
-    transit = add(
-        "transit", "transit.command:run", "Find patterns of travel in a log of smart-card taps."
-    )
-    transit.add_argument(
-        "taps",
-        nargs="?",
-        metavar="TAPS",
-        help="a table of card, time, and optionally stop and coordinates",
-    )
-    omics = add(
-        "multiomics",
-        "multiomics.command:run",
-        "Predict an outcome from several omics with stacked elastic nets.",
-    )
-    omics.add_argument(
-        "tables", nargs="*", metavar="TABLE", help="features × samples, one for each omic"
-    )
-    omics.add_argument("--samples", metavar="FILE", help="a sheet of sample, subject and outcome")
-    omics.add_argument("--outcome", metavar="COLUMN", help="the sheet's column to predict")
-    for command in (transit, omics):
+    for name, workflow in APPLICATIONS.items():
+        package = import_module(workflow.package)
+        command = add(name, "cli.commands:run_application", str(package.__doc__))
+        command.set_defaults(workflow=workflow)
+        package.add_arguments(command)
         _add_settings(command)
         _add_execution(command)
     return parser

@@ -5,15 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from compoclust.config.schema import Config, leaves, load_schema
+from compoclust.config.workflows import WORKFLOWS
 from compoclust.errors import listing
 from compoclust.results.provenance import versions
 from compoclust.runner.folder import receipts, resolved_config, tidying
-from compoclust.runner.paths import EARLIER, PROVENANCE
+from compoclust.runner.paths import EARLIER
 from compoclust.runner.planning.run import Run
 
 
 def changes(run: Run, out: Path, name: str) -> list[str]:
-    provenance = _provenance(out / PROVENANCE[name])
+    provenance = _provenance(out / WORKFLOWS[name].provenance)
     before = resolved_config.read(resolved_config.path_of(out, name)) or provenance.get(
         "config", {}
     )

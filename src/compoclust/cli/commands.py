@@ -1,21 +1,24 @@
-"""`compoclust run`, `check` and `predict`."""
+"""`compoclust run`, `check` and `predict`, and the applications' commands."""
 
 import sys
 from argparse import Namespace
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from warnings import catch_warnings
 
-from compoclust.cli.running import Check, Findings, run_workflow
+from compoclust.cli.running import run_workflow
 from compoclust.cli.terminal import warn
 from compoclust.config import plan
 from compoclust.config.schema import Config, load_schema
 from compoclust.config.settings import ReadSettings
 from compoclust.config.sources import anchored, merged, parse_assignment
 from compoclust.config.unused import unused_by_workflow, unused_settings
+from compoclust.config.workflows import INPUT_SECTIONS, MAIN, Workflow
 from compoclust.errors import InputError
 from compoclust.readers.config_file import read_config
 from compoclust.results.writing import replacing, write_rows, write_tsv
-from compoclust.runner.jobs.early_results import EarlyResults
+from compoclust.runner.jobs.early_results import Checked, EarlyResults
 from compoclust.runner.planning.run import Run
 
 
@@ -32,27 +35,21 @@ def gather(arguments: Namespace, named: Config) -> Config:
     return given
 
 
-def only(config: Config, *wanted: str) -> Config:
-    """One file may set up several workflows, but a command runs just its own."""
-    blank = plan.resolve({})
-    return config | {
-        key: blank[key]
-        for key in ("counts", "samples", "datasets", "transit", "multiomics")
-        if key not in wanted
-    }
-
-
-def start(arguments: Namespace, planned: Run, name: str, check: Check) -> int:
-    """Run an optional workflow."""
-    warn(_misplaced(arguments, name))
-    return run_workflow(arguments, planned, name, check)
+def run_application(arguments: Namespace) -> int:
+    workflow = arguments.workflow
+    named = import_module(workflow.package).named_settings(arguments)
+    named = {key: value for key, value in named.items() if value}
+    planned = _planned(gather(arguments, {workflow.name: named} if named else {}), workflow)
+    warn(_misplaced(arguments, workflow.name))
+    check_input = partial(import_module(f"{workflow.package}.jobs").check, planned)
+    return run_workflow(arguments, planned, workflow.name, check_input)
 
 
 def run(arguments: Namespace) -> int:
-    planned = Run(only(plan.resolve(_given(arguments)), "counts", "samples", "datasets"))
+    planned = _planned(_given(arguments), MAIN)
     warn(_unused(arguments, planned), 3, ", which `compoclust check` shows")
 
-    def check_input(early: EarlyResults) -> Findings:
+    def check_input(early: EarlyResults) -> Checked:
         from compoclust.cli import early_checks
 
         table = early_checks.read_table(planned, early)
@@ -66,7 +63,7 @@ def check(arguments: Namespace) -> int:
     from compoclust.cli import early_checks
 
     given = _given(arguments)
-    planned, early = Run(plan.resolve(given)), EarlyResults()
+    planned, early = _planned(given, MAIN), EarlyResults()
     table = early_checks.read_table(planned, early)
     print("\n".join(early_checks.describe(table)))
     print("sample\tcondition\ttotal")
@@ -95,8 +92,8 @@ def predict(arguments: Namespace) -> int:
         arguments.results, arguments.analysis, gather(arguments, {"counts": arguments.counts})
     )
     if arguments.out:
-        with replacing(arguments.out) as partial:
-            write_tsv(partial, table)
+        with replacing(arguments.out) as staged:
+            write_tsv(staged, table)
     else:
         write_rows(sys.stdout, table)
     return 0
@@ -108,10 +105,18 @@ def _given(arguments: Namespace) -> Config:
         for key in ("counts", "samples", "preset")
         if getattr(arguments, key)
     }
-    given = gather(arguments, named)
-    if not plan.has_table(plan.resolve(given)):
-        raise InputError("No input is set. Name a count table, or set `counts` in a config file.")
-    return given
+    return gather(arguments, named)
+
+
+def _planned(given: Config, workflow: Workflow) -> Run:
+    """One file may set up several workflows, but a command runs just its own."""
+    config, blank = plan.resolve(given), plan.resolve({})
+    if not workflow.is_on(config):
+        key = workflow.inputs[0] if workflow is MAIN else f"{workflow.name}.{workflow.inputs[0]}"
+        raise InputError(
+            f"No input is set. Name {workflow.named_as}, or set `{key}` in a config file."
+        )
+    return Run(config | {key: blank[key] for key in INPUT_SECTIONS - {*workflow.sections}})
 
 
 def _unused(arguments: Namespace, run: Run) -> list[str]:

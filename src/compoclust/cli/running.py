@@ -10,16 +10,15 @@ from pathlib import Path
 
 from compoclust.cli import terminal
 from compoclust.cli.changes import changes
+from compoclust.config.workflows import WORKFLOWS
 from compoclust.errors import InputError
 from compoclust.runner.folder import receipts, resolved_config
-from compoclust.runner.jobs.early_results import EarlyResults
+from compoclust.runner.jobs.early_results import Checked, EarlyResults
 from compoclust.runner.jobs.failures import KILLED, failure_sentences
 from compoclust.runner.launching import launch, snakemake_arguments
-from compoclust.runner.paths import PROVENANCE
 from compoclust.runner.planning.run import Run
 
-Findings = tuple[list[str], list[str]]  # about the input: a summary, and warnings
-Check = Callable[[EarlyResults], Findings]
+Check = Callable[[EarlyResults], Checked]
 _PRINTING = {"--dag", "--rulegraph", "--filegraph", "--d3dag", "--summary", "--detailed-summary"}
 
 
@@ -30,7 +29,7 @@ def run_workflow(arguments: Namespace, run: Run, name: str, check: Check) -> int
     options = launch.Options(out, arguments.cores, arguments.slurm, verbose, passed)
     launch.check_folder(run, name, options)
 
-    def check_and_leave() -> Findings:
+    def check_and_leave() -> Checked:
         found = check(early := EarlyResults(out))
         early.leave()
         return found
@@ -40,9 +39,9 @@ def run_workflow(arguments: Namespace, run: Run, name: str, check: Check) -> int
         ending = launch.Ending(executed=True)
     else:
         with launch.Launch(run, name, options) as launched:
-            with _meanwhile(check_and_leave) as findings:
+            with _meanwhile(check_and_leave) as checked:
                 launched.import_snakemake()
-                summary, warnings = findings()
+                summary, warnings = checked()
             # What Snakemake is asked to print, such as a graph, must be all that is printed.
             with redirect_stdout(sys.stderr) if _PRINTING & set(extra) else nullcontext():
                 # Only for a count table is there a command that shows the rest.
@@ -60,7 +59,7 @@ def run_workflow(arguments: Namespace, run: Run, name: str, check: Check) -> int
 
 def _conclude(run: Run, out: Path, name: str, ending: launch.Ending) -> None:
     # Targets that were up to date leave the folder as it was, under its own config.
-    if not (out / PROVENANCE[name]).exists() or resolved_config.differs(
+    if not (out / WORKFLOWS[name].provenance).exists() or resolved_config.differs(
         resolved_config.path_of(out, name), run.config
     ):
         if not (out / ".snakemake/storage").exists():  # or the results are elsewhere
@@ -68,7 +67,7 @@ def _conclude(run: Run, out: Path, name: str, ending: launch.Ending) -> None:
         return
     if not ending.computed:
         terminal.say(["Nothing to be done: the results are up to date."])
-    chain = filter(None, receipts.behind([PROVENANCE[name]], out))
+    chain = filter(None, receipts.behind([WORKFLOWS[name].provenance], out))
     warnings = [text for receipt in chain for text in receipt.warnings]
     lines = terminal.lines_left() - 1 - bool(ending.failed)
     if run.analyses:
@@ -77,11 +76,11 @@ def _conclude(run: Run, out: Path, name: str, ending: launch.Ending) -> None:
         show_results(out, warnings, lines)
     else:
         terminal.warn(warnings, lines, " in the report")
-    terminal.say([f"Report: {(out / PROVENANCE[name]).with_name('report.html')}"])
+    terminal.say([f"Report: {(out / WORKFLOWS[name].provenance).with_name('report.html')}"])
 
 
 @contextmanager
-def _meanwhile(check: Callable[[], Findings]) -> Iterator[Callable[[], Findings]]:
+def _meanwhile(check: Callable[[], Checked]) -> Iterator[Callable[[], Checked]]:
     """In a process of its own, the check uses an idle core, and gives its memory back."""
     if sys.platform != "linux":
         yield check
@@ -96,9 +95,9 @@ def _meanwhile(check: Callable[[], Findings]) -> Iterator[Callable[[], Findings]
         except (InputError, MemoryError, OSError) as error:
             theirs.send(error)
 
-    def findings() -> Findings:
+    def checked() -> Checked:
         try:
-            found: Findings | Exception = ours.recv()
+            found: Checked | Exception = ours.recv()
         except EOFError:
             process.join()
             killed = process.exitcode == -signal.SIGKILL
@@ -110,7 +109,7 @@ def _meanwhile(check: Callable[[], Findings]) -> Iterator[Callable[[], Findings]
     (process := context.Process(target=work)).start()
     theirs.close()
     try:
-        yield findings
+        yield checked
     finally:
         process.kill()
         process.join()

@@ -87,10 +87,6 @@ def resolve(given: Mapping[str, Any]) -> Config:
     return config
 
 
-def has_table(config: Mapping[str, Any]) -> bool:
-    return bool(config.get("counts") or config.get("samples") or config.get("datasets"))
-
-
 def analyses(config: Config) -> list[Analysis]:
     study = dict(sorted(config["study"].items()))
     transforms = study.pop("transforms", config["transforms"])

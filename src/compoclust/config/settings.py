@@ -172,37 +172,6 @@ class ReportSettings(Settings):
 
 
 @dataclass(frozen=True)
-class TransitSettings(Settings):
-    taps: str | None
-    card: str | None
-    time: str | None
-    date: str | None
-    stop: str | None
-    longitude: str | None
-    latitude: str | None
-    one_card: bool
-    keep: Mapping[str, list[str | int]]
-    date_order: str
-    day_start: int
-    linkage: str
-    clusters: int | None
-    row_groups: int | None
-    column_groups: int | None
-
-
-@dataclass(frozen=True)
-class MultiomicsSettings(Settings):
-    tables: Mapping[str, str]
-    samples: str | None
-    subject: str | None
-    outcome: str | None
-    positive_class: str | bool | None
-    folds: int | None
-    l1_ratios: tuple[float, ...]
-    baselines: tuple[str, ...]
-
-
-@dataclass(frozen=True)
 class Sections:
     """A config, or the part of it that a step was given, by section."""
 
@@ -223,14 +192,6 @@ class Sections:
     @property
     def report(self) -> ReportSettings:
         return ReportSettings.of(self.config["report"])
-
-    @property
-    def transit(self) -> TransitSettings:
-        return TransitSettings.of(self.config["transit"])
-
-    @property
-    def multiomics(self) -> MultiomicsSettings:
-        return MultiomicsSettings.of(self.config["multiomics"])
 
     @property
     def encoding(self) -> str | None:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from compoclust.config import plan
 from compoclust.config.schema import Config, load_schema
 from compoclust.config.settings import AnalysisSettings, Sections
+from compoclust.config.workflows import APPLICATIONS
 
-_OPTIONAL = ("transit", "multiomics")
 _WHEN = {
     "alpha": "it is for the transform alpha",
     "exponent": "it is for the transform logclr",
@@ -34,7 +34,7 @@ def unused_by_workflow(assigned: Sequence[str], workflow: str) -> list[str]:
     for key in assigned:
         top = key.partition(".")[0]
         shared = top in ("report", "seed") or rules[top].get("stage") == "read"
-        owner = top if top in _OPTIONAL else workflow if shared else "config"
+        owner = top if top in APPLICATIONS else workflow if shared else "config"
         if owner != workflow:
             command = "run" if owner == "config" else owner
             found.append(f"{key} has no effect: it is for `compoclust {command}`.")

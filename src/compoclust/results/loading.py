@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from compoclust.config.workflows import APPLICATIONS
 from compoclust.errors import InputError, as_path, listing, quoted, suggestion
 from compoclust.results.tables import Files
 from compoclust.results.version import check_version
@@ -41,9 +42,6 @@ _TEXT = (
     "verdict",
     "checked_by",
 )
-
-
-_OTHER_WORKFLOWS = {"transit": "a transit", "multiomics": "a multi-omics"}
 
 
 @dataclass(frozen=True)
@@ -210,12 +208,12 @@ def load(path: str | os.PathLike[str]) -> Results:
         folder /= "results"
     refuse_unfinished(folder)
     run = _Run.now_in(folder.absolute())
-    for name, kind in _OTHER_WORKFLOWS.items():
+    for name, workflow in APPLICATIONS.items():
         place = folder if run.stamp and run.folder.name == name else folder / name
         if place.is_dir() and not (folder / "summary.tsv").exists():
             raise InputError(
-                f"{path} holds {kind} run, and no clustering of a table. Its results are the "
-                f"tables and report.html in {place}."
+                f"{path} holds a {workflow.title} run, and no clustering of a table. Its results "
+                f"are the tables and report.html in {place}."
             )
     try:
         provenance = json.loads(run.read("provenance.json") or "")

@@ -6,12 +6,6 @@ WORK, RECEIPTS, TASKS, EARLY, RUNS = (
 LOGS = "logs/compoclust"
 FIGURES, CAPTIONS = "results/figures", "results/figures/captions.tsv"
 EARLIER = "earlier"  # for the analyses that the config no longer has
-# Each workflow by the name of its NAME.resolved.yaml. It has finished if this file is there.
-PROVENANCE = {
-    "config": "results/provenance.json",
-    "transit": "results/transit/provenance.json",
-    "multiomics": "results/multiomics/provenance.json",
-}
 ANALYSIS = "results/analyses/{analysis}"
 TABLE, GENE_SETS, COMPARISON = (
     f"{WORK}/{name}.npz" for name in ("table", "genesets", "comparison")

@@ -4,10 +4,11 @@ import shutil
 from itertools import count
 from pathlib import Path
 
+from compoclust.config.workflows import APPLICATIONS, WORKFLOWS
 from compoclust.errors import InputError
 from compoclust.results.writing import PARTIAL
 from compoclust.runner.folder import ownership, resolved_config
-from compoclust.runner.paths import ANALYSIS, EARLIER, FIGURES, LOGS, PROVENANCE, RUNS
+from compoclust.runner.paths import ANALYSIS, EARLIER, FIGURES, LOGS, RUNS
 from compoclust.runner.planning.run import Run
 
 
@@ -39,7 +40,7 @@ def begin(run: Run, outdated: bool) -> None:
             other.unlink(missing_ok=True)
     if outdated:
         ownership.claim(folder, run.claims(run.name))
-        (folder / PROVENANCE[run.name]).unlink(missing_ok=True)
+        (folder / WORKFLOWS[run.name].provenance).unlink(missing_ok=True)
         resolved_config.write(resolved_config.path_of(folder, run.name), run.config)
         tidy(run, folder, run.name)
 
@@ -92,7 +93,7 @@ def _owned(folder: Path, name: str) -> list[str]:
         path: path.removeprefix("results/").partition("/")[0] for path in ownership.owned(folder)
     }
     return [
-        path for path, part in parts.items() if (part if part in PROVENANCE else "config") == name
+        path for path, part in parts.items() if (part if part in APPLICATIONS else "config") == name
     ]
 
 

@@ -14,6 +14,8 @@ from compoclust.runner.folder import receipts
 from compoclust.runner.jobs.job import Job, log, logged_lines
 from compoclust.runner.paths import EARLY
 
+Checked = tuple[list[str], list[str]]  # what an early check says of the input, and its warnings
+
 
 @dataclass
 class _InMemory(Job):

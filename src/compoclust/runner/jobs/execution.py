@@ -15,13 +15,13 @@ from pathlib import Path
 from typing import Any
 
 from compoclust import __version__
+from compoclust.config.workflows import WORKFLOWS
 from compoclust.errors import InputError
 from compoclust.methods import progress
 from compoclust.runner.folder import ownership, receipts, tidying
 from compoclust.runner.jobs import early_results
 from compoclust.runner.jobs.failures import explain
 from compoclust.runner.jobs.job import Job, Task, log, logged_lines, workflow_of
-from compoclust.runner.paths import PROVENANCE
 from compoclust.runner.planning.run import Run
 
 _PROGRESS_SECONDS = 2
@@ -118,8 +118,10 @@ def _prepare_folder(task: Task, job: Job) -> None:
         return
     folder = Path(task.folder)
     results = [path for path in job.outputs if path.is_relative_to(folder / "results")]
-    ownership.claim(folder, [PROVENANCE[name], *(str(x.relative_to(folder)) for x in results)])
-    (folder / PROVENANCE[name]).unlink(missing_ok=True)
+    ownership.claim(
+        folder, [WORKFLOWS[name].provenance, *(str(x.relative_to(folder)) for x in results)]
+    )
+    (folder / WORKFLOWS[name].provenance).unlink(missing_ok=True)
     if last:
         config = {key: x for key, x in job.settings.items() if key not in ("checksums", "failed")}
         failed = {row["analysis"]: row["error"] for row in job.failed}

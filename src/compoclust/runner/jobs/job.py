@@ -10,9 +10,10 @@ from typing import Any
 
 from compoclust.analysis.columns import Columns
 from compoclust.config.settings import Sections
+from compoclust.config.workflows import APPLICATIONS, MAIN
 from compoclust.results.writing import Output, partial_path, write_tsv
 from compoclust.runner import work_file
-from compoclust.runner.paths import PROVENANCE, WORK
+from compoclust.runner.paths import WORK
 from compoclust.runner.work_file import load as load
 
 log = logging.getLogger("compoclust")
@@ -33,8 +34,8 @@ def workflow_of(step: str) -> str | None:
     """None for a step that leaves every workflow's results whole."""
     if step in ("report:figures", "report:library"):
         return None
-    package = step.partition(".")[0]
-    return package if package in PROVENANCE else "config"
+    module = step.partition(":")[0]
+    return module if module in APPLICATIONS else MAIN.name
 
 
 @dataclass
@@ -58,10 +59,12 @@ class Job:
         return list(self.settings.get("failed", ()))
 
     def run(self, step: str) -> None:
-        """`step` is module:function, in runner/steps unless it has a dot."""
+        """`step` is module:function, where the module is in runner/steps or is an application."""
         module, _, function = step.partition(":")
-        module = module if "." in module else f"runner.steps.{module}"
-        getattr(import_module(f"compoclust.{module}"), function)(self)
+        home = f"compoclust.runner.steps.{module}"
+        if module in APPLICATIONS:
+            home = f"{APPLICATIONS[module].package}.steps"
+        getattr(import_module(home), function)(self)
 
     def paths(self, name: str) -> list[Path]:
         return [path for path in self.inputs if path.name == name]

@@ -17,6 +17,7 @@ from typing import IO, Any
 from uuid import uuid4
 
 from compoclust.config.workflow_root import WORKFLOW_ROOT
+from compoclust.config.workflows import WORKFLOWS
 from compoclust.errors import InputError
 from compoclust.results.writing import replacing
 from compoclust.runner import machine
@@ -26,7 +27,7 @@ from compoclust.runner.launching import events
 from compoclust.runner.launching.preloads import modules_for
 from compoclust.runner.launching.server import Server
 from compoclust.runner.launching.snakemake_arguments import Passed
-from compoclust.runner.paths import EARLY, LOGS, PROVENANCE, RUNS
+from compoclust.runner.paths import EARLY, LOGS, RUNS
 from compoclust.runner.planning.run import LAUNCH, Run
 
 SNAKEMAKE_LOG = f"{LOGS}/snakemake.log"
@@ -70,7 +71,7 @@ def check_folder(run: Run, name: str, options: Options) -> None:
 
 def is_current(run: Run, out: Path, name: str) -> bool:
     """Whether every receipt holds. To find out takes less time than to import Snakemake."""
-    chain = receipts.behind([PROVENANCE[name]], out)
+    chain = receipts.behind([WORKFLOWS[name].provenance], out)
     last = next(chain)
     return bool(
         last
@@ -132,7 +133,9 @@ class Launch:
         if code and status.executes:
             raise InputError(self._last_words(status))
         # Snakemake knows only the declared outputs. With targets, it may have left the results.
-        if passed.delete and not (code or status.dry or (out / PROVENANCE[self._name]).exists()):
+        if passed.delete and not (
+            code or status.dry or (out / WORKFLOWS[self._name].provenance).exists()
+        ):
             tidying.remove_all(out, self._name)
         ending.status = code
         ending.executed, ending.computed = status.executes and not passed.touch, status.total > 0

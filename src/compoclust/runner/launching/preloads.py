@@ -1,5 +1,6 @@
 """What the server imports while Snakemake starts, in the order of need. Only speed rests on it."""
 
+from compoclust.config.workflows import APPLICATIONS
 from compoclust.runner.planning.run import Run
 
 _STEPS = "compoclust.runner.steps"
@@ -10,8 +11,7 @@ def modules_for(run: Run, workflow: str) -> list[str]:
     main = workflow == "config"
     wanted = {
         "encodings.cp437": True,  # for the names in a zip
-        "compoclust.transit.steps": workflow == "transit",
-        "compoclust.multiomics.folds": workflow == "multiomics",
+        **{f"{x.package}.{x.heaviest_module}": x.name == workflow for x in APPLICATIONS.values()},
         "numpy.ma": True,
         f"{_STEPS}.prepare": main,
         "compoclust.methods.statistics.moderated_test": any(each.changing for each in settings),

@@ -13,6 +13,8 @@ from typing import Any
 from compoclust.config import plan
 from compoclust.config.schema import Config, load_schema
 from compoclust.config.settings import ReadSettings, Sections
+from compoclust.config.sources import paths_in
+from compoclust.config.workflows import APPLICATIONS, MAIN, WORKFLOWS
 from compoclust.errors import InputError
 from compoclust.readers.config_file import anchored_for_snakemake
 from compoclust.readers.tables.discover import input_files
@@ -21,7 +23,6 @@ from compoclust.runner.paths import (
     ANALYSIS,
     FOREST_FILES,
     PRODUCTS,
-    PROVENANCE,
     TABLE,
     own,
     shared,
@@ -98,7 +99,7 @@ class Run:
         analyses have `failed`."""
         self.stored, self.alive = stored, alive
         self.config, self.sections, self.name, self.server = config, Sections(config), name, server
-        planned, failed = plan.analyses(config) if plan.has_table(config) else [], failed or {}
+        planned, failed = plan.analyses(config) if MAIN.is_on(config) else [], failed or {}
         self.analyses = {a.name: a for a in planned if a.name not in failed}
         self.failed = [_failure_row(a, failed[a.name]) for a in planned if a.name in failed]
         self.datasets = Datasets(config, self.analyses.values()) if config["datasets"] else None
@@ -108,12 +109,10 @@ class Run:
 
     @property
     def workflows(self) -> list[str]:
-        config = self.config
-        inputs = plan.has_table(config), config["transit"]["taps"], config["multiomics"]["tables"]
-        return [name for name, given in zip(PROVENANCE, inputs, strict=True) if given]
+        return [name for name, workflow in WORKFLOWS.items() if workflow.is_on(self.config)]
 
     def targets(self) -> list[str]:
-        return [PROVENANCE["config"], *self.results()] if self.analyses else []
+        return [MAIN.provenance, *self.results()] if self.analyses else []
 
     def results(self) -> list[str]:
         """All that must be there before provenance.json says that the run has finished."""
@@ -129,11 +128,9 @@ class Run:
 
     def sources(self, workflow: str) -> list[str]:
         """The user's files that it reads."""
-        omics = self.sections.multiomics
-        if workflow == "multiomics":
-            return list(filter(None, [*omics.tables.values(), omics.samples]))
-        if workflow == "transit":
-            return [self.config["transit"]["taps"]]
+        if workflow in APPLICATIONS:
+            paths = paths_in({workflow: self.config[workflow]}, load_schema())
+            return [section[key] for _, section, key in paths]
         return [*self.table_files, *self.annotation_files, *self.report_files]
 
     def needing(self, wildcard: str) -> list[str]:

@@ -2,7 +2,11 @@
 
 import numpy as np
 
-from compoclust.config.settings import Sections
+from compoclust.applications.transit.days import WEEKDAYS, CardDays
+from compoclust.applications.transit.projection import PatternClusters
+from compoclust.applications.transit.settings import TransitConfig
+from compoclust.applications.transit.space import Places
+from compoclust.applications.transit.taps import Taps
 from compoclust.methods.arrays import Bools, Ints
 from compoclust.report.blocks import Block, Figure, Page, Section, Spec, Text
 from compoclust.report.dendrogram import dendrogram, top_of
@@ -10,16 +14,16 @@ from compoclust.report.forest import forest_blocks
 from compoclust.report.profiles import small_multiples
 from compoclust.results.drawing import vega
 from compoclust.results.drawing.vega import category, data, layer, number, tips
-from compoclust.transit.days import WEEKDAYS, CardDays
-from compoclust.transit.projection import PatternClusters
-from compoclust.transit.space import Places
-from compoclust.transit.taps import Taps
 
 _MOST_DOTS, _TIPS = 3000, 50
 
 
 def build_page(
-    taps: Taps, days: CardDays, clusters: PatternClusters, places: Places | None, config: Sections
+    taps: Taps,
+    days: CardDays,
+    clusters: PatternClusters,
+    places: Places | None,
+    config: TransitConfig,
 ) -> Page:
     patterns, pattern_of, counts = days.patterns()
     labels, k = clusters.labels[pattern_of], int(clusters.labels.max()) + 1

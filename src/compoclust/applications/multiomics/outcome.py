@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compoclust.config.settings import Sections
+from compoclust.applications.multiomics.settings import MultiomicsConfig
 from compoclust.errors import InputError, listing, quoted
 from compoclust.methods.arrays import Floats
 from compoclust.readers.sheets.sheet import Sheet
@@ -29,7 +29,7 @@ class Outcome:
     classes: list[str]  # the names of 0 and 1; empty if it is fitted as a number
 
 
-def read_outcome(sheet: Sheet, subject: str | None, config: Sections) -> Outcome:
+def read_outcome(sheet: Sheet, subject: str | None, config: MultiomicsConfig) -> Outcome:
     name = config.multiomics.outcome or _find_outcome(sheet, subject)
     cells, positive = sheet.column(name, "multiomics.outcome"), config.multiomics.positive_class
     if cells is sheet.names:

@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from itertools import islice
 
-from compoclust.config.settings import TransitSettings
+from compoclust.applications.transit.settings import TransitSettings
+from compoclust.applications.transit.times import kind_of
 from compoclust.errors import InputError, listing, quoted
 from compoclust.readers.text.grid import Grid
-from compoclust.transit.times import kind_of
 
 _HEADINGS = {
     "card": (

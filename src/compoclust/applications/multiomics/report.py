@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 
 from compoclust.analysis.columns import Columns
-from compoclust.config.settings import Sections
+from compoclust.applications.multiomics import figures
+from compoclust.applications.multiomics.design import Design
+from compoclust.applications.multiomics.features import Relations
+from compoclust.applications.multiomics.inputs import Study
+from compoclust.applications.multiomics.scaling import standardize, winsorize
+from compoclust.applications.multiomics.settings import MultiomicsConfig
 from compoclust.errors import listing
 from compoclust.methods.hierarchical.forestogram import bicluster
-from compoclust.multiomics import figures
-from compoclust.multiomics.design import Design
-from compoclust.multiomics.features import Relations
-from compoclust.multiomics.inputs import Study
-from compoclust.multiomics.scaling import standardize, winsorize
 from compoclust.report.blocks import Block, Listing, Page, Section, Text
 from compoclust.report.forest import forest_blocks
 
@@ -18,7 +18,7 @@ _MOST_ROWS, _LONGEST_NAME = 100, 90
 
 
 def build_page(
-    study: Study, tables: Mapping[str, Columns], relations: Relations, config: Sections
+    study: Study, tables: Mapping[str, Columns], relations: Relations, config: MultiomicsConfig
 ) -> Page:
     design, scores = study.design, tables["performance.tsv"]
     measure = "auc" if "auc" in scores else "spearman"

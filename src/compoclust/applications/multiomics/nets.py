@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compoclust.applications.multiomics.fitted import Net
+from compoclust.applications.multiomics.paths import Solver
+from compoclust.applications.multiomics.scaling import standardize, winsorize
 from compoclust.methods.arrays import Floats, Ints
-from compoclust.multiomics.fitted import Net
-from compoclust.multiomics.paths import Solver
-from compoclust.multiomics.scaling import standardize, winsorize
 
 # Shares of the penalty that selects nothing.
 _PENALTIES = np.geomspace(1, 0.01, 25)

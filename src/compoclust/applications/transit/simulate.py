@@ -1,4 +1,4 @@
-"""Write the toy log: `python -m compoclust.transit.simulate FOLDER`."""
+"""Write the toy log: `python -m compoclust.applications.transit.simulate FOLDER`."""
 
 import sys
 from pathlib import Path
@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from compoclust.analysis.columns import Columns
+from compoclust.applications.transit.days import card_days, stop_counts
+from compoclust.applications.transit.settings import TransitConfig
+from compoclust.applications.transit.taps import read_taps
 from compoclust.config.plan import resolve
-from compoclust.config.settings import Sections
 from compoclust.results.writing import write_tsv
-from compoclust.transit.days import card_days, stop_counts
-from compoclust.transit.taps import read_taps
 
 # The hours at which each planted kind of rider boards. 24.5 is after midnight.
 RIDERS = {
@@ -56,7 +56,7 @@ def write_toy_data(folder: Path) -> None:
     for name, table in zip(("taps", "truth"), simulate_taps(), strict=True):
         write_tsv(folder / f"{name}.tsv", table)
     # What the workflow makes of that log, as an example of a table that is not genes.
-    taps = read_taps(Sections(resolve({"transit": {"taps": str(folder / "taps.tsv")}})))
+    taps = read_taps(TransitConfig(resolve({"transit": {"taps": str(folder / "taps.tsv")}})))
     write_tsv(folder / "stop_counts.tsv", stop_counts(taps, card_days(taps, day_start=3)))
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from compoclust.analysis.columns import Columns
+from compoclust.applications.transit.taps import Taps
 from compoclust.methods.arrays import Bools, Ints
-from compoclust.transit.taps import Taps
 
 SLOTS = 24
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")

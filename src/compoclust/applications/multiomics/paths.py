@@ -9,8 +9,8 @@ from sklearn import config_context
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import enet_path
 
+from compoclust.applications.multiomics.scaling import standardize
 from compoclust.methods.arrays import Floats, Ints
-from compoclust.multiomics.scaling import standardize
 
 _NEWTON_STEPS = 25
 _LEAST_VARIANCE = 1e-5  # a sample that is fitted with certainty would divide by 0

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from compoclust.applications.multiomics.design import Design, read_design
+from compoclust.applications.multiomics.settings import MultiomicsConfig
 from compoclust.config.plan import resolve
-from compoclust.config.settings import ReadSettings, Sections
+from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted
 from compoclust.methods.arrays import Floats
-from compoclust.multiomics.design import Design, read_design
 from compoclust.readers.sheets.names import match_names
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.tables.formats import read_file
@@ -60,7 +61,7 @@ class Study:
         ]
 
 
-def read_study(config: Sections) -> Study:
+def read_study(config: MultiomicsConfig) -> Study:
     design, tables = read_design(config), config.multiomics.tables
     if STACKED in tables:
         raise InputError(
@@ -69,7 +70,7 @@ def read_study(config: Sections) -> Study:
     if config.read.missing == "impute":
         raise InputError("Multi-omics cannot impute. Set `missing` to zero or drop.")
     shared = {key: getattr(config.read, key) for key in _SHARED_SETTINGS} | {"input_type": "values"}
-    options = {x: Sections(resolve(shared | {"counts": path})).read for x, path in tables.items()}
+    options = {x: ReadSettings.of(resolve(shared | {"counts": path})) for x, path in tables.items()}
     omics: dict[str, Omic] = {}
     gaps = {}
     for name, given in options.items():

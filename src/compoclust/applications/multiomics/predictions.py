@@ -7,12 +7,12 @@ import numpy as np
 from scipy.special import expit
 
 from compoclust.analysis.columns import Columns, columns_of
+from compoclust.applications.multiomics.design import Design
+from compoclust.applications.multiomics.fitted import Fit
+from compoclust.applications.multiomics.inputs import STACKED, Study
+from compoclust.applications.multiomics.outliers import find_outliers
+from compoclust.applications.multiomics.scores import score
 from compoclust.methods.arrays import Floats
-from compoclust.multiomics.design import Design
-from compoclust.multiomics.fitted import Fit
-from compoclust.multiomics.inputs import STACKED, Study
-from compoclust.multiomics.outliers import find_outliers
-from compoclust.multiomics.scores import score
 
 ELASTIC_NET = "elastic_net"
 

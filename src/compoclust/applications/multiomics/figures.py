@@ -3,11 +3,11 @@
 import numpy as np
 
 from compoclust.analysis.columns import Columns
+from compoclust.applications.multiomics.design import Design
+from compoclust.applications.multiomics.features import Relations
+from compoclust.applications.multiomics.inputs import STACKED
+from compoclust.applications.multiomics.relations import tree_layout
 from compoclust.methods.arrays import Bools, Floats
-from compoclust.multiomics.design import Design
-from compoclust.multiomics.features import Relations
-from compoclust.multiomics.inputs import STACKED
-from compoclust.multiomics.relations import tree_layout
 from compoclust.report.blocks import Figure, Spec
 from compoclust.results.drawing import vega
 from compoclust.results.drawing.vega import category, data, free, layer, number, tips, whole

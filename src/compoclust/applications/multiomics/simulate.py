@@ -1,4 +1,4 @@
-"""Write the toy omics: `python -m compoclust.multiomics.simulate FOLDER`."""
+"""Write the toy omics: `python -m compoclust.applications.multiomics.simulate FOLDER`."""
 
 import sys
 from pathlib import Path

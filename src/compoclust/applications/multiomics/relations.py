@@ -7,8 +7,8 @@ import numpy as np
 from scipy import stats
 from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 
+from compoclust.applications.multiomics.scaling import standardize
 from compoclust.methods.arrays import Bools, Floats, Ints
-from compoclust.multiomics.scaling import standardize
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from compoclust.analysis.columns import Columns
+from compoclust.applications.multiomics.fitted import Fit
+from compoclust.applications.multiomics.inputs import Study
+from compoclust.applications.multiomics.scaling import usual_range
 from compoclust.methods.arrays import Floats
-from compoclust.multiomics.fitted import Fit
-from compoclust.multiomics.inputs import Study
-from compoclust.multiomics.scaling import usual_range
 
 # In a wide omic every sample has a few far values, so it takes a share of them, or a wild one.
 _MANY, _WILD = 0.05, 100

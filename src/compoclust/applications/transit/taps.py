@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from compoclust.config.settings import Sections
+from compoclust.applications.transit.cards import rounded_ids
+from compoclust.applications.transit.columns import find_columns, no_card_column
+from compoclust.applications.transit.settings import TransitConfig
+from compoclust.applications.transit.times import joined, parse_times
 from compoclust.errors import InputError, quoted
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.readers.text.degrees import read_degrees
 from compoclust.readers.text.grid import read_grid
-from compoclust.transit.cards import rounded_ids
-from compoclust.transit.columns import find_columns, no_card_column
-from compoclust.transit.times import joined, parse_times
 
 _MOST_TAPS_A_DAY = 50  # of one rider
 
@@ -29,7 +29,7 @@ class Taps:
     warnings: list[str]
 
 
-def read_taps(config: Sections) -> Taps:
+def read_taps(config: TransitConfig) -> Taps:
     options = config.transit
     grid = read_grid(Path(str(options.taps)), config.encoding, config.sheet)
     at = find_columns(grid, options)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compoclust.config.settings import TransitSettings
+from compoclust.applications.transit.days import CardDays
+from compoclust.applications.transit.settings import TransitSettings
+from compoclust.applications.transit.taps import Taps
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.hierarchical.forestogram import Cut, Forest, bicluster_units
-from compoclust.transit.days import CardDays
-from compoclust.transit.taps import Taps
 
 _KM_PER_DEGREE = 111.195
 

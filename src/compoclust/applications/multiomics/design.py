@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from compoclust.config.settings import Sections
+from compoclust.applications.multiomics.outcome import Outcome, read_outcome
+from compoclust.applications.multiomics.settings import MultiomicsConfig
 from compoclust.errors import InputError, listing, quoted
 from compoclust.methods.arrays import Ints
-from compoclust.multiomics.outcome import Outcome, read_outcome
 from compoclust.readers.sheets.sheet import SAMPLE_HEADINGS, Sheet, read_sheet
 
 _FEWEST_SUBJECTS = 4  # two are held out at a time, and a fit needs more than one
@@ -35,7 +35,7 @@ class Design:
         return int(self.fold.max()) + 1
 
 
-def read_design(config: Sections, absent: Collection[str] = ()) -> Design:
+def read_design(config: MultiomicsConfig, absent: Collection[str] = ()) -> Design:
     """`absent` are samples to leave out."""
     options = config.multiomics
     sheet = _read_sheet(config)
@@ -95,7 +95,7 @@ def assign_folds(subject: Ints, outcome: Outcome, folds: int | None, seed: int) 
     return np.asarray(np.argsort(order)[subject] % folds)
 
 
-def _read_sheet(config: Sections) -> Sheet:
+def _read_sheet(config: MultiomicsConfig) -> Sheet:
     if not config.multiomics.samples:
         raise InputError(
             "The multi-omics workflow needs a sample sheet. Give --samples, or set "

@@ -6,10 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from compoclust.analysis.columns import Columns
+from compoclust.applications.multiomics.fitted import Fit
+from compoclust.applications.multiomics.inputs import Study
+from compoclust.applications.multiomics.relations import (
+    Network,
+    correlations,
+    rgcca,
+    spearman_network,
+)
 from compoclust.methods.arrays import Floats
-from compoclust.multiomics.fitted import Fit
-from compoclust.multiomics.inputs import Study
-from compoclust.multiomics.relations import Network, correlations, rgcca, spearman_network
 
 _MOST_FEATURES = 300  # in the network and the forestogram
 

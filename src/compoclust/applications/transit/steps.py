@@ -1,30 +1,31 @@
 """The transit workflow's steps."""
 
+from compoclust.applications.transit.days import card_days
+from compoclust.applications.transit.projection import cluster_patterns
+from compoclust.applications.transit.settings import TransitConfig
+from compoclust.applications.transit.space import group_places
+from compoclust.applications.transit.tables import result_tables
+from compoclust.applications.transit.taps import read_taps
 from compoclust.results.writing import write_tsv
 from compoclust.runner.jobs.job import Job, log
-from compoclust.transit.days import card_days
-from compoclust.transit.projection import cluster_patterns
-from compoclust.transit.space import group_places
-from compoclust.transit.tables import result_tables
-from compoclust.transit.taps import read_taps
 
 
 def read(job: Job) -> None:
-    taps = read_taps(job.sections)
+    taps = read_taps(TransitConfig(job.settings))
     for warning in taps.warnings:
         log.info("warning: %s", warning)
-    job.save("days", (taps, card_days(taps, job.sections.transit.day_start)))
+    job.save("days", (taps, card_days(taps, TransitConfig(job.settings).transit.day_start)))
 
 
 def cluster(job: Job) -> None:
     patterns, _, counts = job.load("days")[1].patterns()
-    options = job.sections.transit
+    options = TransitConfig(job.settings).transit
     job.save("patterns", cluster_patterns(patterns, counts, options.linkage, options.clusters))
 
 
 def space(job: Job) -> None:
     taps, days = job.load("days")
-    job.save("space", group_places(taps, days, job.sections.transit))
+    job.save("space", group_places(taps, days, TransitConfig(job.settings).transit))
 
 
 def tables(job: Job) -> None:
@@ -36,11 +37,13 @@ def tables(job: Job) -> None:
 
 
 def report(job: Job) -> None:
+    from compoclust.applications.transit.report import build_page
     from compoclust.report.render import to_html
     from compoclust.results.provenance import write_provenance
-    from compoclust.transit.report import build_page
 
     taps, days = job.load("days")
-    page = build_page(taps, days, job.load("patterns"), job.load("space"), job.sections)
+    page = build_page(
+        taps, days, job.load("patterns"), job.load("space"), TransitConfig(job.settings)
+    )
     job.output("report.html").write_text(to_html(page, job.load("library")), encoding="utf-8")
     write_provenance(job.output, job.settings)

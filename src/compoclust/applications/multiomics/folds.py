@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from compoclust.config.settings import Sections
+from compoclust.applications.multiomics.fitted import Fit
+from compoclust.applications.multiomics.inputs import Study
+from compoclust.applications.multiomics.nets import Training
+from compoclust.applications.multiomics.settings import MultiomicsConfig
 from compoclust.methods.arrays import Floats
-from compoclust.multiomics.fitted import Fit
-from compoclust.multiomics.inputs import Study
-from compoclust.multiomics.nets import Training
 
 
-def fit_folds(study: Study, config: Sections, part: int, parts: int) -> list[Fit]:
+def fit_folds(study: Study, config: MultiomicsConfig, part: int, parts: int) -> list[Fit]:
     return [fit_fold(study, config, fold) for fold in range(part, study.design.folds + 1, parts)]
 
 
-def fit_fold(study: Study, config: Sections, fold: int) -> Fit:
+def fit_fold(study: Study, config: MultiomicsConfig, fold: int) -> Fit:
     design, options = study.design, config.multiomics
     held, logistic = design.fold == fold, bool(design.outcome.classes)
     y = design.outcome.values[~held]
@@ -28,11 +28,11 @@ def fit_fold(study: Study, config: Sections, fold: int) -> Fit:
 
 
 def _baselines(
-    X: Floats, y: Floats, new: Floats, config: Sections, logistic: bool
+    X: Floats, y: Floats, new: Floats, config: MultiomicsConfig, logistic: bool
 ) -> dict[str, Floats]:
     found = {}
     for name in config.multiomics.baselines:
-        from compoclust.multiomics.baselines import baseline_predictions
+        from compoclust.applications.multiomics.baselines import baseline_predictions
 
         values = baseline_predictions(name, X, y, new, config.seed)
         found[name] = np.clip(values, 0, 1) if logistic else values

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from compoclust.analysis.columns import Columns
+from compoclust.applications.transit.days import WEEKDAYS, CardDays, stop_counts
+from compoclust.applications.transit.projection import PatternClusters
+from compoclust.applications.transit.space import Places
+from compoclust.applications.transit.taps import Taps
 from compoclust.methods.arrays import Ints
-from compoclust.transit.days import WEEKDAYS, CardDays, stop_counts
-from compoclust.transit.projection import PatternClusters
-from compoclust.transit.space import Places
-from compoclust.transit.taps import Taps
 
 
 def result_tables(
