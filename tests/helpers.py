@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 import compoclust as cc
+from compoclust.analysis.checks.cautions import cautions
 from compoclust.analysis.pipeline import analyse
 from compoclust.analysis.preparation.profiles import estimate_size_factors, make_profiles
 from compoclust.config.plan import analyses, resolve
@@ -113,3 +114,8 @@ def call_r(source, *arguments):
 
 def environment(**changes):
     return os.environ | changes
+
+
+def findings(outcome):
+    """An analysis's warnings, by code."""
+    return {each.code: each for each in cautions(outcome, "genes")}

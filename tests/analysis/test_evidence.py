@@ -7,14 +7,13 @@ from numpy.testing import assert_allclose
 from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
-from compoclust.analysis.checks.cautions import cautions
 from compoclust.analysis.checks.halves import find_splits
 from compoclust.analysis.checks.verdict import verdict
 from compoclust.methods.validation.held_out import agreement_beyond_chance, held_out_gains
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.toy.experiments import simulate_experiment
 
-from helpers import DATA, TOY, analysed, frames, read, tsv
+from helpers import DATA, TOY, analysed, findings, frames, read, tsv
 
 PATTERNS = {"preset": "patterns", "k_max": 20}
 
@@ -140,16 +139,16 @@ def test_a_batch_that_favours_one_condition_is_no_signal():
 @pytest.mark.parametrize(
     ("conditions", "obstacle"),
     [
-        ("abcdefghijkl", "there are no replicates"),
-        ("aaaaaaaaaaaa", "all samples share one condition"),
-        ("aabbcdefghij", "there are replicates in only 2 of 10 conditions"),
-        ("aaaabbbbcccd", ""),
+        ("abcdefghijkl", "no_replicates"),
+        ("aaaaaaaaaaaa", "one_condition"),
+        ("aabbcdefghij", "few_replicates"),
+        ("aaaabbbbcccd", None),
     ],
 )
 def test_too_few_replicates(conditions, obstacle, tmp_path):
     tsv(TOY / "samples.tsv").assign(condition=list(conditions)).to_csv(tmp_path / "s", index=False)
     table = read(TOY / "counts.tsv", samples=tmp_path / "s", condition="condition")
-    assert find_splits(table.experiment).obstacle == obstacle
+    assert getattr(find_splits(table.experiment).obstacle, "code", None) == obstacle
 
 
 def test_without_replicates_the_preset_skips_the_test_and_says_so():
@@ -158,7 +157,7 @@ def test_without_replicates_the_preset_skips_the_test_and_says_so():
     assert (found.k_supported, found.explained, found.reproduced) == (None, None, None)
     assert found.fit.k == 5  # of six planted patterns, two differ mainly in amplitude
     assert verdict(found, "genes").text.startswith("Noise was not checked")
-    assert "was skipped" in cautions(found, "genes")[0]
+    assert "test_skipped" in findings(found)
     with pytest.raises(cc.InputError, match="`changing` needs replicates"):
         analysed(counts, changing=0.05)
 
@@ -224,19 +223,19 @@ def test_shape_clusters_values_by_pattern():
     logs = pd.DataFrame(logs + random.uniform(3, 15, (60, 1)), columns=list("abcd"))
     settings = {"input_type": "values", "k_max": 4, "selection": 2}
     by_level = analysed(logs.rename_axis("id"), **settings)
-    assert "set transforms to shape" in cautions(by_level, "rows")[0]
+    assert "clustered_by_level" in findings(by_level)
     by_shape = analysed(logs.rename_axis("id"), transforms="shape", **settings)
     assert adjusted_rand_score(up, by_shape.fit.labels) == 1
-    assert not cautions(by_shape, "rows")
+    assert not findings(by_shape)
 
 
 def test_cautions_about_the_partition():
     found = analysed(tsv(TOY / "counts.tsv", index_col=0)[:60], transforms="logclr")
-    said = " ".join(cautions(found, "genes"))
+    said = " ".join(map(str, findings(found).values()))
     assert "k_max = 40 is near the number of genes (56)" in said
     assert "singletons" in said
     found = simulated(8, 0, {"transforms": "logclr", "k_max": 12}, genes=1000)[1]
-    assert "holds most of the genes" in " ".join(cautions(found, "genes"))
+    assert "dominant_cluster" in findings(found)
 
 
 def test_gaussians_of_two_shapes_are_refused():

@@ -6,7 +6,6 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
-from compoclust.analysis.checks.cautions import cautions
 from compoclust.analysis.checks.halves import random_splits
 from compoclust.analysis.checks.verdict import verdict
 from compoclust.analysis.preparation.profiles import estimate_size_factors
@@ -15,7 +14,7 @@ from compoclust.errors import InputError
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.toy.cohorts import simulate_cohort
 
-from helpers import DATA, analysed, read, tsv
+from helpers import DATA, analysed, findings, read, tsv
 
 SMALL = {"genes": 600, "samples": 60}
 
@@ -55,7 +54,7 @@ def test_planted_modules_are_found_in_counts(k, design):
     found = modules(made.counts, input_type="counts", effort=0.2)
     assert found.fit.k == k
     assert ari(made, found) > 0.93
-    assert not found.choice.warnings
+    assert not found.choice.findings
     assert found.profiles.covariation.factors == design.get("factors", 0)
     said = verdict(found, "genes")
     assert (said.kind, found.evidence.checked_by) == ("supported", "samples")
@@ -117,10 +116,10 @@ def test_noise_gives_no_module(kind):
 def test_a_column_of_subjects_that_is_not_named_puts_the_modules_in_doubt():
     values, columns = noise("subject", np.random.default_rng(0))
     sheet = sheet_of(values, donor=columns["subject"])
-    assert "--set subject=donor" in cautions(modules(values, sheet), "genes")[0]
+    assert findings(modules(values, sheet))["unnamed_subjects"].fix.value == "donor"
     # Both halves now have every donor, and so they agree.
     said = verdict(modules(values, sheet, condition="donor"), "genes")
-    assert (said.kind, said.flags) == ("doubtful", "--set subject=donor")
+    assert (said.kind, said.fix.flags) == ("doubtful", "--set subject=donor")
 
 
 def test_modules_that_differ_between_subjects_are_kept():
@@ -154,7 +153,7 @@ def test_a_noisy_sample_counts_for_less():
     values[:, 7] += np.random.default_rng(0).normal(0, 6, 600)
     found, unweighted = modules(values), modules(values, sample_weights=False)
     assert found.profiles.audit.weights[7] < 0.05
-    assert "'s7'" in cautions(found, "genes")[0]
+    assert "'s7'" in findings(found)["noisy_samples"].text
     assert set(unweighted.profiles.audit.weights) == {1}
     assert ari(made, found) > 0.85
 
@@ -176,7 +175,7 @@ def test_the_halves_keep_subjects_whole():
     for a, b in pairs:
         assert (len(a), len(b)) == (15, 15)
         assert not set(a // 3) & set(b // 3)
-    assert "too few" in random_splits(Experiment(samples[:7], samples[:7])).obstacle
+    assert random_splits(Experiment(samples[:7], samples[:7])).obstacle.code == "few_samples"
 
 
 def test_order_and_threads_change_nothing():
@@ -205,8 +204,8 @@ def test_enrichment_compares_with_the_unassigned_rows_too():
 def test_the_number_of_modules_can_be_set_and_k_max_warns():
     logs = simulate_cohort(8, 1, **SMALL).logs
     assert modules(logs, selection=4).fit.k == 4
-    assert "Raise k_max" in cautions(modules(logs, k_max=6), "genes")[0]
-    assert cautions(modules(logs), "genes") == []
+    assert "modules_at_k_max" in findings(modules(logs, k_max=6))
+    assert not findings(modules(logs))
 
 
 def test_flat_and_repeated_rows_do_no_harm():

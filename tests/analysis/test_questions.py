@@ -7,12 +7,11 @@ from numpy.testing import assert_allclose
 from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
-from compoclust.analysis.checks.cautions import cautions
 from compoclust.analysis.checks.verdict import verdict
 from compoclust.results.prediction import predict_table
 from compoclust.toy.designs import Plan, simulate_course, simulate_design
 
-from helpers import DATA, analysed, frames, profiles_of, read, tsv
+from helpers import DATA, analysed, findings, frames, profiles_of, read, tsv
 
 PATTERNS = {"preset": "patterns", "k_max": 12, "effort": 0.1}
 BOTH = {"condition": "group", "time": "day"}
@@ -70,7 +69,9 @@ def test_responses_under_a_shared_clock():
     found = analysed(counts, sheet, test="interaction", **settings)
     assert ((found.fit.sizes() > 10).sum(), kind(found)) == (3, "supported")
     assert ari(truth, found) > 0.9
-    assert "set `test` to group" in " ".join(cautions(analysed(counts, sheet, **settings), "genes"))
+    assert (
+        "to group" in findings(analysed(counts, sheet, **settings))["filter_ignores_reference"].text
+    )
 
 
 @pytest.mark.needs("shared")
@@ -80,7 +81,7 @@ def test_a_handful_of_genes_is_listed():
     assert kind(found) == "mixed"
     assert "SPBC2F12.09c" in verdict(found, "genes").text  # atf21, the gene that was deleted
     assert "modules" not in verdict(found, "genes").sentences()
-    assert not any("too few to call" in text for text in cautions(found, "genes"))
+    assert "tiny_clusters" not in findings(found)
 
 
 @pytest.mark.parametrize(
@@ -158,8 +159,8 @@ def test_the_cyclins_of_a_time_course_with_gaps():
     cln1, cln2, clb1 = one.clusters.set_index("id")["cluster"][["YMR199W", "YPL256C", "YGR108W"]]
     assert cln1 == cln2 != clb1
     assert np.isnan(one.anndata.X).any()
-    dropped = cautions(analysed(*files, missing="drop", **settings), "rows")
-    assert any("2,326 of the 3,000 rows are left out" in text for text in dropped)
+    dropped = findings(analysed(*files, missing="drop", **settings))
+    assert "2,326 of the 3,000 rows" in dropped["incomplete_rows"].text
 
 
 def proteins(seed, absent=0):

@@ -36,7 +36,7 @@ def assert_equals_limma(table, profiles, given, tested):
     design = np.column_stack([np.ones(len(tested)), *given, tested])
     places = np.arange(len(design.T))[-len(tested.T) :] + 1
     weights = np.array(profiles.experiment.weights or [1.0] * len(design))
-    assert (np.ptp(weights) > 0.05) == (SET_ASIDE not in profiles.warnings)
+    assert (np.ptp(weights) > 0.05) == (SET_ASIDE not in profiles.findings)
     assert_allclose(profiles.changes.p_value, call_r(LIMMA, logs, design, places, weights), 1e-5)
     return logs, design
 
@@ -168,4 +168,4 @@ def test_what_cannot_be_modelled_is_refused_with_the_way_out():
 
 def test_a_measurement_as_batch_draws_a_warning():
     table = table_of(simulate_design(Plan((10, 10)), 0, genes=50), condition="group", batch="RIN")
-    assert any("name it with `covariates`" in text for text in table.warnings)
+    assert "measured_batch" in [each.code for each in table.findings]

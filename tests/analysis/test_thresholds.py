@@ -47,9 +47,9 @@ def test_a_given_filter_is_in_the_unit_of_the_table(tmp_path):
 
 def test_a_filter_that_drops_most_expressed_rows_is_pointed_out(tmp_path):
     TPM.to_csv(tmp_path / "t")
-    assert profiles_of(read(TOY / "counts.tsv")).warnings == []
-    (warning,) = profiles_of(read(tmp_path / "t"), min_mean=200).warnings
-    assert "min_mean (200), which is meant for counts, leaves out" in warning
+    assert profiles_of(read(TOY / "counts.tsv")).findings == []
+    (warning,) = profiles_of(read(tmp_path / "t"), min_mean=200).findings
+    assert "min_mean (200), which is meant for counts, leaves out" in warning.text
 
 
 @pytest.mark.parametrize(
@@ -86,5 +86,5 @@ def test_new_rows_are_scaled_by_length_as_the_saved_ones_were(tmp_path):
 
 def test_whole_counts_are_not_taken_for_abundances(tmp_path):
     COUNTS.to_csv(tmp_path / "t")
-    (warning,) = profiles_of(read(tmp_path / "t"), min_mean=2000).warnings
-    assert warning.endswith("expressed rows. Lower it.")
+    (warning,) = profiles_of(read(tmp_path / "t"), min_mean=2000).findings
+    assert warning.text.endswith("expressed rows. Lower it.")

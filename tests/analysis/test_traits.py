@@ -13,7 +13,7 @@ from compoclust.results.tables import traits_table
 from compoclust.toy.cohorts import simulate_cohort
 from compoclust.toy.experiments import simulate_experiment
 
-from helpers import analysed, frames
+from helpers import analysed, findings, frames
 
 COHORT = simulate_cohort(3, 1, genes=300, samples=60, share=1)
 SAMPLES = [f"s{at}" for at in range(60)]
@@ -90,7 +90,9 @@ def test_numbers_and_factors_are_found_with_their_direction():
     assert first.highest.to_dict() == {"marker": "-", "age": "", "grade": "high", "dice": ""}
     assert (found.q_value < 0.001).sum() == (first.q_value < 0.001).sum() == 3
     assert np.allclose(found.q_value, stats.false_discovery_control(found.p_value))
-    assert outcome.traits.warnings == ["The trait 'age' is taken as numbers, and '>90' as missing."]
+    assert list(map(str, outcome.traits.findings)) == [
+        "The trait 'age' is taken as numbers, and '>90' as missing."
+    ]
 
 
 def test_a_trait_that_only_follows_the_batch_is_not_found():
@@ -134,7 +136,7 @@ def test_traits_can_be_named():
     columns = {"Age": np.arange(60.0), "run": np.arange(60) % 2, "site": ["here"] * 60}
     outcome, found, _ = related(columns, traits=["age", "site"])
     assert set(found.trait) == {"Age"}
-    assert "'site' is left out" in outcome.traits.warnings[0]
+    assert "'site'" in findings(outcome)["trait_left_out"].text
     assert related(columns, traits=[])[0].traits.traits == []
     with pytest.raises(InputError, match=r"'agee', which is no column.*Age"):
         related(columns, traits=["agee"])

@@ -4,13 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from compoclust.analysis.checks.cautions import cautions
 from compoclust.analysis.checks.verdict import filter_counts, verdict
 from compoclust.analysis.summaries.cluster_profiles import profile_clusters
 from compoclust.toy.designs import PLANS, Plan, simulate_design
 from compoclust.toy.experiments import simulate_experiment
 
-from helpers import DATA, analysed, frames, read, tsv
+from helpers import DATA, analysed, findings, frames, read, tsv
 
 QUICK = {"k_max": 11, "effort": 0.05}
 PATTERNS = QUICK | {"preset": "patterns"}
@@ -18,7 +17,7 @@ GROUPS = PATTERNS | {"condition": "group"}
 
 
 def said(outcome):
-    return verdict(outcome, "genes").sentences(), " ".join(cautions(outcome, "genes"))
+    return verdict(outcome, "genes").sentences()
 
 
 def kind(outcome):
@@ -52,7 +51,7 @@ def test_a_column_that_would_undo_the_evidence_is_named(name, advice):
     made = simulate_design(PLANS[name], 0, planted=0.02)
     found = analysed(*frames(made), **PATTERNS | {"min_fold": None}, **PLANS[name].settings)
     assert kind(found) == "doubtful"
-    assert advice in said(found)[0]
+    assert advice in said(found)
 
 
 @pytest.mark.parametrize("sign", ["a part of their names", "the order of their replicates"])
@@ -61,7 +60,7 @@ def test_subjects_that_only_the_names_show(sign):
     if "part" in sign:
         counts.columns = sheet["sample"] = sheet["donor"] + "_day" + sheet["day"]
     found = analysed(counts, sheet.drop(columns="donor"), time="day", **GROUPS)
-    assert sign in said(found)[0]
+    assert sign in said(found)
 
 
 def test_a_column_that_would_sharpen_the_test_is_a_warning_and_a_safe_command():
@@ -69,7 +68,7 @@ def test_a_column_that_would_sharpen_the_test_is_a_warning_and_a_safe_command():
     sheet = sheet.rename(columns={"batch": "kit; $(x)"})
     found = analysed(counts, sheet, condition="condition", **PATTERNS)
     assert kind(found) == "supported"
-    assert """--set 'batch="kit; $(x)"'""" in said(found)[1]
+    assert findings(found)["unused_column"].fix.flags == """--set 'batch="kit; $(x)"'"""
 
 
 @pytest.mark.needs("shared")
@@ -81,7 +80,7 @@ def test_meaningless_columns_are_seldom_named_on_real_data():
         noise = sheet.assign(x=random.normal(size=15), y=random.permutation(list("abc") * 5))
         found = analysed(counts, noise, condition="condition", **PATTERNS | {"k_max": 4})
         assert kind(found) != "doubtful"
-        named += bool(cautions(found, "genes")[:-1])  # the last says that k_max is low
+        named += bool(findings(found).keys() - {"gain_still_rises"})
     assert named <= 2
 
 
@@ -98,7 +97,7 @@ def test_picking_is_no_evidence(preset, planted, tmp_path):
     assert kind(found) == ("supported" if planted else nothing)
     if preset == "patterns":
         assert np.array_equal(found.profiles.changes.q_value, everyone.q_value[picked])
-        assert ("rows of `subset`" in said(found)[1]) == (not planted)
+        assert ("subset_filtered" in findings(found)) == (not planted)
 
 
 @pytest.mark.needs("shared")
@@ -108,7 +107,7 @@ def test_a_swapped_pair_is_named():
     settings = PATTERNS | {"condition": "dex", "subject": "celltype"}
     found = analysed(DATA / "airway/counts.csv.gz", sheet, **settings)
     assert found.fit.k == 2
-    assert "The labels of 'SRR1039508' and 'SRR1039509' look swapped" in said(found)[1]
+    assert "'SRR1039508' and 'SRR1039509'" in findings(found)["swapped_labels"].text
 
 
 @pytest.mark.needs("shared")
@@ -126,7 +125,7 @@ def test_a_failed_library_that_drives_the_clusters():
     made = simulate_design(plan, 0, planted=0.3, fold=20)
     found = analysed(*frames(made), **QUICK, transforms="clr", **plan.settings)
     assert kind(found) == "doubtful"
-    assert "The sample 's01' has only" in said(found)[0]
+    assert "The sample 's01' has only" in said(found)
 
 
 def with_block(sizes, change):
@@ -141,13 +140,13 @@ def with_block(sizes, change):
 @pytest.mark.parametrize(("fallen", "warned"), [(1400, True), (200, False)])
 def test_most_genes_falling_together(fallen, warned):
     found = analysed(*with_block((3, 3, 3), [(np.s_[:fallen], np.s_[:3], 0.25)]), **GROUPS)
-    assert ("may have moved together in 'control'" in said(found)[1]) == warned
+    assert ("in 'control'" in str(findings(found).get("global_shift"))) == warned
 
 
 def test_one_strong_pattern_is_reproduced():
     found = analysed(*with_block((4, 4, 4), [(np.s_[:200], np.s_[8:], 6)]), **GROUPS)
     assert (found.fit.k, found.reproduced, kind(found)) == (1, 1, "supported")
-    assert "follow one pattern" in said(found)[0]
+    assert "follow one pattern" in said(found)
 
 
 def test_a_weak_split_of_a_real_response_is_not_grey():
@@ -156,14 +155,14 @@ def test_a_weak_split_of_a_real_response_is_not_grey():
     table = read(objects={"counts": counts, "samples": sheet}, condition="group")
     assert found.reproduced < 2
     assert not any(each.weak for each in profile_clusters(table, found).clusters)
-    assert "agree on one pattern" in said(found)[0]
+    assert "agree on one pattern" in said(found)
 
 
 def test_opposite_patterns_in_an_unreplicated_condition_stay_apart():
     change = [(np.s_[:200], 0, 6), (np.s_[200:400], 0, 1 / 6)]
     found = analysed(*with_block((1, 4, 4), change), **GROUPS)
     assert (found.fit.k, kind(found)) == (2, "unchecked")
-    assert "only in 'control'" in said(found)[0]
+    assert "only in 'control'" in said(found)
     more = [*change, (np.s_[400:600], np.s_[5:], 6), (np.s_[600:800], np.s_[5:], 1 / 6)]
     found = analysed(*with_block((1, 4, 4), more), **GROUPS)
     assert (found.fit.k, found.reproduced, kind(found)) == (4, 2, "mixed")
@@ -173,14 +172,14 @@ def test_opposite_patterns_in_an_unreplicated_condition_stay_apart():
 @pytest.mark.parametrize(("fold", "narrowly"), [(30, False), (2.2, True)])
 def test_a_short_list_says_if_it_barely_passed(fold, narrowly):
     found = analysed(*with_block((4, 4), [(0, np.s_[4:], fold)]), **GROUPS)
-    assert "gene00001" in said(found)[0]
-    assert (kind(found), "narrowly" in said(found)[0]) == ("mixed", narrowly)
+    assert "gene00001" in said(found)
+    assert (kind(found), "narrowly" in said(found)) == ("mixed", narrowly)
 
 
 def test_small_changes_are_not_called_none():
     found = analysed(*with_block((6, 6), [(np.s_[:200], np.s_[6:], 1.8)]), **GROUPS, min_fold=5)
     assert kind(found) == "unchanged"
-    assert "pass the test for change, but none" in said(found)[0]
+    assert "pass the test for change, but none" in said(found)
 
 
 @pytest.mark.needs("shared")
@@ -191,4 +190,4 @@ def test_weights_do_not_make_groups_of_samples_that_are_alike_by_chance():
         sheet = dict(zip(names, "abcd" * 3, strict=True))
         found.append(analysed(values[names], sheet, input_type="values", **PATTERNS))
     assert sum(kind(each) == "supported" for each in found) <= 1
-    assert sum("All samples count alike" in said(each)[1] for each in found) >= 5
+    assert sum("weights_set_aside" in findings(each) for each in found) >= 5

@@ -87,7 +87,7 @@ def select(X, selection, ks=range(2, 9)):
 def test_selections_find_clear_clusters(selection):
     choice = select(blobs([60, 50, 40, 70], 8)[0], selection)
     assert [row["k"] for row in choice.rows if row["selected"]] == [4]
-    assert choice.warnings == []
+    assert choice.findings == []
 
 
 def test_a_tiny_cluster_cannot_be_chosen_by_an_index():
@@ -97,4 +97,4 @@ def test_a_tiny_cluster_cannot_be_chosen_by_an_index():
     )
     assert min(choice.rows, key=lambda row: row["DBI"])["k"] == 3
     assert choice.chosen.fit.k == 2
-    assert "at an end of the range" in choice.warnings[0]
+    assert choice.findings[0].code == "k_at_an_end"

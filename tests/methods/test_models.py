@@ -105,7 +105,7 @@ def test_a_collapsed_component_fails_and_never_wins():
     assert all(fit.scores["failed"] for fit in fits if fit.scores["covariance"] == "VVV")
     choice = choose([Candidate(0, None, fit) for fit in fits], [X], "gaussian", "bic", options)
     assert (choice.chosen.fit.k, choice.chosen.fit.scores["covariance"]) == (3, "EII")
-    assert "3 of 6 fits failed" in choice.warnings[0]
+    assert "3 of 6 fits failed" in choice.findings[0].text
 
 
 def test_dropping_fits_changes_no_winner(monkeypatch):

@@ -143,7 +143,9 @@ def attempt(path, settings):
         table = read(path, **settings)
         said = table.warnings
         if "replicates" in settings:
-            said = said + profiles_of(table, replicates=settings["replicates"]).warnings
+            said = said + list(
+                map(str, profiles_of(table, replicates=settings["replicates"]).findings)
+            )
     except cc.InputError as error:
         table, said = None, [str(error)]
     return table, [text for text in said if advice(text)]

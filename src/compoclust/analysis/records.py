@@ -11,6 +11,7 @@ from compoclust.analysis.clustering.traits import Traits
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.analysis.preparation.statuses import UNASSIGNED
 from compoclust.config.settings import AnalysisSettings
+from compoclust.findings import Finding, Fix
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.models.base import Fit
 from compoclust.methods.profiles.coordinates import Space
@@ -38,7 +39,7 @@ class Evidence:
     reproducibility: Floats  # of each cluster; NaN if it was not checked
     support: Floats  # of each clustered row
     responds: Bools  # of each cluster: the test confirms that most of its rows change
-    obstacle: str  # why noise was not checked, or empty
+    obstacle: Finding | None  # why noise was not checked, as a clause
     checked_by: str  # what the halves are made of
     single: tuple[str, ...]  # conditions that the check cannot see, as they have no replicates
 
@@ -71,7 +72,7 @@ class Preservation:
 class Fits:
     candidates: list[Candidate]
     kernel: str
-    warnings: list[str]
+    findings: list[Finding]
     gain: Gain | None  # with replicates and one α
 
 
@@ -169,14 +170,11 @@ class Enriched:
 class Verdict:
     kind: str  # supported, mixed, doubtful, noise, unchanged or unchecked
     text: str
-    advice: str = ""  # what the flags are for; it reads on with "run again with FLAGS"
-    flags: str = ""
+    fix: Fix | None = None
     heading: str = ""  # if that of its kind would mislead
 
-    def sentences(self) -> str:
-        if not self.flags:
-            return self.text
-        return f"{self.text} {self.advice} run again with {self.flags}."
+    def sentences(self, *, python: bool = False) -> str:
+        return Finding(self.kind, self.text, self.fix).sentences(python=python)
 
 
 @dataclass(frozen=True)

@@ -72,10 +72,9 @@ def cluster(counts: Any, samples: Any = None, **settings: Any) -> AnalysisResult
     files = decision_files(outcome.decision) | outcome_files(table, outcome)
     files |= changes_files(table, outcome.profiles) | datasets_files(outcome)
     noun = rows_noun(analysis.settings.input_type)
-    doubts = [*table.warnings, *cautions(outcome, noun)]
+    doubts = [x.sentences(python=True) for x in (*table.findings, *cautions(outcome, noun))]
     if (judged := verdict(outcome, noun)).kind in ("noise", "unchanged", "doubtful"):
-        hint = ' To find those, use preset="modules".' * (judged.flags == "--preset modules")
-        doubts.insert(0, judged.text + hint if judged.kind != "doubtful" else judged.sentences())
+        doubts.insert(0, judged.sentences(python=True))
     if sections.enrichment.wanted:
         from compoclust.analysis.enrichment.gene_sets import join_gene_sets
         from compoclust.analysis.enrichment.over_representation import enrich_outcome

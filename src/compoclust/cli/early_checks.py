@@ -68,7 +68,7 @@ def check_analyses(table: Table, run: Run, early: EarlyResults) -> tuple[list[st
         _check_group(table, profiles, group, config)
         for analysis in group:
             check_traits(table, analysis.settings)
-        warnings += profiles.warnings
+        warnings += map(str, profiles.findings)
         expressed = profiles.changes.rows if profiles.changes else profiles.rows
         universes.append((np.isin(np.arange(len(table.ids)), expressed), bool(profiles.changes)))
 

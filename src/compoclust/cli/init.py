@@ -36,6 +36,7 @@ _FALLBACKS: Config = {
     "transforms": ["identity"],
     "normalization": "total",
 }
+_SETTLED_BY_THE_DRAFT = ("condition_in_doubt", "condition_guessed")
 _GUESSES = {
     "samples": "its conditions. Samples that share one are replicates.",
     "input_type": "counts, abundances (TPM, FPKM, CPM, intensities), proportions or values (logs).",
@@ -90,7 +91,7 @@ def init(arguments: Namespace) -> int:
     terminal.say([f"{start} {len(checked.samples)} samples; {found}."])
     terminal.say([f"Wrote {config}{guesses}. It suggests {listing(x.key for x in offers)}."])
     # A drafted sheet would silence the doubts about what is a sample.
-    first = [text for text in table.warnings if "`condition" not in text]
+    first = [str(x) for x in table.findings if x.code not in _SETTLED_BY_THE_DRAFT]
     terminal.warn(list(dict.fromkeys([*first, *checked.warnings, *warnings])))
     command = ["compoclust", "run", "--config", str(config), "--out", str(arguments.out / "run")]
     terminal.say(["Check what is marked as a guess, and then run:", f"  {shlex.join(command)}"])

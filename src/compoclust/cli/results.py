@@ -19,11 +19,7 @@ def show_results(out: Path, logged: Sequence[str], lines: int) -> None:
     warnings = [*(text for text in logged if text not in own), *_by_text(compared.warnings)]
     verdicts = _by_text({name: [each.text] for name, each in compared.verdicts.items()})
     verdicts += _by_text({name: [text] * bool(text) for name, text in compared.filters.items()})
-    advice = dict.fromkeys(
-        f"{each.advice} run again with {each.flags}."
-        for each in compared.verdicts.values()
-        if each.flags
-    )
+    advice = dict.fromkeys(x.fix.sentence() for x in compared.verdicts.values() if x.fix)
     table = terminal.aligned(_cells(compared.summary))
     needs = [len(terminal.unshown_warnings(warnings)), len(table), len(verdicts)]
     most = _shares(needs, lines - min(len(advice), 2))

@@ -12,6 +12,7 @@ from compoclust.config import plan
 from compoclust.config.schema import Config
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing
+from compoclust.readers.sheets.matching import TransposedError
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.tables.reading import read_table
 from compoclust.results.archive import learnt_from, read_archive
@@ -62,7 +63,7 @@ def predict_table(results: Path, analysis: str | None, given: Config) -> Columns
         try:  # the saved samples' names tell which way round the table is
             table = read_table(replace(options, transpose=True), sheet, tpm_scales=scales)
         except InputError as turned:
-            raise turned if "`transpose: true`" in str(error) else error from None
+            raise turned if isinstance(error, TransposedError) else error from None
     profiles, labels, probabilities = place(table, learnt)
     everyone = np.full((len(table.ids), probabilities.shape[1]), np.nan)
     everyone[profiles.rows[labels >= 0]] = probabilities[labels >= 0].round(6)

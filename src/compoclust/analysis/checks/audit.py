@@ -9,11 +9,11 @@ from compoclust.analysis.checks.global_shift import global_shift
 from compoclust.analysis.checks.halves import STRICT
 from compoclust.analysis.checks.mislabelled_samples import (
     find_mislabelled,
-    label_warnings,
+    label_findings,
     most_variable_rows,
 )
 from compoclust.analysis.checks.outlying_samples import judge_samples
-from compoclust.analysis.checks.time_order import time_order_doubts
+from compoclust.analysis.checks.time_order import judge_time_order
 from compoclust.analysis.checks.unused_columns import judge_columns
 from compoclust.analysis.preparation.differential import can_test, p_values
 from compoclust.analysis.preparation.expression import Expression
@@ -42,19 +42,17 @@ def audited_profiles(table: Table, factors: Floats, settings: ProfileSettings) -
     rows, variable = typical_rows(used, profiles.expressed), np.empty((0, len(table.samples)))
     if len(used.conditions) < len(table.samples) or table.experiment.curves:
         variable = most_variable_rows(used, profiles)
-    outliers, warnings, doubts = judge_samples(used, estimated, rows, profiles.rows)
+    outliers, findings = judge_samples(used, estimated, rows, profiles.rows)
     mislabelled = find_mislabelled(variable, table.conditions)
-    warnings += label_warnings(table.experiment, mislabelled) + global_shift(used, rows)
-    doubts += time_order_doubts(table.experiment, variable)
-    hints, more = judge_columns(weighted, rows)
+    findings += label_findings(table.experiment, mislabelled) + global_shift(used, rows)
+    findings += judge_time_order(table.experiment, variable)
     confirmed = _confirmed(weighted, profiles)
     audit = Audit(
         confirmed=confirmed,
         weights=estimated.experiment.weights,
         outliers=outliers,
         mislabelled=mislabelled,
-        warnings=[*hints, *warnings],
-        doubts=[*more, *doubts],
+        findings=[*judge_columns(weighted, rows), *findings],
         covaries=covaries_otherwise(used, profiles.expressed, confirmed),
     )
     return replace(profiles, audit=audit)

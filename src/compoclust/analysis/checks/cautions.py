@@ -5,43 +5,48 @@ import numpy as np
 from compoclust.analysis.checks.verdict import many_tiny, verdict
 from compoclust.analysis.preparation.design import reference_of
 from compoclust.analysis.records import Outcome
+from compoclust.findings import Finding
 
 
-def cautions(outcome: Outcome, noun: str) -> list[str]:
+def cautions(outcome: Outcome, noun: str) -> list[Finding]:
     """Every warning about this analysis, apart from those about the table."""
     audit, said = outcome.profiles.audit, verdict(outcome, noun).kind == "doubtful"
-    found = [x.sentences() for x in audit.doubts[said:]]
-    found += [*audit.warnings, *outcome.profiles.warnings, *outcome.choice.warnings]
-    found += outcome.traits.warnings
+    found = [*audit.doubts[said:], *(x for x in audit.findings if not x.blocks_verdict)]
+    found += [*outcome.profiles.findings, *outcome.choice.findings, *outcome.traits.findings]
     settings, sizes, k = outcome.settings, outcome.fit.sizes(), outcome.fit.k
     n = int(sizes.sum())
     if k > 2 and not outcome.few and sizes.max() / n > np.clip(3 / k, 0.5, 0.9):
-        found.append(
+        text = (
             f"Cluster {sizes.argmax() + 1} holds most of the {noun} ({sizes.max():,} of {n:,}), so "
             "the others describe few. It is often those that do not change."
         )
+        found.append(Finding("dominant_cluster", text))
     if settings.reference is not None and settings.test == "any" and outcome.profiles.changes:
         experiment = outcome.profiles.experiment
         if len(experiment.factors) > 1 and (column := reference_of(experiment, settings).column):
-            found.append(
+            text = (
                 f"The filter also keeps {noun} that never differ from {settings.reference}, whose "
                 f"ratios are only noise. To keep just those that do, set `test` to {column}."
             )
+            found.append(Finding("filter_ignores_reference", text))
     if not outcome.few and (tiny := many_tiny(outcome)):
-        found.append(
+        text = (
             f"{tiny} of the {k} clusters have three {noun} or fewer (singletons: "
             f"{(sizes == 1).sum()}), which is too few to call a pattern."
         )
+        found.append(Finding("tiny_clusters", text))
     if k and n < 5 * settings.k_max and outcome.choice.method not in ("gain", "fixed", "merge"):
-        found.append(
+        text = (
             f"k_max = {settings.k_max} is near the number of {noun} ({n:,}), which inflates K. "
             "Lower k_max, or set selection to gain."
         )
+        found.append(Finding("k_max_near_rows", text))
     if k and settings.input_type == "values" and not (settings.by_shape or settings.relative):
         values = outcome.profiles.values
         if values.shape[1] > 2 and values.mean(axis=1).var() > 0.7 * values.var(axis=0).mean():
-            found.append(
+            text = (
                 "The rows differ mostly in level, so that is what the clusters follow. To cluster "
                 "by pattern, set transforms to shape."
             )
+            found.append(Finding("clustered_by_level", text))
     return found

@@ -9,6 +9,7 @@ from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.profiles import Audit, Profiles
 from compoclust.config.settings import ProfileSettings
 from compoclust.errors import InputError, listing
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.modules.covariation import Covariation, survey
 from compoclust.methods.profiles.transforms import shapes, standardized
@@ -32,16 +33,17 @@ def surveyed(table: Table, profiles: Profiles, settings: ProfileSettings) -> Pro
             "counts or abundances, with a `pseudocount` above 0."
         )
     found = _survey(shapes(profiles.values, settings.closed), experiment, settings.sample_weights)
-    noise, warnings = np.median(found.weights) / found.weights, []
+    noise, findings = np.median(found.weights) / found.weights, []
     order = np.lexsort((np.array(experiment.samples), -noise)).tolist()
     if outliers := [at for at in order if noise[at] >= _NOISIER]:
         names = listing([table.samples[at] for at in outliers])
-        warnings.append(
+        text = (
             f"Some samples are over {_NOISIER} times as noisy as most, or the only ones of their "
             f"kind, and count for that much less: {names}."
         )
-    doubts, weights = unnamed_subjects(experiment), found.weights.tolist()
-    audit = replace(audit, weights=weights, outliers=outliers, warnings=warnings, doubts=doubts)
+        findings.append(Finding("noisy_samples", text))
+    findings += unnamed_subjects(experiment)
+    audit = replace(audit, weights=found.weights.tolist(), outliers=outliers, findings=findings)
     return replace(profiles, covariation=found, audit=audit)
 
 

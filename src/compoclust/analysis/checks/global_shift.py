@@ -4,6 +4,7 @@ import numpy as np
 
 from compoclust.analysis.preparation.expression import Expression, log_scale
 from compoclust.errors import quoted
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Ints
 
 _MOVED = np.log2(1.5)
@@ -11,7 +12,7 @@ _ONE_SIDED = 0.2  # of the rows: how many more move one way than the other
 _ALIKE = 0.25  # of their fold: how near three quarters of them stay to one profile
 
 
-def global_shift(expression: Expression, rows: Ints) -> list[str]:
+def global_shift(expression: Expression, rows: Ints) -> list[Finding]:
     """The sign of it is a large block of rows that all move one way, along one profile."""
     settings, names = expression.settings, expression.conditions
     estimated = settings.normalization not in ("none", "given")
@@ -33,12 +34,13 @@ def global_shift(expression: Expression, rows: Ints) -> list[str]:
     if not found:
         return []
     share, sign, name, fold = max(found)
-    return [
+    text = (
         f"Most rows may have moved together in {quoted(name)}: {share:.0%} of them seem "
         f"{2**fold:.1f}-fold {'higher' if sign > 0 else 'lower'} there, all by much the same. If "
         f"instead the others {'fell' if sign > 0 else 'rose'}, normalisation has hidden that and "
         "shows the flat ones as moving. Spike-ins, given as `size_factors`, would settle it."
-    ]
+    )
+    return [Finding("global_shift", text)]
 
 
 def _mode(values: np.ndarray) -> float:

@@ -13,6 +13,7 @@ from compoclust.analysis.preparation.expression import Expression, log_scale
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.config.settings import ProfileSettings
 from compoclust.errors import quoted
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.profiles.coordinates import Space, fit_space
 from compoclust.methods.statistics.linear_model import basis, codes
@@ -32,10 +33,14 @@ class Splits:
     """The halves, or why there are none."""
 
     pairs: list[tuple[Ints, Ints]]  # of the table's samples
-    obstacle: str = ""
+    obstacle: Finding | None = None
     checked_by: str = ""  # replicates, times or samples
     single: tuple[str, ...] = ()  # conditions of one sample or subject, which are in neither half
     interpolated: bool = False  # a half lacks some times
+
+
+def _obstructed(code: str, text: str) -> Splits:
+    return Splits([], Finding(code, text))
 
 
 def splits_of(table: Table, profiles: Profiles, settings: ProfileSettings) -> Splits:
@@ -46,7 +51,7 @@ def splits_of(table: Table, profiles: Profiles, settings: ProfileSettings) -> Sp
     each = [(part, find_splits(part.dataset.table.experiment)) for part in parts]
     for part, own in each:
         if own.obstacle:
-            return Splits([], f"{own.obstacle} in {quoted(part.dataset.name)}")
+            return _obstructed(own.obstacle.code, f"{own.obstacle} in {quoted(part.dataset.name)}")
 
     def half(number: int, side: int) -> Ints:
         return np.concatenate(
@@ -72,12 +77,14 @@ def find_splits(experiment: Experiment) -> Splits:
     alone = {name: sizes[key] == 1 for name, key in zip(experiment.conditions, own, strict=True)}
     single = tuple(name for name in alone if alone[name])
     if len(single) == len(alone):
-        cause = "no condition has more than one subject" if several else "there are no replicates"
-        return Splits([], cause)
+        if several:
+            return _obstructed("single_subjects", "no condition has more than one subject")
+        return _obstructed("no_replicates", "there are no replicates")
     if len(alone) == 1:
-        return Splits([], "all samples share one condition")
+        return _obstructed("one_condition", "all samples share one condition")
     if (replicated := len(alone) - len(single)) < max(2, len(alone) / 2):
-        return Splits([], f"there are replicates in only {replicated} of {len(alone)} conditions")
+        text = f"there are replicates in only {replicated} of {len(alone)} conditions"
+        return _obstructed("few_replicates", text)
     order = np.array([at for at in experiment.by_name() if sizes[own[at]] > 1])
     part, wanted = experiment.part(order), {own[at] for at in order}
 
@@ -102,10 +109,11 @@ def find_splits(experiment: Experiment) -> Splits:
     )
     if not (pairs := split_samples(dealing, complete, _SPLITS)):
         what = " and ".join(part.adjusted_for)
-        return Splits([], f"half of the samples are too few to tell the conditions from {what}")
+        text = f"half of the samples are too few to tell the conditions from {what}"
+        return _obstructed("confounded_halves", text)
     checked_by = "times" if part.curves else "replicates"
     return Splits(
-        [(order[a], order[b]) for a, b in pairs], "", checked_by, single, bool(part.curves)
+        [(order[a], order[b]) for a, b in pairs], None, checked_by, single, bool(part.curves)
     )
 
 
@@ -125,8 +133,8 @@ def random_splits(experiment: Experiment) -> Splits:
         [codes(cells) for cells in part.batches.values()],
     )
     if not (pairs := split_samples(dealing, complete, _RANDOM_SPLITS)):
-        return Splits([], "there are too few samples to split in halves")
-    return Splits([(order[a], order[b]) for a, b in pairs], "", "samples")
+        return _obstructed("few_samples", "there are too few samples to split in halves")
+    return Splits([(order[a], order[b]) for a, b in pairs], None, "samples")
 
 
 @dataclass(frozen=True)

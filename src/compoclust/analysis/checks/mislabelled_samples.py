@@ -4,6 +4,7 @@ import numpy as np
 
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.profiles import Profiles
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.readers.sheets.experiment import Experiment
 
@@ -24,7 +25,7 @@ def most_variable_rows(expression: Expression, profiles: Profiles) -> Floats:
     return np.asarray(logs - logs.mean(axis=1, keepdims=True))
 
 
-def label_warnings(experiment: Experiment, mislabelled: dict[int, str]) -> list[str]:
+def label_findings(experiment: Experiment, mislabelled: dict[int, str]) -> list[Finding]:
     if not mislabelled:
         return []
     named = [
@@ -35,7 +36,8 @@ def label_warnings(experiment: Experiment, mislabelled: dict[int, str]) -> list[
     more = len(mislabelled) - len(named)
     rest = f"; likewise {more} more, ringed in the report's input checks" if more else ""
     batch = "" if experiment.adjusted_for else ", or a batch that `batch` should name"
-    return [f"The sample {'; '.join(named)}{rest}. Check for a mix-up of labels{batch}."]
+    text = f"The sample {'; '.join(named)}{rest}. Check for a mix-up of labels{batch}."
+    return [Finding("mislabelled_samples", text)]
 
 
 def find_mislabelled(values: Floats, conditions: list[str]) -> dict[int, str]:

@@ -11,6 +11,7 @@ from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.analysis.preparation.statuses import UNASSIGNED
 from compoclust.analysis.records import Evidence, Outcome, Verdict
 from compoclust.config.settings import ClusterSettings
+from compoclust.findings import Fix
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.models.base import Fit
 from compoclust.methods.modules import cohesion
@@ -47,7 +48,7 @@ def check_modules(
     with ThreadPoolExecutor(threads) as pool:
         found = zip(*pool.map(judged, splits.pairs), strict=True)
         scores, support = (np.mean(each, axis=0).round(6) + 0 for each in found)
-    return Evidence(scores, support, responds, "", splits.checked_by, ())
+    return Evidence(scores, support, responds, None, splits.checked_by, ())
 
 
 def module_verdict(outcome: Outcome, noun: str) -> Verdict:
@@ -55,8 +56,8 @@ def module_verdict(outcome: Outcome, noun: str) -> Verdict:
     if said.kind == "supported" or samples >= _FEW_SAMPLES:
         return said
     text = f"{said.text} With {samples} samples, only very tight modules can be found."
-    advice = "If they are replicates of a few conditions,"
-    return replace(said, text=text, advice=advice, flags="--preset patterns")
+    fix = Fix("If they are replicates of a few conditions,", "preset", "patterns")
+    return replace(said, text=text, fix=fix)
 
 
 def _judged(outcome: Outcome, noun: str) -> Verdict:

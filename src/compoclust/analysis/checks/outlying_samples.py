@@ -7,9 +7,9 @@ import numpy as np
 
 from compoclust.analysis.preparation.design import design_of
 from compoclust.analysis.preparation.expression import Expression, log_scale
-from compoclust.analysis.preparation.profiles import Doubt
 from compoclust.analysis.preparation.weights import typical_rows
 from compoclust.errors import listing, quoted
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats, Ints
 
 _NOISIER = 3  # times the median sample's variance
@@ -20,16 +20,16 @@ _FEWEST_ROWS, _MOST_TRIED = 100, 6
 
 def judge_samples(
     used: Expression, weighted: Expression, rows: Ints, clustered: Ints
-) -> tuple[list[int], list[str], list[Doubt]]:
+) -> tuple[list[int], list[Finding]]:
     """The outlying samples, the noisiest first, and what to say of them."""
     if len(rows) < _FEWEST_ROWS:
-        return [], [], []
+        return [], []
     names, weights = used.experiment.samples, np.array(weighted.experiment.weights)
     noise, depth = np.median(weights) / weights, used.size_factors / np.median(used.size_factors)
     shallow = (depth < _SHALLOW) & (used.settings.input_type == "counts")
     order = np.lexsort((np.array(names), depth, -noise)).tolist()
     outliers = [at for at in order if noise[at] >= _NOISIER]
-    warnings = [_warning(used, outliers, noise, shallow, rows)] if outliers else []
+    findings = [_describe(used, outliers, noise, shallow, rows)] if outliers else []
     ends = _ends_of_curves(used)  # where a quick change looks like noise
     suspects = [at for at in order if (at in outliers and not ends[at]) or shallow[at]][
         :_MOST_TRIED
@@ -37,25 +37,23 @@ def judge_samples(
     shares = {
         at: _share(used, at, typical_rows(used, clustered)) for at in suspects if len(clustered)
     }
-    doubts = []
     if shares and shares[worst := max(shares, key=shares.__getitem__)] >= _DRIVING:
         cause = (
             f"has only {used.table.complete_values[:, worst].sum():,.0f} reads"
             if depth[worst] < 0.5 and used.settings.input_type == "counts"
             else f"is {noise[worst]:.0f} times as noisy as the others"
         )
-        doubts.append(
-            Doubt(
-                f"The sample {quoted(names[worst])} {cause}, and makes up {shares[worst]:.0%} of "
-                "the variation that was clustered. Leave it out of the sheet, and run again."
-            )
+        text = (
+            f"The sample {quoted(names[worst])} {cause}, and makes up {shares[worst]:.0%} of "
+            "the variation that was clustered. Leave it out of the sheet, and run again."
         )
-    return outliers, warnings, doubts
+        findings.append(Finding("driving_sample", text, blocks_verdict=True))
+    return outliers, findings
 
 
-def _warning(
+def _describe(
     used: Expression, outliers: list[int], noise: Floats, shallow: Bools, rows: Ints
-) -> str:
+) -> Finding:
     names, many = [used.experiment.samples[at] for at in outliers], len(outliers) > 1
     times = " to ".join(dict.fromkeys(f"{noise[outliers[end]]:.0f}" for end in (-1, 0)))
     text = (
@@ -64,11 +62,14 @@ def _warning(
     )
     if used.experiment.weights:
         text += f", and {'count' if many else 'counts'} for that much less"
+    code = "noisy_samples"
+    advice = f"Check the {'depth and ' * bool(shallow[outliers].any())}quality."
     if used.experiment.curves and not used.experiment.windows:
-        return f"{text}. That is noise, or a change too quick for a curve through its neighbours."
-    if pair := _swapped(used, outliers[:_MOST_TRIED], rows):
-        return f"{text}. The labels of {' and '.join(map(quoted, pair))} look swapped."
-    return f"{text}. Check the {'depth and ' * bool(shallow[outliers].any())}quality."
+        advice = "That is noise, or a change too quick for a curve through its neighbours."
+    elif pair := _swapped(used, outliers[:_MOST_TRIED], rows):
+        code = "swapped_labels"
+        advice = f"The labels of {' and '.join(map(quoted, pair))} look swapped."
+    return Finding(code, f"{text}. {advice}")
 
 
 def _ends_of_curves(used: Expression) -> Bools:

@@ -10,6 +10,7 @@ from compoclust.analysis.preparation.transformation import distinct_points, plac
 from compoclust.analysis.records import Evidence, Gain
 from compoclust.config.settings import ClusterSettings, TransformSettings
 from compoclust.errors import listing
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.kmeans.sweep import kmeans_sweep
 from compoclust.methods.models.base import Fit, cluster_means
@@ -77,8 +78,10 @@ def check_clusters(
         unseen = responds & _apart_only_in(seen, centers, flat, sizes > 0)
         kept &= ~unseen[fit.labels]
     if not kept.any():
-        obstacle = f"the clusters stand out only in {listing(splits.single)}, without replicates"
-        return Evidence(scores, support, responds, obstacle, "", splits.single)
+        text = f"the clusters stand out only in {listing(splits.single)}, without replicates"
+        return Evidence(
+            scores, support, responds, Finding("only_unreplicated", text), "", splits.single
+        )
     rows, labels = profiles.rows[kept], fit.labels[kept]
     present = np.flatnonzero((sizes > 0) & ~unseen)
     alone = len(present) == 1 and responds[present[0]] and _has_flat_point(settings)
@@ -103,7 +106,7 @@ def check_clusters(
         found.append(held_out.agreement_beyond_chance(a, b, len(centers))[: fit.k])
     scores[~unseen] = np.mean(found, axis=0)[~unseen].round(6) + 0
     support[kept] = np.mean(votes, axis=0).round(6)
-    return Evidence(scores, support, responds, "", splits.checked_by, splits.single)
+    return Evidence(scores, support, responds, None, splits.checked_by, splits.single)
 
 
 def _has_flat_point(settings: TransformSettings) -> bool:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from compoclust.analysis.preparation.profiles import Doubt
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Floats
 from compoclust.readers.sheets.experiment import Experiment
 
 _SHUFFLES, _LEVEL = 999, 0.01
 
 
-def time_order_doubts(experiment: Experiment, variable: Floats) -> list[Doubt]:
+def judge_time_order(experiment: Experiment, variable: Floats) -> list[Finding]:
     """Rows are not independent, so the table is tested as a whole, against shuffled times.
 
     `variable` has the most variable rows, which are the same in any order of the times.
@@ -27,9 +27,8 @@ def time_order_doubts(experiment: Experiment, variable: Floats) -> list[Doubt]:
         alike += (logs.T @ logs)[orders[:, :-1], orders[:, 1:]].sum(axis=1)
     if np.mean(alike >= alike[0] - 1e-9) <= _LEVEL:
         return []
-    return [
-        Doubt(
-            "Neighbouring times are no more alike than times in a shuffled order, so they cannot "
-            "stand in for replicates. Check the times in the sheet."
-        )
-    ]
+    text = (
+        "Neighbouring times are no more alike than times in a shuffled order, so they cannot "
+        "stand in for replicates. Check the times in the sheet."
+    )
+    return [Finding("times_unordered", text, blocks_verdict=True)]

@@ -1,8 +1,6 @@
 """Find the sheet's columns that explain what the model takes for noise."""
 
-import json
 import re
-import shlex
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -12,8 +10,8 @@ import numpy as np
 from compoclust.analysis.preparation.design import design_of, model_columns
 from compoclust.analysis.preparation.differential import Stratum, can_test, p_values, strata
 from compoclust.analysis.preparation.expression import Expression
-from compoclust.analysis.preparation.profiles import Doubt
 from compoclust.errors import quoted
+from compoclust.findings import Finding, Fix
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.statistics.fdr import benjamini_hochberg
 from compoclust.methods.statistics.hidden_factors import explained_residuals, residual_similarity
@@ -35,58 +33,64 @@ class _Candidate:
 
 
 @dataclass(frozen=True)
-class _Findings:
+class _TestSummary:
     q_values: Floats
     signal: float  # the rows' tested sum of squares, beyond the noise
     noise: float  # what it would be by chance
     nested: bool  # some of what is tested lies between subjects
 
 
-def judge_columns(weighted: Expression, rows: Ints) -> tuple[list[str], list[Doubt]]:
+def judge_columns(weighted: Expression, rows: Ints) -> list[Finding]:
     """Warnings about columns that would sharpen the test, and doubts if one would undo it."""
     experiment = weighted.experiment
     if len(rows) < _FEWEST_ROWS or not can_test(experiment, weighted.settings.test):
-        return [], []
+        return []
     found = _ranked(weighted, rows)
-    warnings, doubts, before = [], [], None
+    hints, doubts, before = [], [], None
     named: list[_Candidate] = []
     for candidate, p, share in found[:_MOST_REFITS]:
         setting, richer = _with(experiment, candidate)
         if not can_test(richer, weighted.settings.test):
             continue
-        before = before or _findings(weighted, rows)
-        advice, flags = _advice(experiment, candidate, setting)
+        before = before or _summarize_test(weighted, rows)
+        fix = _fix(experiment, candidate.column, setting) if candidate.column else None
         start = f"Samples that share {candidate.what} resemble each other"
         if setting == "covariates":
             start = f"Replicates vary with {candidate.what}"
-        after = _findings(replace(weighted, experiment=richer), rows)
+        after = _summarize_test(replace(weighted, experiment=richer), rows)
         clear = bool(candidate.column) and p < _CLEAR and share >= _NOTABLE
         undone = _undone(before, after, filtered=bool(weighted.settings.changing))
         if undone or (clear and after.nested and not before.nested):
             text = f"{start}, so they are not the independent replicates that they were taken for."
             if undone:
                 text = f"{start}, and much of what seems to change goes once that is allowed for."
-            doubts.append(Doubt(text, advice, flags) if flags else Doubt(f"{text} {advice}"))
+            if not fix:
+                what = "subject" if setting == "subject" else "batch"
+                text += (
+                    f" If each is one {what}, give it a name of its own in a column, and set "
+                    f"`{what}`."
+                )
+            doubts.append(Finding("dependent_replicates", text, fix, blocks_verdict=True))
         elif clear:
             if not any(
                 setting != "covariates" and decides(x.cells, candidate.cells) for x in named
             ):
-                warnings.append(
-                    f"{start}: it explains {share:.0%} of what is now taken for noise. {advice} "
-                    f"run again with {flags}."
-                )
+                text = f"{start}: it explains {share:.0%} of what is now taken for noise."
+                hints.append(Finding("unused_column", text, fix))
             named.append(candidate)
-    return [*warnings[:_MOST_NAMED], *_confounded_batches(experiment)], doubts[:1]
+    return [*doubts[:1], *hints[:_MOST_NAMED], *_confounded_batches(experiment)]
 
 
-def unnamed_subjects(experiment: Experiment) -> list[Doubt]:
+def unnamed_subjects(experiment: Experiment) -> list[Finding]:
     """Modules have no test to try a column with, so its heading must do."""
     columns = {} if experiment.subjects else experiment.factors | experiment.unused
     return [
-        Doubt(
+        Finding(
+            "unnamed_subjects",
             f"Several samples share a value of {quoted(name)}, and what is merely their own can "
             "look like modules.",
-            *_advice(experiment, _Candidate("", cells, name), "subject"),
+            _fix(experiment, name, "subject"),
+            blocks_verdict=True,
         )
         for name, cells in columns.items()
         if names_subjects(name)
@@ -183,30 +187,22 @@ def _with(experiment: Experiment, candidate: _Candidate) -> tuple[str, Experimen
     return "subject" if crossed_subject else "batch", covariate
 
 
-def _advice(experiment: Experiment, candidate: _Candidate, setting: str) -> tuple[str, str]:
-    if not candidate.column:
-        what = "subject" if setting == "subject" else "batch"
-        return (
-            f"If each is one {what}, give it a name of its own in a column, and set `{what}`.",
-            "",
-        )
+def _fix(experiment: Experiment, column: str, setting: str) -> Fix:
     present = {
         "batch": [*experiment.batches],
         "covariates": [*experiment.covariates],
         "condition": [*experiment.factors],
     }
-    names = [*present.get(setting, []), candidate.column]
-    written = [x if re.fullmatch(r"[^\W\d]\w*", x) else json.dumps(x) for x in names]
-    value = written[0] if len(written) == 1 else f"[{', '.join(written)}]"
-    return "To allow for it,", f"--set {shlex.quote(f'{setting}={value}')}"
+    names = [*present.get(setting, []), column]
+    return Fix("To allow for it,", setting, names if len(names) > 1 else column)
 
 
-def _findings(expression: Expression, rows: Ints) -> _Findings:
+def _summarize_test(expression: Expression, rows: Ints) -> _TestSummary:
     levels = [each for each in strata(expression, rows) if each.design.testable]
     total = sum(expression.experiment.weights) or len(expression.experiment.samples)
     sums = [_tested_squares(each, total) for each in levels]
     squares, noise = map(sum, zip(*sums, strict=True))
-    return _Findings(
+    return _TestSummary(
         benjamini_hochberg(p_values(expression, rows)[0]),
         squares - noise,
         noise,
@@ -221,7 +217,7 @@ def _tested_squares(level: Stratum, total_weight: float) -> tuple[float, float]:
     return scale * float((null.squares - full.squares).sum()), scale * float(by_chance.sum())
 
 
-def _undone(before: _Findings, after: _Findings, *, filtered: bool) -> bool:
+def _undone(before: _TestSummary, after: _TestSummary, *, filtered: bool) -> bool:
     """Whether a quarter of the discoveries go. Without a filter, what many rows differ by a little
     is evidence too, and half of that must stay."""
     found = before.q_values <= 0.05
@@ -231,11 +227,14 @@ def _undone(before: _Findings, after: _Findings, *, filtered: bool) -> bool:
     return not filtered and notable and after.signal < before.signal / 2
 
 
-def _confounded_batches(experiment: Experiment) -> list[str]:
+def _confounded_batches(experiment: Experiment) -> list[Finding]:
     """No residual shows a batch that never varies within a condition."""
     return [
-        f"Column {quoted(name)} never varies within a condition, so a difference between its "
-        "values cannot be told from one between the conditions."
+        Finding(
+            "confounded_column",
+            f"Column {quoted(name)} never varies within a condition, so a difference between its "
+            "values cannot be told from one between the conditions.",
+        )
         for name, cells in experiment.unused.items()
         if kind_of(name, cells) == Kind.BLOCK
         and len(set(cells)) > 1

@@ -9,6 +9,7 @@ from compoclust.analysis.checks.module_evidence import module_verdict
 from compoclust.analysis.checks.reproducibility import HANDFUL
 from compoclust.analysis.records import Outcome, Verdict
 from compoclust.errors import listing
+from compoclust.findings import Fix
 from compoclust.readers.sheets.time_course import FEWEST_TIMES
 from compoclust.readers.sheets.times import looks_timed
 
@@ -28,10 +29,10 @@ def verdict(outcome: Outcome, noun: str) -> Verdict:
     if not outcome.profiles.audit.covaries or said.kind in ("supported", "doubtful"):
         return said
     text = f"{said.text} Many {noun} do move together across the samples"
-    if said.kind == "unchecked" and said.flags:
+    if said.kind == "unchecked" and said.fix:
         return replace(said, text=f"{text}: for a cohort or compendium, use --preset modules.")
     text = f"{text}, but not with the conditions."
-    return replace(said, text=text, advice="To find those,", flags="--preset modules")
+    return replace(said, text=text, fix=Fix("To find those,", "preset", "modules"))
 
 
 def _by_conditions(outcome: Outcome, noun: str) -> Verdict:
@@ -48,8 +49,8 @@ def _doubted(outcome: Outcome, said: Verdict) -> Verdict:
     if said.kind == "noise" or not (doubts := outcome.profiles.audit.doubts):
         return said
     first = doubts[0]
-    text = f"The clusters cannot be trusted as they stand. {first.text}"
-    return Verdict("doubtful", text, first.advice, first.flags)
+    text = f"The clusters cannot be trusted as they stand. {first.statement}"
+    return Verdict("doubtful", text, first.fix)
 
 
 def _of_datasets(outcome: Outcome, noun: str) -> Iterator[str]:
@@ -86,8 +87,7 @@ def _unchanged(outcome: Outcome, noun: str) -> Verdict:
             f"{changes.significant:,} of the {len(changes.rows):,} {noun} pass the test for "
             f"change, but none of them changes more than {settings.min_fold:g}-fold, so there are "
             "no clusters.",
-            "To cluster them all the same,",
-            "--set min_fold=null",
+            Fix("To cluster them all the same,", "min_fold", None),
             "Only small changes.",
         )
     change = {"any": "changes between the conditions", "interaction": "responds differently"}.get(
@@ -97,7 +97,7 @@ def _unchanged(outcome: Outcome, noun: str) -> Verdict:
     if outcome.evidence.obstacle or outcome.profiles.experiment.adjusted_for or outcome.datasets:
         return Verdict("unchanged", text)
     return Verdict(
-        "unchanged", text, "If the samples come in batches or pairs,", "--set batch=COLUMN"
+        "unchanged", text, Fix("If the samples come in batches or pairs,", "batch", "COLUMN")
     )
 
 
@@ -108,7 +108,7 @@ def _unchecked(outcome: Outcome) -> Verdict:
         return Verdict("unchecked", f"Noise was not checked, as {obstacle}.")
     if outcome.datasets:
         return Verdict("unchecked", f"{text} Make that data set `held_out` to check the others.")
-    if "no replicates" not in obstacle:
+    if obstacle and obstacle.code != "no_replicates":
         return Verdict("unchecked", text)
     if experiment.times:
         more = f"With {FEWEST_TIMES} or more times in a line, their neighbours would stand in."
@@ -118,10 +118,8 @@ def _unchecked(outcome: Outcome) -> Verdict:
     ):
         advice = "For neighbouring times to stand in for replicates,"
         column = next(iter(experiment.factors), "")
-        return Verdict(
-            "unchecked", text, advice, f"--set time={column if column.isidentifier() else 'COLUMN'}"
-        )
-    return Verdict("unchecked", text, "If samples do share conditions,", "--samples SHEET")
+        return Verdict("unchecked", text, Fix(advice, "time", column or "COLUMN"))
+    return Verdict("unchecked", text, Fix("If samples do share conditions,", "samples", "SHEET"))
 
 
 def _checked(outcome: Outcome, noun: str) -> Verdict:
@@ -151,10 +149,10 @@ def _checked(outcome: Outcome, noun: str) -> Verdict:
         said = replace(said, text=said.text + listed * (confirmed < n))
     if settings.preset != "patterns" and not tested:
         return replace(
-            said, advice=f"To cluster only the {noun} that change,", flags="--preset patterns"
+            said, fix=Fix(f"To cluster only the {noun} that change,", "preset", "patterns")
         )
     if settings.selection != "gain" and outcome.k_supported != k:
-        return replace(said, advice="For the supported K,", flags="--set selection=gain")
+        return replace(said, fix=Fix("For the supported K,", "selection", "gain"))
     return said
 
 

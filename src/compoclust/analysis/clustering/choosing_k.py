@@ -14,6 +14,7 @@ from compoclust.analysis.preparation.transformation import Variants
 from compoclust.analysis.records import Decision, Fits, Gain
 from compoclust.config.settings import SelectSettings
 from compoclust.errors import InputError
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Floats
 from compoclust.methods.models import MIXTURES
 from compoclust.methods.selection import slope
@@ -34,7 +35,7 @@ def decide(
     if settings.preset == "modules":
         return merged_modules(profiles, variants, fits, settings)
     candidates, selection, gain = fits.candidates, settings.selection, fits.gain
-    points, warnings = [each for _, each in variants], [*fits.warnings]
+    points, findings = [each for _, each in variants], [*fits.findings]
     ks = sorted({candidate.fit.k for candidate in candidates})
     if ks == [0]:
         row = {"k": 0, "sse": 0.0, "criterion": math.nan, "selected": True}
@@ -46,16 +47,18 @@ def decide(
         if selection < ks[0]:
             candidates = [*one_cluster(table, profiles, variants, settings), *candidates]
         elif selection == settings.k_max > settings.k_min:
-            warnings.append(f"The gain still rises at k_max = {settings.k_max}. Raise k_max.")
+            text = f"The gain still rises at k_max = {settings.k_max}. Raise k_max."
+            findings.append(Finding("gain_still_rises", text))
     elif ks[-1] < settings.k_max and _needs_more(selection, ks, settings):
         selection = ks[-1]
-        warnings.append(
+        text = (
             f"There are only {ks[-1]} distinct points to cluster, too few for selection: "
             f"{settings.selection}. Each is a cluster."
         )
+        findings.append(Finding("few_distinct_points", text))
     options = replace(model_options(settings, threads), ks=ks)
     choice = choose(candidates, points, settings.model, selection, options)
-    choice.warnings += warnings
+    choice.findings += findings
     if settings.selection == "gain" and gain:
         choice.method = "gain"
         scores = dict(zip(gain.ks, gain.explained - settings.min_gain * gain.ks, strict=True))

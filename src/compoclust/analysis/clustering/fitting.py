@@ -13,6 +13,7 @@ from compoclust.analysis.preparation.transformation import Variants, as_shown, m
 from compoclust.analysis.records import Fits
 from compoclust.config.settings import ClusterSettings, TransformSettings
 from compoclust.errors import InputError
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Floats
 from compoclust.methods.hierarchical.cluster_order import numbered_by_profile
 from compoclust.methods.kmeans.engine import kernel_path
@@ -39,13 +40,13 @@ def fit_all(
     ks = range(min(settings.k_min, most), most + 1)
     options = replace(model_options(settings, threads), ks=ks, progress=True)
     shown = as_shown(profiles, settings).values
-    candidates, warnings = [], []
+    candidates, findings = [], []
     for variant, (space, points) in enumerate(counted(variants)):
         data = model_data(table, profiles, points, settings)
-        fits, warning = _comparable(
+        fits, more = _comparable(
             get_model(settings.model).fit(data, options), profiles, space, settings, len(variants)
         )
-        warnings += warning
+        findings += more
         alpha = space.parameter if settings.transform == "alpha" else None
         with ThreadPoolExecutor(threads) as pool:
             numbered = pool.map(numbered_by_profile, fits, [shown] * len(fits))
@@ -53,7 +54,7 @@ def fit_all(
     gain = None
     if len(variants) == 1:
         gain = measure_gain(table, profiles, variants[0][0], settings, threads)
-    return Fits(candidates, kernel_path(), warnings, gain)
+    return Fits(candidates, kernel_path(), findings, gain)
 
 
 def one_cluster(
@@ -73,7 +74,7 @@ def _trimmed(profiles: Profiles, settings: ClusterSettings) -> int:
 
 def _comparable(
     fits: list[Fit], profiles: Profiles, space: Space, settings: ClusterSettings, alphas: int
-) -> tuple[list[Fit], list[str]]:
+) -> tuple[list[Fit], list[Finding]]:
     """Gaussian fits with the Jacobian added, or a warning that it cannot be."""
     if settings.model != "gaussian" or not settings.closed:
         return fits, []
@@ -86,7 +87,11 @@ def _comparable(
         else "Zeros make the Jacobian infinite"
     )
     return fits, [
-        f"{cause}, so it is left out, and this BIC cannot be compared with another transform's."
+        Finding(
+            "no_jacobian",
+            f"{cause}, so it is left out, and this BIC cannot be compared with another "
+            "transform's.",
+        )
     ]
 
 

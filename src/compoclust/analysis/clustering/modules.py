@@ -10,6 +10,7 @@ from compoclust.analysis.preparation.statuses import UNASSIGNED
 from compoclust.analysis.preparation.transformation import Variants
 from compoclust.analysis.records import Decision, Fits
 from compoclust.config.settings import ClusterSettings, SelectSettings
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Ints
 from compoclust.methods.hierarchical.cluster_order import numbered_by_profile
 from compoclust.methods.kmeans.engine import kernel_path
@@ -43,7 +44,7 @@ def merged_modules(
 ) -> Decision:
     ((space, points),), fine = variants, fits.candidates[0].fit
     wanted = settings.selection if isinstance(settings.selection, int) else None
-    fit, warnings = Fit(0, np.full(len(points), -1, np.int16), 0.0), []
+    fit, findings = Fit(0, np.full(len(points), -1, np.int16), 0.0), []
     if fine.k:
         assert isinstance(space, WhitenedSpace)
         assert profiles.covariation
@@ -53,18 +54,20 @@ def merged_modules(
             fit = describe(points, labels, k)
             fit = numbered_by_profile(replace(fit, parameters=fit.parameters | rule), rows)
     if wanted is None and fit.k >= _NEARLY_ALL * settings.k_max:
-        warnings.append(
+        text = (
             f"There are {fit.k} modules, and k_max allows only {settings.k_max}, so some may have "
             "been joined or missed. Raise k_max."
         )
+        findings.append(Finding("modules_at_k_max", text))
     if wanted and fit.k < wanted:
-        warnings.append(
+        text = (
             f"selection is {wanted}, but only {fit.k} modules have {FEWEST_ROWS} rows or more that "
             "follow them."
         )
+        findings.append(Finding("fewer_modules", text))
     row = {"k": fit.k, "sse": fit.sse, "criterion": math.nan, "selected": True}
     method = "merge" if wanted is None else "fixed"
-    choice = Choice(method, [Candidate(0, None, fit)], [row], 0, (fit.k, fit.k), None, warnings)
+    choice = Choice(method, [Candidate(0, None, fit)], [row], 0, (fit.k, fit.k), None, findings)
     return Decision(choice, fits.kernel, [], [], None)
 
 

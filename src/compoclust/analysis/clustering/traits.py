@@ -9,6 +9,7 @@ from compoclust.analysis.preparation.design import as_profiled, design_of, model
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.config.settings import AnalysisSettings
 from compoclust.errors import InputError, listing, quoted, suggestion
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Floats
 from compoclust.methods.models.base import Fit
 from compoclust.methods.statistics.association import Association, associate
@@ -42,7 +43,7 @@ class Traits:
     traits: list[Trait]
     scores: Floats  # clusters × samples. As in `Scores`, but subjects keep their own levels
     adjusted_for: list[str]  # the sheet's columns that the tests allow for, but for the subject
-    warnings: list[str]
+    findings: list[Finding]
 
 
 def relate_traits(
@@ -58,7 +59,7 @@ def relate_traits(
         apart = replace(profiles, experiment=replace(experiment, subjects=[], subject_column=""))
         logs = apart.expression(table, settings).logs(profiles.rows)
         values = score_clusters(logs, fit.labels, fit.k).values
-    design, found, warnings = design_of(experiment), [], []
+    design, found, findings = design_of(experiment), [], []
     if informed := _conditions_had_a_say(table, profiles, design, settings):
         adjusted_for += experiment.factors
     for name, cells in columns.items():
@@ -73,15 +74,15 @@ def relate_traits(
         if tested:
             found.append(_trait(name, levels, numbers, values, tested))
         if tested and words:
-            warnings.append(
-                f"The trait {quoted(name)} is taken as numbers, and {listing(words)} as missing."
-            )
+            text = f"The trait {quoted(name)} is taken as numbers, and {listing(words)} as missing."
+            findings.append(Finding("trait_with_words", text))
         if not tested and settings.traits is not None:
-            warnings.append(
+            text = (
                 f"The trait {quoted(name)} is left out: it has too few samples for its values, or "
                 "the design accounts for all of it."
             )
-    return Traits(with_q_values(found), values, adjusted_for, warnings)
+            findings.append(Finding("trait_left_out", text))
+    return Traits(with_q_values(found), values, adjusted_for, findings)
 
 
 def trait_columns(experiment: Experiment, settings: AnalysisSettings) -> dict[str, list[str]]:

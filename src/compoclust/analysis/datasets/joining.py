@@ -12,6 +12,7 @@ import numpy as np
 from compoclust.analysis.enrichment.id_spellings import Column, link
 from compoclust.config.datasets import JoinSettings
 from compoclust.errors import InputError, listing, quoted
+from compoclust.findings import Finding, about
 from compoclust.methods.arrays import Bools, Ints
 from compoclust.methods.statistics.missing_values import observed_means
 from compoclust.readers.sheets.experiment import Experiment
@@ -23,9 +24,9 @@ _HARDLY_ANY, _FEWEST = 0.05, 10  # matches: as a share of the shorter table, and
 
 
 def named(table: Table, name: str) -> Table:
-    """Its notes and warnings say which data set they are about."""
-    notes, warnings = (about(name, texts) for texts in (table.notes, table.warnings))
-    return replace(table, notes=notes, warnings=warnings)
+    """Its notes and findings say which data set they are about."""
+    notes = [f"{name}: {text}" for text in table.notes]
+    return replace(table, notes=notes, findings=about(name, table.findings))
 
 
 @contextmanager
@@ -36,12 +37,8 @@ def naming(name: str) -> Iterator[None]:
         raise InputError(f"In the data set {quoted(name)}: {error}") from None
 
 
-def about(name: str, texts: Sequence[str]) -> list[str]:
-    return [f"{name}: {text}" for text in texts]
-
-
 def join_tables(tables: Sequence[Table], options: Sequence[JoinSettings]) -> Table:
-    first, datasets, notes, warnings = tables[0], list[Dataset](), list[str](), list[str]()
+    first, datasets, notes, findings = tables[0], list[Dataset](), list[str](), list[Finding]()
     details = []  # these come last, as the terminal shows only the first notes
     for table, own in zip(tables, options, strict=True):
         name, rows = own.name, np.arange(len(first.ids))
@@ -49,8 +46,8 @@ def join_tables(tables: Sequence[Table], options: Sequence[JoinSettings]) -> Tab
         details += [f"{name}: {table.source} ({table.format}) has {size}.", *table.notes]
         if datasets:
             rows, said = _match(datasets[0], table, own)
-            notes += about(name, said)
-        warnings += table.warnings
+            notes += [f"{name}: {text}" for text in said]
+        findings += table.findings
         datasets.append(Dataset(name, table, rows, own.held_out))
     clustered = [each for each in datasets if not each.held_out]
     in_all = np.all([each.rows >= 0 for each in clustered], axis=0)
@@ -59,7 +56,10 @@ def join_tables(tables: Sequence[Table], options: Sequence[JoinSettings]) -> Tab
     if in_all.sum() < min(_FEWEST, len(first.ids)):
         raise InputError(f"Only {summary} Set `held_out` for a data set that has few of them.")
     few = 2 * in_all.sum() < min(len(each.table.ids) for each in clustered)
-    (warnings if few else notes).insert(0, summary)
+    if few:
+        findings.insert(0, Finding("few_shared_rows", summary))
+    else:
+        notes.insert(0, summary)
     gaps = np.hstack([_gaps(each) for each in datasets])
     return replace(
         first,
@@ -74,7 +74,7 @@ def join_tables(tables: Sequence[Table], options: Sequence[JoinSettings]) -> Tab
         & np.all([x.table.chosen[x.rows] | (x.rows < 0) for x in clustered], axis=0),
         size_factors=None,
         notes=notes + details,
-        warnings=warnings,
+        findings=findings,
         datasets=datasets,
     )
 

@@ -1,17 +1,16 @@
 """A row's profiles in all data sets, side by side, with the same say for each set."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from compoclust.analysis.datasets.joining import about
 from compoclust.analysis.preparation.differential import Changes, Test, can_test
 from compoclust.analysis.preparation.expression import Expression, log_scale
 from compoclust.analysis.preparation.profiles import Audit, Profiles
 from compoclust.analysis.preparation.statuses import CLUSTERED, NOT_IN_ALL, UNCHANGED
 from compoclust.config.settings import ProfileSettings
+from compoclust.findings import about
 from compoclust.methods.arrays import Bools, Floats, Ints, ordered_mean
 from compoclust.readers.tables.table import Dataset, Table
 
@@ -103,7 +102,7 @@ def join_profiles(table: Table, each: list[Profiles], settings: ProfileSettings)
     rows, judged = (np.flatnonzero(np.isin(status, x)) for x in (CLUSTERED, [CLUSTERED, UNCHANGED]))
     pooled = [part.expression.settings.replicates == "average" for part in saying]
     blocks = [part.block(rows, pooled=own) for part, own in zip(saying, pooled, strict=True)]
-    warnings = [x for part in parts for x in about(part.dataset.name, part.profiles.warnings)]
+    findings = [x for part in parts for x in about(part.dataset.name, part.profiles.findings)]
     weights = [x for own in each for x in own.experiment.weights or [1.0] * len(own.size_factors)]
     return JointProfiles(
         status=status.tolist(),
@@ -117,7 +116,7 @@ def join_profiles(table: Table, each: list[Profiles], settings: ProfileSettings)
         means=each[0].means,
         expressed=judged,
         changes=_changes(saying, judged, rows) if settings.changing or settings.min_fold else None,
-        warnings=warnings,
+        findings=findings,
         audit=_audit(parts),
         each=each,
         sizes=sizes,
@@ -198,19 +197,10 @@ def _audit(parts: list[Part]) -> Audit:
         joint.weights.extend(own.weights or [1.0] * len(part.dataset.table.samples))
         joint.outliers.extend(part.start + at for at in own.outliers)
         joint.mislabelled.update({part.start + at: x for at, x in own.mislabelled.items()})
-        joint.warnings.extend(about(name, [_for_dataset(text, name) for text in own.warnings]))
-        for doubt in own.doubts:
-            doubt = replace(
-                doubt, text=f"{name}: {doubt.text}", flags=_for_dataset(doubt.flags, name)
-            )
-            if part.size:
-                joint.doubts.append(doubt)
-            else:
-                joint.warnings.append(doubt.sentences())
+        joint.findings.extend(
+            replace(x, blocks_verdict=x.blocks_verdict and bool(part.size))
+            for x in about(name, own.findings)
+        )
         if part.size:
             joint.confirmed[rows >= 0] |= own.confirmed[rows[rows >= 0]]
     return joint
-
-
-def _for_dataset(advice: str, name: str) -> str:
-    return re.sub(r"--set '?", rf"\g<0>datasets.{name}.", advice)

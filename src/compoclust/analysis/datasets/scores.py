@@ -11,9 +11,9 @@ from compoclust.analysis.clustering.traits import (
     trait_columns,
     with_q_values,
 )
-from compoclust.analysis.datasets.joining import about
 from compoclust.analysis.datasets.profiles import JointProfiles
 from compoclust.config.settings import AnalysisSettings
+from compoclust.findings import Finding, about
 from compoclust.methods.models.base import Fit
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.tables.table import Table
@@ -25,7 +25,7 @@ def joint_scores(
 ) -> tuple[Scores, Traits]:
     """A row's membership is over the profiles that were clustered."""
     check_traits(table, settings)
-    values, shown, traits, adjusted_for, warnings = [], [], [], list[str](), list[str]()
+    values, shown, traits, adjusted_for, findings = [], [], [], list[str](), list[Finding]()
     for part in profiles.parts(table, settings):
         dataset, measured = part.dataset, part.measured(profiles.rows)
         own = replace(part.profiles, rows=dataset.rows[profiles.rows[measured]])
@@ -48,11 +48,11 @@ def joint_scores(
         values.append(scores.values)
         shown.append(found.scores)
         adjusted_for += map(dataset.label, found.adjusted_for)
-        warnings += about(dataset.name, found.warnings)
+        findings += about(dataset.name, found.findings)
     membership = score_clusters(profiles.values, fit.labels, fit.k).membership
     return (
         Scores(np.hstack(values), membership),
-        Traits(with_q_values(traits), np.hstack(shown), adjusted_for, warnings),
+        Traits(with_q_values(traits), np.hstack(shown), adjusted_for, findings),
     )
 
 

@@ -9,6 +9,7 @@ from compoclust.analysis.preparation.design import design_of, tested_column
 from compoclust.analysis.preparation.expression import Expression, log_scale
 from compoclust.analysis.preparation.weights import typical_rows
 from compoclust.errors import InputError
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.statistics.fdr import benjamini_hochberg, simes
 from compoclust.methods.statistics.linear_model import Design, codes, indicators, project
@@ -40,7 +41,7 @@ class Changes:
     passed: Bools  # the test, whatever their fold
     kept: Bools
     test: Test | None
-    warnings: list[str]
+    findings: list[Finding]
 
     @property
     def significant(self) -> int | None:
@@ -69,12 +70,13 @@ def find_changes(expression: Expression, expressed: Ints, test: Test | None = No
     rows = expressed[chosen]
     fold = folds(expression, rows)
     kept = fold > settings.min_fold if settings.min_fold else np.ones(len(rows), dtype=bool)
-    p, q, warnings = np.full(len(rows), np.nan), np.full(len(rows), np.nan), []
+    p, q, findings = np.full(len(rows), np.nan), np.full(len(rows), np.nan), []
     if settings.min_fold and settings.input_type == "values":
-        warnings.append(
+        text = (
             f"min_fold takes the values to be log2, and keeps rows whose condition means span more "
             f"than {np.log2(settings.min_fold):.3g}. If they are not, set min_fold to null."
         )
+        findings.append(Finding("fold_of_values", text))
     if settings.changing and not can_test(experiment, settings.test):
         if settings.preset != "patterns":
             raise InputError(
@@ -82,7 +84,8 @@ def find_changes(expression: Expression, expressed: Ints, test: Test | None = No
                 f"sample sheet in which samples share conditions, or {FEWEST_TIMES} or more times "
                 "named with `time`; or use `min_fold` alone."
             )
-        warnings.append("There are no replicates, so the test for change (`changing`) was skipped.")
+        text = "There are no replicates, so the test for change (`changing`) was skipped."
+        findings.append(Finding("test_skipped", text))
     elif settings.changing and len(rows):
         p, learnt = p_values(expression, expressed, test)
         q = benjamini_hochberg(p)
@@ -92,10 +95,11 @@ def find_changes(expression: Expression, expressed: Ints, test: Test | None = No
         if (between := design_of(experiment, settings.test).between_subjects()) and not (
             between[0].testable
         ):
-            warnings.append(
+            text = (
                 "Each group has a single subject, so the groups' overall difference was not tested."
             )
-    return Changes(rows, p, q, fold, p <= (test.largest_p if test else 0), kept, test, warnings)
+            findings.append(Finding("single_subjects", text))
+    return Changes(rows, p, q, fold, p <= (test.largest_p if test else 0), kept, test, findings)
 
 
 def can_test(experiment: Experiment, test: str = "any") -> bool:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from compoclust.analysis.preparation.expression import Expression
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Ints
 from compoclust.methods.statistics.linear_model import indicators
 from compoclust.methods.statistics.missing_values import Dropout, find_dropout
@@ -17,15 +18,16 @@ def dropout_of(expression: Expression) -> Dropout | None:
     return find_dropout(logs, gaps, indicators(expression.experiment.part(samples).conditions))
 
 
-def gap_warnings(expression: Expression, clustered: Ints) -> list[str]:
+def gap_findings(expression: Expression, clustered: Ints) -> list[Finding]:
     table, found = expression.table, []
     if lost := int(table.incomplete.sum()):
         start = f"{lost:,} of the {len(table.ids):,} rows are left out for"
-        found.append(
+        text = (
             f"{start} a missing cell. To keep those that lack only a few, set `missing` to impute."
             if table.gaps is None
             else f"{start} missing too many cells. To keep more, raise `max_missing`."
         )
+        found.append(Finding("incomplete_rows", text))
     if table.gaps is not None and (gaps := table.gaps[clustered]).any():
         way = (
             "The gaps lie mostly in low values, so a row that a whole condition lacks is filled low"
@@ -33,8 +35,9 @@ def gap_warnings(expression: Expression, clustered: Ints) -> list[str]:
             else "The gaps do not lie mostly in low values, so they are filled from the row's "
             "replicates, its neighbouring times or its mean"
         )
-        found.append(
+        text = (
             f"{gaps.sum():,} missing cells ({gaps.mean():.1%}) are filled in, in "
             f"{gaps.any(axis=1).sum():,} of the {len(gaps):,} clustered rows. {way}."
         )
+        found.append(Finding("gaps_filled", text))
     return found

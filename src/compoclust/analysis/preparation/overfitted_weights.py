@@ -6,15 +6,17 @@ from dataclasses import replace
 from compoclust.analysis.preparation.differential import can_test, p_values, strata
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.weights import typical_rows
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Ints
 from compoclust.methods.statistics.fdr import benjamini_hochberg
 from compoclust.methods.statistics.hidden_factors import independent_rows, residual_similarity
 
 _FEW_FACTORS, _FEWEST_ROWS, _FEWEST_FOUND = 50, 200, 10
 
-SET_ASIDE = (
+SET_ASIDE = Finding(
+    "weights_set_aside",
     "All samples count alike here. Their noise comes from a few hidden factors, such as batches, "
-    "and weighting them would make many rows seem to change that do not."
+    "and weighting them would make many rows seem to change that do not.",
 )
 
 

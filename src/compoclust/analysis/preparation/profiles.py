@@ -7,39 +7,26 @@ import numpy as np
 from compoclust.analysis.preparation.design import check_design
 from compoclust.analysis.preparation.differential import Changes, Test, can_test, find_changes
 from compoclust.analysis.preparation.expression import Expression
-from compoclust.analysis.preparation.gaps import dropout_of, gap_warnings
+from compoclust.analysis.preparation.gaps import dropout_of, gap_findings
 from compoclust.analysis.preparation.overfitted_weights import SET_ASIDE, is_overfitted
 from compoclust.analysis.preparation.quiet_rows import steadied
 from compoclust.analysis.preparation.statuses import (
     CLUSTERED,
     UNCHANGED,
     first_statuses,
-    subset_warnings,
+    subset_findings,
 )
 from compoclust.analysis.preparation.thresholds import require_conditions, unsuited, with_scale
 from compoclust.analysis.preparation.weights import with_weights
 from compoclust.config.settings import NormalizeSettings, ProfileSettings
 from compoclust.errors import InputError
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats, Ints, by_blocks, ordered_mean
 from compoclust.methods.modules.covariation import Covariation
 from compoclust.methods.profiles.size_factors import named_size_factors
 from compoclust.methods.statistics.missing_values import Dropout, observed_means
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.tables.table import Table
-
-
-@dataclass(frozen=True)
-class Doubt:
-    """A reason not to believe the check against noise."""
-
-    text: str
-    advice: str = ""  # as in a verdict
-    flags: str = ""
-
-    def sentences(self) -> str:
-        return (
-            f"{self.text} {self.advice} run again with {self.flags}." if self.flags else self.text
-        )
 
 
 @dataclass(frozen=True)
@@ -50,9 +37,12 @@ class Audit:
     weights: list[float] = field(default_factory=list)  # as estimated, whether or not they are used
     outliers: list[int] = field(default_factory=list)  # samples
     mislabelled: dict[int, str] = field(default_factory=dict)  # samples, and where they fit better
-    warnings: list[str] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     covaries: bool = False  # many rows move together, but not with the conditions
+
+    @property
+    def doubts(self) -> list[Finding]:
+        return [each for each in self.findings if each.blocks_verdict]
 
 
 @dataclass(frozen=True)
@@ -68,7 +58,7 @@ class Profiles:
     means: Floats  # every input row's normalised mean
     expressed: Ints  # the rows that are measured well enough, whether or not in `subset`
     changes: Changes | None  # if `changing` or `min_fold` is set
-    warnings: list[str]
+    findings: list[Finding]
     audit: Audit = field(default_factory=Audit)
     covariation: Covariation | None = None  # for modules; the audit fills it in
 
@@ -119,7 +109,7 @@ def make_profiles(
     everyone = replace(table, chosen=np.ones_like(table.chosen))
     expressed = np.flatnonzero(first_statuses(everyone, means, settings) == CLUSTERED)
     expression = Expression(table, experiment, factors, None, settings)
-    warnings = unsuited(table, means, settings)
+    findings = unsuited(table, means, settings)
     if standard:
         expression = replace(expression, dropout=standard.dropout)
     else:
@@ -127,7 +117,7 @@ def make_profiles(
         if settings.changing and settings.sample_weights and can_test(experiment):
             weighted = with_weights(expression, expressed)
             if is_overfitted(weighted, expressed):
-                warnings.append(SET_ASIDE)
+                findings.append(SET_ASIDE)
             else:
                 expression = weighted
     status = first_statuses(table, means, settings)
@@ -135,8 +125,8 @@ def make_profiles(
     if settings.changing or settings.min_fold:
         changes = find_changes(expression, expressed, standard.test if standard else None)
         status[rows[~changes.kept]] = UNCHANGED
-        rows, warnings = rows[changes.kept], [*warnings, *changes.warnings]
-    warnings += gap_warnings(expression, rows) + subset_warnings(
+        rows, findings = rows[changes.kept], [*findings, *changes.findings]
+    findings += gap_findings(expression, rows) + subset_findings(
         status[table.chosen], table, settings
     )
     values, columns, conditions = _profiles(expression, rows)
@@ -152,7 +142,7 @@ def make_profiles(
         means=means,
         expressed=expressed,
         changes=changes,
-        warnings=warnings,
+        findings=findings,
     )
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from compoclust.config.settings import ProfileSettings
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats
 from compoclust.readers.tables.table import Table
 
@@ -73,7 +74,7 @@ def tally(statuses: Sequence[str]) -> list[tuple[Reason, int]]:
     return [(reason, counts[key]) for key, reason in REASONS.items() if counts[key]]
 
 
-def subset_warnings(statuses: np.ndarray, table: Table, settings: ProfileSettings) -> list[str]:
+def subset_findings(statuses: np.ndarray, table: Table, settings: ProfileSettings) -> list[Finding]:
     """`statuses` are those of the user's list."""
     kept = int((statuses == CLUSTERED).sum())
     if table.chosen.all() or kept > 0.8 * len(statuses):
@@ -82,7 +83,8 @@ def subset_warnings(statuses: np.ndarray, table: Table, settings: ProfileSetting
     causes = {"below_min_mean": ["min_mean"], UNCHANGED: ["changing", "min_fold"]}
     filters = [x for key in causes if key in statuses for x in causes[key] if getattr(settings, x)]
     advice = f" To keep them, set {' and '.join(filters)} to null." * bool(filters)
-    return [
+    text = (
         f"The filters keep {kept:,} of the {len(statuses):,} rows of `subset`: "
         f"{'; '.join(fates)}.{advice}"
-    ]
+    )
+    return [Finding("subset_filtered", text)]

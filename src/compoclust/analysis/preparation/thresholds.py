@@ -7,6 +7,7 @@ import numpy as np
 
 from compoclust.config.settings import BY_SCALE, ProfileSettings
 from compoclust.errors import listing, setting
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Floats
 from compoclust.readers.sheets.design import in_doubt
 from compoclust.readers.tables.table import Table
@@ -36,14 +37,15 @@ def require_conditions(table: Table, **settings: object) -> None:
             raise in_doubt(name, table.experiment.candidates)
 
 
-def unsuited(table: Table, means: Floats, settings: ProfileSettings) -> list[str]:
+def unsuited(table: Table, means: Floats, settings: ProfileSettings) -> list[Finding]:
     found = []
     if settings.replicates == "average" and table.experiment.mixed:
-        found.append(
+        text = (
             f"`replicates: average` merges samples that differ in "
             f"{listing(table.experiment.mixed)}. If they are no replicates, set "
             f"{setting('condition', [*table.experiment.factors, *table.experiment.mixed])}."
         )
+        found.append(Finding("averaged_unlike", text))
     # One part in a million is a usual bar for a gene to count as expressed.
     expressed = (means > means.sum() / 1e6) & table.chosen & ~table.incomplete
     if (
@@ -53,8 +55,9 @@ def unsuited(table: Table, means: Floats, settings: ProfileSettings) -> list[str
         counts = settings.input_type == "counts"
         doubted = counts and bool((table.values != np.rint(table.values)).any())
         other = ", or set `input_type: abundances` if these are not raw counts" * doubted
-        found.append(
+        text = (
             f"min_mean ({settings.min_mean:g}){', which is meant for counts,' * doubted} leaves "
             f"out {lost:,} of the {expressed.sum():,} expressed rows. Lower it{other}."
         )
+        found.append(Finding("min_mean_too_high", text))
     return found

@@ -29,7 +29,7 @@ def compare(table: Table, outcomes: Iterable[Outcome], varied: Sequence[str]) ->
         kernels[outcome.name] = outcome.decision.kernel
         noun = rows_noun(outcome.settings.input_type)
         verdicts[outcome.name] = verdict(outcome, noun)
-        warnings[outcome.name] = cautions(outcome, noun)
+        warnings[outcome.name] = list(map(str, cautions(outcome, noun)))
         filters[outcome.name] = filter_counts(outcome, noun)
         judged = {"verdict": verdicts[outcome.name].kind, "checked_by": outcome.evidence.checked_by}
         checked.append({key: getattr(outcome, key) for key in _EVIDENCE} | judged)

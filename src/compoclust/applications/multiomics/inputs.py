@@ -144,9 +144,5 @@ def _read_omic(name: str, design: Design, options: ReadSettings) -> Omic:
     notes = [f"{len(features):,} features{', with the samples in rows' * options.transpose}."]
     if table.incomplete.any():
         notes.append(f"Left out {table.incomplete.sum():,} that have a missing value.")
-    notes += [
-        note.replace("in the sample sheet", "among the samples used")
-        for note in table.notes
-        if "own condition" not in note
-    ]
+    notes += [x.replace("in the sample sheet", "among the samples used") for x in table.notes]
     return Omic(name, features, table.complete_values.T, notes)

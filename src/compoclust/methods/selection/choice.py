@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from compoclust.errors import InputError
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats
 from compoclust.methods.models import MIXTURES, get_model
 from compoclust.methods.models.base import Data, Fit, Options, information_criteria
@@ -36,7 +37,7 @@ class Choice:
     at: int = 0
     k_range: tuple[int, int] = (0, 0)
     kappa: float | None = None
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     by_index: dict[str, int] = field(default_factory=dict)  # each validity index's own choice
 
     @property
@@ -86,17 +87,19 @@ def choose(
     choice.k_range = choice.k_range if any(choice.k_range) else (k, k)
     if not isinstance(selection, int) and len(ks) > 1 and k in (ks[0], ks[-1]) and k > 1:
         fix = "Raise k_max, or try" if k == ks[-1] else "Look at the curve, and try"
-        choice.warnings.append(
+        text = (
             f"K = {k} is at an end of the range tried ({ks[0]}–{ks[-1]}), where some criteria land "
             f"whatever the data. {fix} another selection."
         )
+        choice.findings.append(Finding("k_at_an_end", text))
     for at, row in enumerate(rows):
         row["selected"] = at == choice.at
     if failed := sum(bool(c.fit.scores.get("failed")) for c in candidates):
-        choice.warnings.append(
+        text = (
             f"{failed:,} of {len(candidates):,} fits failed, as a component collapsed. They could "
             "not be chosen."
         )
+        choice.findings.append(Finding("fits_failed", text))
     return choice
 
 
@@ -131,15 +134,17 @@ def _by_slope(choice: Choice, points: Floats) -> None:
         return
     choice.k_range = (found.k_low, found.k_high)
     if not found.plateau:
-        choice.warnings.append(
+        text = (
             "The SSE curve has no stable slope, so K comes from a straight line through its upper "
             "half. Treat it as a rough guide, and try a larger k_max."
         )
+        choice.findings.append(Finding("no_stable_slope", text))
     elif found.k_high - found.k_low > max(3, 0.4 * found.k):
-        choice.warnings.append(
+        text = (
             f"K is uncertain: anything from {found.k_low} to {found.k_high} fits the curve about "
             "as well. Setting selection to gain gives a steadier K."
         )
+        choice.findings.append(Finding("k_uncertain", text))
 
 
 def _by_gap(choice: Choice, points: Floats, options: Options) -> None:

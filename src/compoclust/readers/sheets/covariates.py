@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from compoclust.errors import InputError, quoted
+from compoclust.findings import Finding
 from compoclust.readers.sheets.experiment import Columns
 from compoclust.readers.text.numbers import is_missing
 
@@ -43,10 +44,14 @@ def read_covariate(heading: str, cells: list[str], source: str) -> list[float] |
     return cells
 
 
-def measured_batches(batches: Columns) -> list[str]:
+def measured_batches(batches: Columns) -> list[Finding]:
     return [
-        f"`batch` takes each of the {len(set(cells))} values of {quoted(name)} for a batch of its "
-        "own, which leaves little to test with. If it is a measurement, name it with `covariates`."
+        Finding(
+            "measured_batch",
+            f"`batch` takes each of the {len(set(cells))} values of {quoted(name)} for a batch of "
+            "its own, which leaves little to test with. If it is a measurement, name it with "
+            "`covariates`.",
+        )
         for name, cells in batches.items()
         if is_measurement(cells)
     ]

@@ -8,6 +8,7 @@ from itertools import count
 
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted, setting
+from compoclust.findings import Finding
 from compoclust.readers.sheets.covariates import measured_batches, read_covariate
 from compoclust.readers.sheets.experiment import Columns, Experiment
 from compoclust.readers.sheets.factors import Guess, decides, guess_condition, varying_within
@@ -21,7 +22,7 @@ _NAMING_COLUMNS = ("time", "batch", "subject", "covariates", "condition")
 class Design:
     experiment: Experiment  # in the sheet's order
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
 
 def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettings) -> Design:
@@ -58,7 +59,7 @@ def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettin
         raise in_doubt(named[0], guess.candidates, options.time)
 
     parts = dict(_column(sheets, name, "condition") for name in guess.columns)
-    notes, warnings = [], [guess.warning] * bool(guess.warning)
+    notes, findings = [], [guess.finding] if guess.finding else []
     if time is not None:
         parts.pop(time, None)
         experiment = _with_time(experiment, parts, time, moments)
@@ -76,24 +77,26 @@ def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettin
         )
     if guess.candidates:
         chosen = f"{listing(parts)} was taken" if parts else "each sample is its own condition"
-        warnings.append(
+        text = (
             f"The condition is in doubt: it could be {listing(guess.candidates, 20)}. For now "
             f"{chosen}. {_how_to_settle(guess.candidates, None)}"
         )
+        findings.append(Finding("condition_in_doubt", text))
     for heading, cells in parts.items():
         if blanks := sorted({cell for cell in cells if cell in ("NA", "NaN", "nan", "<NA>")}):
-            warnings.append(
+            text = (
                 f"{listing(blanks)} in column {quoted(heading)} was taken as a condition. If it "
                 "marks a missing value, fill it in, or leave those samples out of the sheet."
             )
-    warnings += _lookalikes(experiment.lines or experiment.conditions)
-    warnings += measured_batches(experiment.batches)
+            findings.append(Finding("missing_condition", text))
+    findings += _lookalikes(experiment.lines or experiment.conditions)
+    findings += measured_batches(experiment.batches)
     unused = {x: cells for own in free[::-1] for x, cells in own.items() if x not in parts}
     mixed = varying_within(experiment.conditions, unused)
     return Design(
         replace(experiment, unused=unused, candidates=tuple(guess.candidates), mixed=tuple(mixed)),
         notes,
-        warnings,
+        findings,
     )
 
 
@@ -179,13 +182,16 @@ def _without_time(cells: list[str], moments: list[str]) -> list[str]:
     return lines if whole and decides(list(zip(lines, moments, strict=True)), cells) else cells
 
 
-def _lookalikes(conditions: list[str]) -> list[str]:
+def _lookalikes(conditions: list[str]) -> list[Finding]:
     spellings: dict[str, list[str]] = {}
     for name in dict.fromkeys(conditions):
         key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
         spellings.setdefault(key, []).append(name)
     return [
-        f"The conditions {listing(names)} are spelled almost alike, but count as different."
+        Finding(
+            "lookalike_conditions",
+            f"The conditions {listing(names)} are spelled almost alike, but count as different.",
+        )
         for names in spellings.values()
         if len(names) > 1
     ]

@@ -8,6 +8,7 @@ from enum import IntEnum
 from itertools import groupby
 
 from compoclust.errors import listing, quoted, setting
+from compoclust.findings import Finding
 from compoclust.readers.sheets.replicates import time_in_names
 from compoclust.readers.sheets.sheet import find_heading
 from compoclust.readers.sheets.times import looks_timed
@@ -64,7 +65,7 @@ _TECHNICAL_CELL = re.compile(
 class Guess:
     columns: list[str] = field(default_factory=list)
     candidates: list[str] = field(default_factory=list)  # all that fit, if the guess is in doubt
-    warning: str = ""  # of a doubt that need not stop a run
+    finding: Finding | None = None  # a doubt that need not stop a run
 
 
 def kind_of(heading: str, cells: Sequence[str]) -> Kind:
@@ -159,7 +160,7 @@ def guess_condition(
     tied = bool(rest) and kinds[rest[0]] == kinds[best]
     vague = [x for x in varied if _VAGUE.intersection(_words(x)) and _groups(varied[x], kinds[x])]
     if vague and not rest and not decides(columns[best], columns[vague[0]]):
-        return Guess([best], warning=_if_instead(best, vague[0]))
+        return Guess([best], finding=_if_instead(best, vague[0]))
     return Guess([] if tied else [best], fitting if rest else [])
 
 
@@ -178,8 +179,11 @@ def _stated(
         fixes = {"batch": [x for x in rest if x not in measured], "covariates": measured}
         return Guess(
             chosen,
-            warning=f"The DESeqDataSet's design also has {listing(rest)}. To adjust for that, set "
-            f"{' and '.join(setting(key, x) for key, x in fixes.items() if x)}.",
+            finding=Finding(
+                "design_not_adjusted",
+                f"The DESeqDataSet's design also has {listing(rest)}. To adjust for that, set "
+                f"{' and '.join(setting(key, x) for key, x in fixes.items() if x)}.",
+            ),
         )
     if called := [name for name in varied if kinds[name] == Kind.CONDITION]:
         cells = varied[called[0]]
@@ -189,7 +193,7 @@ def _stated(
         if len(set(cells)) < len(cells) or time_in_names(cells) or len(set(together)) == len(cells):
             better = []
         better.sort(key=kinds.__getitem__)
-        return Guess(called[:1], warning=_if_instead(called[0], better[0]) if better else "")
+        return Guess(called[:1], finding=_if_instead(called[0], better[0]) if better else None)
     # As ArrayExpress and Expression Atlas mark them.
     declared = [name for name in varied if re.match(r"factor ?value ?\[", name, re.I)]
     return Guess(declared) if declared else None
@@ -203,16 +207,20 @@ def _only_column(name: str, cells: list[str]) -> Guess:
     if kind == Kind.TECHNICAL:
         return Guess(
             [name],
-            warning=f"{quoted(name)} was taken as the condition, since the sheet has no other "
-            f"column. Set {setting('condition', name)} if it is, or else add a column `condition`.",
+            finding=Finding(
+                "condition_guessed",
+                f"{quoted(name)} was taken as the condition, since the sheet has no other column. "
+                f"Set {setting('condition', name)} if it is, or else add a column `condition`.",
+            ),
         )
     return Guess([name], [name] * (kind == Kind.BLOCK))
 
 
-def _if_instead(taken: str, other: str) -> str:
-    return (
+def _if_instead(taken: str, other: str) -> Finding:
+    return Finding(
+        "condition_guessed",
         f"{quoted(taken)} was taken as the condition. If it is {quoted(other)} that tells the "
-        f"groups of replicates apart, set {setting('condition', other)}."
+        f"groups of replicates apart, set {setting('condition', other)}.",
     )
 
 

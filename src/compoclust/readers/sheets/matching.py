@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from compoclust.errors import InputError, listing, quoted
+from compoclust.findings import Finding
 from compoclust.readers.sheets.factors import Kind, is_row_numbers, kind_of
 from compoclust.readers.sheets.layouts import other_layouts
 from compoclust.readers.sheets.names import match_names, short_names
@@ -13,12 +14,16 @@ from compoclust.readers.sheets.sheet import FILE_HEADINGS, Sheet
 from compoclust.readers.text.grid import plain
 
 
+class TransposedError(InputError):
+    """The sheet's samples are the table's rows."""
+
+
 @dataclass
 class Match:
     sheet: Sheet  # one line for each sample that is taken
     columns: list[int]  # the table's column for each line
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
 
 def match_sheet(
@@ -27,7 +32,7 @@ def match_sheet(
     """`rows` are some of the table's ids, by which a transposed one is known."""
     sheet = _without_comments(sheet, samples)
     heading, found = _best_column(sheet, samples)
-    notes, warnings = [], []
+    notes, findings = [], []
     if len(found) < len(samples) and not sheet.fixed:
         for layout, other in other_layouts(sheet, samples):
             if len(more := match_names(other.names, samples)) > len(found):
@@ -36,7 +41,7 @@ def match_sheet(
     if sheet.fault:
         raise InputError(sheet.fault)
     if not found and len(set(sheet.names) & set(rows)) >= max(1, min(len(sheet.names), 2)):
-        raise InputError(
+        raise TransposedError(
             f"The samples in {sheet.source} are rows of {table}, not columns, so it looks "
             "transposed. Set `transpose: true`."
         )
@@ -54,10 +59,11 @@ def match_sheet(
                 f"{listing(lost, 10)}. Columns that match no sample: {listing(spare, 10)}. "
                 "Correct the names, or remove those lines."
             )
-        warnings.append(
+        text = (
             f"The sample sheet lists {len(lost):,} samples that the table lacks, which were left "
             f"out: {listing(lost, 10)}."
         )
+        findings.append(Finding("samples_lacking", text))
         sheet = sheet.keep([at for at, name in enumerate(sheet.columns[heading]) if name in found])
     names = sheet.columns[heading]
     own = match_names(sheet.names, samples) if heading != sheet.sample_column else found
@@ -83,10 +89,11 @@ def match_sheet(
         )
         # Such a name may meet a sequencer's number, or a replicate's, by chance.
         if re.fullmatch(r"S?\d+", name) and name not in (short_names([column])[0], column[1:]):
-            warnings.append(f"{said} If that is wrong, put the table's headings in the sheet.")
+            text = f"{said} If that is wrong, put the table's headings in the sheet."
+            findings.append(Finding("matched_by_part", text))
         else:
             notes.append(said)
-    return Match(sheet, columns, notes, warnings)
+    return Match(sheet, columns, notes, findings)
 
 
 def duplicate_samples(table: str, names: Sequence[str]) -> InputError:

@@ -39,8 +39,9 @@ def read_counts(counts: object, sheet: Sheet | None, options: ReadSettings) -> R
         raw = _read_files(found.files, sheet, options)
     if found.ignored:
         ignored = listing(file.name for file in found.ignored)
-        raw.warnings.append(
-            f"These files were not read, as they hold no sample's counts: {ignored}."
+        raw.warn(
+            "files_ignored",
+            f"These files were not read, as they hold no sample's counts: {ignored}.",
         )
     checks.drop_summary_rows(raw)
     if single or counts is not None:
@@ -53,7 +54,7 @@ def read_counts(counts: object, sheet: Sheet | None, options: ReadSettings) -> R
         sum_by_gene(raw, raw.annotations["gene_id"])
         raw.notes.append("Summed isoforms by gene.")
     elif transcripts:
-        raw.warnings.append("The rows are transcripts. To cluster genes, set `tx2gene`.")
+        raw.warn("transcripts", "The rows are transcripts. To cluster genes, set `tx2gene`.")
     return raw
 
 
@@ -129,5 +130,5 @@ def _transposed(raw: RawTable) -> RawTable:
         annotations=raw.sample_table,
         sample_table=raw.annotations,
         notes=raw.notes,
-        warnings=raw.warnings,
+        findings=raw.findings,
     )

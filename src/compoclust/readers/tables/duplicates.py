@@ -7,6 +7,7 @@ import numpy as np
 
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted, setting
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text.numbers import is_missing
@@ -34,8 +35,9 @@ def drop_unnamed(table: RawTable) -> str:
         found = f"{unnamed:,} rows have no name, only {listing(marks)}."
         if 2 * unnamed > len(table.ids):
             raise InputError(f"{table.source}: {found} {other_ids or 'Give them ids.'}")
-        table.warnings.append(
-            f"{found} They are not one gene, so they were left out. {other_ids}".strip()
+        table.warn(
+            "unnamed_rows",
+            f"{found} They are not one gene, so they were left out. {other_ids}".strip(),
         )
         table.keep_rows([row for row, name in enumerate(table.ids) if name not in marks])
     if "" in table.ids:
@@ -79,25 +81,28 @@ def merge_duplicates(
     else:
         table.notes.append(f"Added {len(repeats):,} rows to earlier ones with the same id.")
         if logs:
-            table.warnings.append(
-                "`duplicates: sum` added up values that look like logs. Set `duplicates: mean`."
+            table.warn(
+                "summed_logs",
+                "`duplicates: sum` added up values that look like logs. Set `duplicates: mean`.",
             )
     if _collapses(len(kept), total):
-        table.warnings.append(
+        table.warn(
+            "ids_name_groups",
             f"`duplicates` made {len(kept):,} rows of {total:,}. If the ids "
-            f"({listing(table.ids, 3)}) name groups, and not rows, set `id_column`."
+            f"({listing(table.ids, 3)}) name groups, and not rows, set `id_column`.",
         )
     return None if gaps is None else gaps[kept]
 
 
-def dates_among(ids: list[str]) -> list[str]:
+def dates_among(ids: list[str]) -> list[Finding]:
     dates = list(filter(_DATE.fullmatch, ids))
     if not 0 < 2 * len(dates) <= len(ids):  # if most are, the rows really are days
         return []
-    return [
+    text = (
         f"{len(dates):,} ids look like dates ({listing(dates, 4)}). A spreadsheet may have "
         "changed gene names such as SEPT2 or MARCH1; go back to the original file."
-    ]
+    )
+    return [Finding("ids_like_dates", text)]
 
 
 def _advice(table: RawTable, row: int, distinct: int, average: bool, other_ids: str) -> str:

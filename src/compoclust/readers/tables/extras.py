@@ -7,6 +7,7 @@ import numpy as np
 
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats
 from compoclust.readers.sheets.names import match_names
 from compoclust.readers.sheets.sheet import SAMPLE_HEADINGS
@@ -18,10 +19,10 @@ from compoclust.readers.text.numbers import is_numeral
 
 
 def read_subset(
-    path: Path, ids: Sequence[str], names: Sequence[str], options: ReadSettings
-) -> tuple[Bools, list[str]]:
-    """Which rows are listed, and the entries that are no row."""
-    grid = read_grid(path, options.encoding).without_header()
+    path: Path, ids: Sequence[str], names: Sequence[str], encoding: str | None
+) -> tuple[Bools, list[Finding]]:
+    """Which rows are listed, and a word on the entries that are no row."""
+    grid = read_grid(path, encoding).without_header()
     rows = [
         [cell.strip() for cell in cells]
         for line, cells in grid.source()
@@ -48,7 +49,9 @@ def read_subset(
     chosen = np.array([without_version(name) in wanted for name in ids])
     if names:
         chosen |= np.array([name in wanted for name in names])
-    return chosen, sorted(wanted - known)
+    unknown = sorted(wanted - known)
+    text = f"{len(unknown):,} ids of `subset` are not in the table: {listing(unknown, 4)}."
+    return chosen, [Finding("subset_unknown", text)] * bool(unknown)
 
 
 def read_size_factors(path: Path, samples: Sequence[str], options: ReadSettings) -> Floats:

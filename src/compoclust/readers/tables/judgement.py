@@ -6,6 +6,7 @@ import numpy as np
 
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import listing
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats
 from compoclust.readers.tables.columns.measures import suits
 from compoclust.readers.tables.raw import RawTable
@@ -63,20 +64,23 @@ def signed_columns(values: Floats) -> Bools:
 
 def scale_warnings(
     table: RawTable, values: Floats, likely: str, why: str, options: ReadSettings
-) -> list[str]:
+) -> list[Finding]:
     found = []
     doubted = likely in _ACCEPTS.get(options.input_type, ())
     if options.input_type == "abundances":  # a small unit is no log: logs have no long tail
         doubted = doubted and values.max() < 10 * np.median(values[values > 0])
     if doubted:
         wanted = "raw counts" if options.input_type == "counts" else "values that are not logged"
-        found.append(f"{why}. Set `input_type: {likely}`, or give {wanted}.")
-    if table.can_turn and options.input_type in _ACCEPTS and values.shape[1] > values.shape[0]:
         found.append(
+            Finding("other_input_type", f"{why}. Set `input_type: {likely}`, or give {wanted}.")
+        )
+    if table.can_turn and options.input_type in _ACCEPTS and values.shape[1] > values.shape[0]:
+        text = (
             f"There are more samples ({values.shape[1]:,}) than rows ({values.shape[0]:,}), so "
             "the table may be transposed. If its columns are the things to cluster, set "
             "`transpose: true`."
         )
+        found.append(Finding("maybe_transposed", text))
     return found
 
 
@@ -102,15 +106,18 @@ def set_aside_unlike(table: RawTable, options: ReadSettings) -> None:
             unrelated = fractional & _unrelated(some) & ~(constant | signed)
             kinds["fractions unrelated to the counts"] = unrelated
     if kinds := {reason: columns for reason, columns in kinds.items() if columns.any()}:
-        table.warnings += [
-            f"Set aside {_names(table, columns)}, as the values are {reason}. A sample sheet says "
-            "for certain which columns are samples."
+        table.findings += [
+            Finding(
+                "set_aside_by_values",
+                f"Set aside {_names(table, columns)}, as the values are {reason}. A sample sheet "
+                "says for certain which columns are samples.",
+            )
             for reason, columns in kinds.items()
         ]
         table.set_aside(np.flatnonzero(np.any(list(kinds.values()), axis=0)).tolist())
 
 
-def unlike_warnings(table: RawTable, values: Floats, options: ReadSettings) -> list[str]:
+def unlike_warnings(table: RawTable, values: Floats, options: ReadSettings) -> list[Finding]:
     """Columns that are kept, since each could be a sample."""
     if len(table.samples) < 3:
         return []
@@ -138,10 +145,11 @@ def unlike_warnings(table: RawTable, values: Floats, options: ReadSettings) -> l
     for reason, columns in kinds.items():
         if (columns := columns & ~told).any():
             fix = table.how_to_leave_out(compress(table.samples, columns), options)
-            found.append(
+            text = (
                 f"Kept {_names(table, columns)} as a sample, despite {reason}. If it is annotation "
                 f"or a failed library, leave it out {fix}."
             )
+            found.append(Finding("unlike_sample", text))
             told |= columns
     return found
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import setting
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Floats
 from compoclust.readers.sheets.matching import Match
 from compoclust.readers.sheets.sheet import Sheet
@@ -24,7 +25,7 @@ class RawTable:
     lines: list[int] | None = None  # each row's line in the file
     sample_table: dict[str, list[str]] = field(default_factory=dict)  # columns about the samples
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     sheet: Sheet | None = None  # the user's, once its lines are these samples
     stated: tuple[str, ...] = ()  # the terms of a DESeqDataSet's design, as "a" or "a:b"
     can_turn: bool = False  # `transpose` has an effect on it
@@ -34,6 +35,9 @@ class RawTable:
     tpm_and_lengths: Floats | None = None  # 2 × rows × samples, from a transcript quantifier
     applied: dict[str, str | float] = field(default_factory=dict)  # see Table
     tpm_scales: dict[str, float] = field(default_factory=dict)
+
+    def warn(self, code: str, text: str) -> None:
+        self.findings.append(Finding(code, text))
 
     def place(self, row: int) -> str:
         return f"{self.source}, line {self.lines[row]}" if self.lines else self.source
@@ -51,7 +55,7 @@ class RawTable:
         """The samples are already the match's columns."""
         self.sheet, self.samples = match.sheet, list(match.sheet.names)
         self.notes += match.notes
-        self.warnings += match.warnings
+        self.findings += match.findings
 
     def keep_rows(self, rows: list[int]) -> None:
         self.ids = [self.ids[row] for row in rows]

@@ -68,19 +68,16 @@ def read_table(
     if not new_rows_for:
         usable = complete_rows(raw.values, incomplete)
         checks.check_samples(raw, usable, options)
-        raw.warnings += duplicates.dates_among(raw.ids)
-        raw.warnings += judgement.scale_warnings(raw, usable, likely, why, options)
-        raw.warnings += judgement.unlike_warnings(raw, usable, options) + design.warnings
+        raw.findings += duplicates.dates_among(raw.ids)
+        raw.findings += judgement.scale_warnings(raw, usable, likely, why, options)
+        raw.findings += judgement.unlike_warnings(raw, usable, options) + design.findings
 
     heading = raw.name_column or find_heading(list(raw.annotations), (*NAME_HEADINGS, "gene"))
     names = raw.annotations[heading] if heading else []
     chosen = np.ones(len(raw.ids), dtype=bool)
     if options.subset:
-        chosen, unknown = read_subset(Path(options.subset), raw.ids, names, options)
-        if unknown:
-            raw.warnings.append(
-                f"{len(unknown):,} ids of `subset` are not in the table: {listing(unknown, 4)}."
-            )
+        chosen, unknown = read_subset(Path(options.subset), raw.ids, names, options.encoding)
+        raw.findings += unknown
     factors = options.size_factors
     if options.labels and options.labels not in raw.annotations:
         raise InputError(
@@ -103,7 +100,7 @@ def read_table(
         size_factors=read_size_factors(Path(factors), raw.samples, options) if factors else None,
         classes=raw.annotations[options.labels] if options.labels else [],
         notes=raw.notes,
-        warnings=raw.warnings,
+        findings=raw.findings,
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.readers.sheets.experiment import Experiment
 
@@ -40,8 +41,12 @@ class Table:
     size_factors: Floats | None  # the user's own
     classes: list[str]  # known labels; empty if none are set
     notes: list[str]
-    warnings: list[str]
+    findings: list[Finding]
     datasets: list[Dataset] = field(default_factory=list)  # if it is joined from several
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(map(str, self.findings))
 
     @property
     def samples(self) -> list[str]:

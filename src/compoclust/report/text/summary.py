@@ -44,7 +44,7 @@ def opening_blocks(
     heading = said.heading or _HEADINGS[said.kind]
     texts = [
         *table.warnings,
-        *cautions(outcome, noun),
+        *map(str, cautions(outcome, noun)),
         *(enriched.warnings if enriched else ()),
     ]
     warnings: list[Block] = [Text(text, "warning") for text in dict.fromkeys(texts)]
@@ -53,7 +53,7 @@ def opening_blocks(
         warnings[_OPEN_WARNINGS:] = [Fold(f"{len(rest)} more warnings", rest)]
     return [
         Text(f"{start} {fate(outcome, noun)}", "lead"),
-        Banner(said.kind, heading, said.sentences(), said.flags),
+        Banner(said.kind, heading, said.sentences(), said.fix.flags if said.fix else ""),
         *warnings,
     ]
 

@@ -26,7 +26,7 @@ def select(job: Job) -> None:
     decision = decide(table, profiles, variants, fits, SelectSettings.of(job.settings), job.threads)
     choice = decision.choice
     log.info("K = %d (%d to %d) by %s", choice.chosen.fit.k, *choice.k_range, choice.method)
-    for warning in choice.warnings:
+    for warning in choice.findings:
         log.info("warning: %s", warning)
     job.save("decision", decision)
     job.write(decision_files(decision))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from compoclust.analysis.columns import columns_of
 from compoclust.errors import InputError
+from compoclust.findings import Finding
 from compoclust.report.blocks import Page
 from compoclust.report.main import MOST_ANALYSES, Parts, build_page
 from compoclust.report.render import drawing_library, figures_of, images_of, to_html
@@ -61,5 +62,6 @@ def _build(job: Job) -> Page:
 
     analyses = map(parts, job.paths("outcome.npz")[:MOST_ANALYSES])
     table, failed = job.load("table"), {row["analysis"]: row["error"] for row in job.failed}
-    table = replace(table, warnings=[*failure_sentences(failed), *table.warnings])
+    failures = [Finding("analysis_failed", text) for text in failure_sentences(failed)]
+    table = replace(table, findings=[*failures, *table.findings])
     return build_page(table, job.load("comparison"), analyses, job.sections, versions())

@@ -60,7 +60,8 @@ def replace_row_numbers(table: RawTable) -> None:
             del table.annotations[unique[0]]
         table.notes.append(f"The ids are {quoted(unique[0])}, as the first column is row numbers.")
     elif headings:
-        table.warnings.append(
+        table.warn(
+            "ids_like_row_numbers",
             "The ids look like row numbers, which no annotation will know. To name the rows by "
-            f"another column, set {setting('id_column', headings[0])}."
+            f"another column, set {setting('id_column', headings[0])}.",
         )

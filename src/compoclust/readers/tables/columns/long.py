@@ -123,7 +123,7 @@ def widened(
     wide = RawTable(
         table.source, f"{table.format}, long", ids, samples, values.reshape(len(ids), -1)
     )
-    wide.notes, wide.warnings, wide.measure = table.notes, table.warnings, long.measure
+    wide.notes, wide.findings, wide.measure = table.notes, table.findings, long.measure
     unused = []
     for at, cells in zip(long.others, texts[1:], strict=True):
         _, codes, _ = _coded(cells)
@@ -138,13 +138,16 @@ def widened(
         f"{quoted(header[long.sample])} and values in {quoted(header[long.value])}."
     )
     if long.guessed:
-        wide.warnings.append(f"{said} If that is right, call the samples' column 'sample'.")
+        wide.warn(
+            "sample_column_guessed", f"{said} If that is right, call the samples' column 'sample'."
+        )
     else:
         wide.notes.append(said + f" Left out {listing(unused)}." * bool(unused))
     if long.report:
-        wide.warnings.append(
+        wide.warn(
+            "unfiltered_report",
             "This is a report of peptides, and no q-value in it was used to filter the proteins. "
-            "The tool's own table of proteins, with a column for each run, is filtered."
+            "The tool's own table of proteins, with a column for each run, is filtered.",
         )
     return wide
 

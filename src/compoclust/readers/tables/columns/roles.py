@@ -12,6 +12,7 @@ import numpy as np
 
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, no_such_column, quoted, setting
+from compoclust.findings import Finding
 from compoclust.methods.arrays import Floats
 from compoclust.readers.sheets.matching import Match, match_sheet
 from compoclust.readers.sheets.names import match_names
@@ -46,7 +47,7 @@ class Roles:
     match: Match | None = None
     measure: str = ""
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     @property
     def text_columns(self) -> list[int]:
@@ -65,7 +66,7 @@ class Roles:
         if len(self.ids) > 1:
             ids = [f"{on}:{start}-{end}" for on, start, end in zip(*texts[:3], strict=True)]
         table = RawTable(source, name, ids, list(self.samples.values()), values, lines=lines)
-        table.notes, table.warnings, table.measure = self.notes, self.warnings, self.measure
+        table.notes, table.findings, table.measure = self.notes, self.findings, self.measure
         if self.long:
             table = widened(table, self.long, self.header, texts[1:], self.options.duplicates)
         else:
@@ -119,7 +120,7 @@ def assign_roles(
         return roles
 
     _find_ids(source, roles, head, hinted, listed)
-    about_ids = len(roles.warnings)
+    about_ids = len(roles.findings)
     asked = {*options.annotation_columns, options.labels}
     free = [at for at, name in enumerate(header) if at not in roles.ids and name not in asked]
     others = _find_samples(source, roles, Head(head), hinted, free, listed)
@@ -129,7 +130,7 @@ def assign_roles(
     used |= {0} if not (header[0] or roles.text[0]) else set()  # row numbers
     roles.annotations = [at for at in range(len(header)) if at not in used]
     if sheet and roles.samples and not options.transpose:
-        del roles.warnings[about_ids:]  # the sheet settles what is a sample
+        del roles.findings[about_ids:]  # the sheet settles what is a sample
         _match(source, roles, sheet, head[roles.ids[0]])
     return roles
 
@@ -173,10 +174,11 @@ def _find_ids(
         parts = listing(header[at] for at in roles.ids)
         roles.notes.append(f"There is no column of ids, so rows are named by {parts}.")
     elif plain(heading) and not (text or is_id(heading) or stated):
-        roles.warnings.append(
+        said = (
             f"The numbers in column {quoted(heading)} were taken as ids. If it is a sample, add a "
             f"column of ids; if not, set {setting('id_column', heading)} to say so."
         )
+        roles.findings.append(Finding("numbers_as_ids", said))
 
 
 def _find_samples(
@@ -242,20 +244,22 @@ def _by_name_and_numbers(
         return sorted({*samples, *(at for at in numeric if is_contrast(header[at]))})
     _warn_of_kept(roles, kept, "annotation or a statistic")
     if doubted:
-        roles.warnings.append(
+        text = (
             f"Set aside {listing(header[at] for at in doubted)} by the name alone. If these are "
             "samples, list them with the others in a sample sheet."
         )
+        roles.findings.append(Finding("set_aside_by_name", text))
     return sorted(samples)
 
 
 def _warn_of_kept(roles: Roles, columns: list[int], named_like: str) -> None:
     if names := [roles.header[at] for at in columns]:
-        roles.warnings.append(
+        text = (
             f"Kept {listing(names)} as samples, since their numbers are like the samples', though "
             f"they are named like {named_like}. To leave them out, set "
             f"{setting('annotation_columns', [*roles.options.annotation_columns, *names])}."
         )
+        roles.findings.append(Finding("named_like_annotation", text))
 
 
 def _add_listed(roles: Roles, sheet: Sheet, free: list[int]) -> None:

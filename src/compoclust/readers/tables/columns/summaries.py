@@ -59,18 +59,22 @@ def set_aside_summaries(table: RawTable, options: ReadSettings) -> None:
     doubted = [table.samples[at] for at in named if at not in found]
     doubted = [name for name in doubted if re.search("mean|average|avg|median", name, re.I)]
     if 0 < 2 * len(doubted) < len(spaced):
-        table.warnings.append(
+        table.warn(
+            "named_like_summary",
             f"Kept {listing(doubted)} as a sample, despite its name, as it is no summary of the "
             "other columns. If it is not one, leave it out "
-            f"{table.how_to_leave_out(doubted, options)}."
+            f"{table.how_to_leave_out(doubted, options)}.",
         )
     for name in dict.fromkeys(found.values()):
         columns = sorted(at for at in found if found[at] == name)
-        said = table.notes if set(columns) <= set(named) else table.warnings
-        said.append(
+        text = (
             f"Set aside {listing(table.samples[at] for at in columns)}, as the {name} of other "
             "columns."
         )
+        if set(columns) <= set(named):
+            table.notes.append(text)
+        else:
+            table.warn("set_aside_summary", text)
     table.set_aside(sorted(found))
 
 

@@ -199,4 +199,4 @@ def _choose_strand(table: RawTable, values: np.ndarray, strand: str, gdc: bool) 
     table.applied["strand"] = chosen
     table.notes.append(f"Strand: {chosen}, {how} ({evidence}).")
     if found and chosen not in (found, "unstranded"):
-        table.warnings.append(f"`strand` is {chosen}, but the files look {found}.")
+        table.warn("other_strand", f"`strand` is {chosen}, but the files look {found}.")

@@ -60,9 +60,10 @@ def apply_tx2gene(table: RawTable, path: Path, options: ReadSettings) -> None:
         f"Summed transcripts by gene with {path.name}" + (how and f", matching ids {how}") + "."
     )
     if lost:
-        table.warnings.append(
+        table.warn(
+            "transcripts_unmapped",
             f"{len(lost):,} transcripts are not in {path.name} and were left out: "
-            f"{listing(lost, 3)}."
+            f"{listing(lost, 3)}.",
         )
     named = [j for j, name in enumerate(grid.header) if plain(name) in NAME_HEADINGS]
     name_at = next(
@@ -142,8 +143,9 @@ def scale_by_length(table: RawTable, wanted: bool, scales: Mapping[str, float]) 
     longest = np.where(sure, lengths, 0).max(axis=1)
     shifted = np.flatnonzero(longest >= 2 * np.where(sure, lengths, np.inf).min(axis=1))
     if len(shifted):
-        table.warnings.append(
+        table.warn(
+            "lengths_differ",
             f"The length of {len(shifted):,} rows ({listing((table.ids[x] for x in shifted), 3)}) "
             "differs twofold or more between samples, as when isoforms switch, and that reads as "
-            "a change in expression. Set `length_scaled: true` to correct for it."
+            "a change in expression. Set `length_scaled: true` to correct for it.",
         )

@@ -1,0 +1,69 @@
+"""What the product has to say of an input or a result. Code branches on `code`, never on `text`."""
+
+import json
+import re
+import shlex
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+_OWN_FLAGS = ("preset", "samples")
+
+
+@dataclass(frozen=True)
+class Fix:
+    """A setting to run again with."""
+
+    purpose: str  # such as "To allow for it,"
+    setting: str
+    value: str | list[str] | None
+    dataset: str = ""  # whose setting it is, among several
+
+    @property
+    def flags(self) -> str:
+        if self.setting in _OWN_FLAGS and not self.dataset:
+            return f"--{self.setting} {self.value}"
+        key = f"datasets.{self.dataset}.{self.setting}" if self.dataset else self.setting
+        return f"--set {shlex.quote(f'{key}={_as_yaml(self.value)}')}"
+
+    @property
+    def argument(self) -> str:
+        """Of `cluster`."""
+        value = "None" if self.value is None else json.dumps(self.value, ensure_ascii=False)
+        if self.dataset:
+            return f'"{self.setting}": {value} in datasets["{self.dataset}"]'
+        return f"{self.setting}={value}"
+
+    def sentence(self, *, python: bool = False) -> str:
+        return f"{self.purpose} run again with {self.argument if python else self.flags}."
+
+
+@dataclass(frozen=True)
+class Finding:
+    code: str
+    text: str
+    fix: Fix | None = None
+    dataset: str = ""  # which it is about, among several
+    blocks_verdict: bool = False  # the check against noise cannot be believed
+
+    @property
+    def statement(self) -> str:
+        return f"{self.dataset}: {self.text}" if self.dataset else self.text
+
+    def sentences(self, *, python: bool = False) -> str:
+        return self.statement + (f" {self.fix.sentence(python=python)}" if self.fix else "")
+
+    def __str__(self) -> str:
+        return self.sentences()
+
+
+def about(dataset: str, findings: Iterable[Finding]) -> list[Finding]:
+    return [
+        replace(each, dataset=dataset, fix=each.fix and replace(each.fix, dataset=dataset))
+        for each in findings
+    ]
+
+
+def _as_yaml(value: str | list[str] | None) -> str:
+    if isinstance(value, list):
+        return _as_yaml(value[0]) if len(value) == 1 else f"[{', '.join(map(_as_yaml, value))}]"
+    return value if value and re.fullmatch(r"[^\W\d]\w*", value) else json.dumps(value)
