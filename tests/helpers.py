@@ -11,12 +11,13 @@ import pandas as pd
 
 import compoclust as cc
 from compoclust.analysis.checks.cautions import cautions
+from compoclust.analysis.datasets.reading import read_dataset
 from compoclust.analysis.pipeline import analyse
-from compoclust.analysis.preparation.profiles import estimate_size_factors, make_profiles
+from compoclust.analysis.preparation.profiles import make_profiles
+from compoclust.analysis.preparation.size_factors import estimate_size_factors
 from compoclust.config.plan import analyses, resolve
 from compoclust.config.settings import Sections
 from compoclust.readers.rbridge import start_r
-from compoclust.readers.tables.reading import read_table
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -66,7 +67,7 @@ def read(counts=None, objects=None, **settings):
         key: str(x) if isinstance(x, Path) else x
         for key, x in {"counts": counts, **settings}.items()
     }
-    return read_table(Sections(resolve(given)).read, **objects or {})
+    return read_dataset(Sections(resolve(given)).read, **objects or {})
 
 
 def profiles_of(table, **settings):

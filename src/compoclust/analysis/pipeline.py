@@ -6,7 +6,8 @@ from compoclust.analysis.clustering.choosing_k import decide
 from compoclust.analysis.clustering.fitting import fit_all
 from compoclust.analysis.datasets.joining import naming
 from compoclust.analysis.datasets.profiles import join_profiles
-from compoclust.analysis.preparation.profiles import Profiles, estimate_size_factors
+from compoclust.analysis.preparation.profiles import Profiles
+from compoclust.analysis.preparation.size_factors import estimate_size_factors
 from compoclust.analysis.preparation.transformation import make_points
 from compoclust.analysis.records import Outcome
 from compoclust.config.plan import Analysis

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from compoclust.analysis.checks.cautions import cautions
 from compoclust.analysis.checks.verdict import rows_noun, verdict
 from compoclust.analysis.datasets.joining import join_tables, named, naming
+from compoclust.analysis.datasets.reading import read_dataset
 from compoclust.analysis.pipeline import analyse
 from compoclust.config import plan
 from compoclust.config.datasets import dataset_config, join_settings
@@ -20,7 +21,6 @@ from compoclust.config.settings import ReadSettings, Sections
 from compoclust.config.sources import anchored
 from compoclust.config.workflows import APPLICATIONS, MAIN
 from compoclust.errors import InputError, listing
-from compoclust.readers.tables.reading import read_table
 from compoclust.readers.tables.table import Table
 from compoclust.results.archive import archive_bytes
 from compoclust.results.loading import AnalysisResult, in_memory
@@ -65,7 +65,9 @@ def cluster(counts: Any, samples: Any = None, **settings: Any) -> AnalysisResult
     if objects and config["datasets"]:
         raise InputError("With `datasets`, give None for `counts`, and a table under each.")
     table = (
-        _joined(config, of_datasets) if config["datasets"] else read_table(sections.read, **objects)
+        _joined(config, of_datasets)
+        if config["datasets"]
+        else read_dataset(sections.read, **objects)
     )
     with threadpool_limits(1):  # as in a step: BLAS's sums depend on its threads
         outcome = analyse(table, analysis)
@@ -104,7 +106,7 @@ def _joined(config: Config, objects: dict[str, Config]) -> Table:
     for name in config["datasets"]:
         with naming(name):
             options = ReadSettings.of(dataset_config(config, name))
-            tables.append(named(read_table(options, **objects.get(name, {})), name))
+            tables.append(named(read_dataset(options, **objects.get(name, {})), name))
     return join_tables(tables, join_settings(config))
 
 

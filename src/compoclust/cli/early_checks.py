@@ -15,7 +15,7 @@ from compoclust.analysis.datasets.scores import check_traits
 from compoclust.analysis.preparation.profiles import Profiles, make_profiles
 from compoclust.analysis.preparation.transformation import make_spaces
 from compoclust.config.plan import Analysis
-from compoclust.config.settings import ReadSettings, Sections
+from compoclust.config.settings import Sections
 from compoclust.errors import InputError
 from compoclust.methods.arrays import Floats
 from compoclust.methods.kmeans.engine import kernel_path
@@ -50,7 +50,7 @@ def describe(table: Table) -> list[str]:
 
 def check_analyses(table: Table, run: Run, early: EarlyResults) -> tuple[list[str], list[str]]:
     """Raise InputError, or return notes on the enrichment's input, and warnings."""
-    config, warnings = run.sections, _unused_by_format(table, run.sections.read)
+    config, warnings = run.sections, list[str]()
     kernel_path()
     groups: dict[str, list[Analysis]] = {}
     for analysis in run.analyses.values():
@@ -153,15 +153,3 @@ def _check_indices(profiles: Profiles, spaces: list[Space], analyses: list[Analy
                 f"{start} one coordinate follows from the others, as the parts of a whole do. Set "
                 "transforms to ilr, or use another selection, such as DBI."
             )
-
-
-def _unused_by_format(table: Table, read: ReadSettings) -> list[str]:
-    if table.datasets:  # a shared setting may be meant for any of them
-        return []
-    with_layers = table.format.startswith(("h5ad", "R ", "mothur"))
-    unused = {
-        "sheet": read.sheet and ", sheet " not in table.format,
-        "layer": read.layer and not with_layers,
-        "strand": read.strand != "auto" and "STAR" not in table.format,
-    }
-    return [f"{key} has no effect on this kind of table." for key, idle in unused.items() if idle]

@@ -141,8 +141,6 @@ def _effective(config: Config) -> AnalysisSettings:
         settings[parameter] = None
     if not (settings["changing"] or settings["preset"] == "modules"):
         settings["sample_weights"] = False
-    if not (settings["changing"] or settings["min_fold"]):
-        settings["test"] = "any"
     if settings["model"] != "gaussian":
         settings["covariances"] = None
     if settings["model"] == "poisson" and settings["preset"] == "patterns":

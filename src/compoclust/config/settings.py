@@ -83,6 +83,16 @@ class ProfileSettings(NormalizeSettings):
         """Whether a profile is log ratios already, in which 0 is no change."""
         return self.reference is not None or bool(self.datasets)
 
+    @property
+    def question(self) -> str:
+        """`test`, if a filter asks it."""
+        return self.test if self.changing or self.min_fold else "any"
+
+    @property
+    def uses_conditions(self) -> bool:
+        """Modules are found across the samples, whatever their conditions."""
+        return self.preset != "modules"
+
     def of_dataset(self, name: str) -> Self:
         return replace(self, **self.datasets[name])
 

@@ -11,7 +11,6 @@ _WHEN = {
     "alpha": "it is for the transform alpha",
     "exponent": "it is for the transform logclr",
     "power": "it is for the power transforms",
-    "test": "it is for changing and min_fold, which the preset patterns sets",
     "covariances": "it is for model: gaussian",
 }
 
@@ -54,6 +53,8 @@ def _reasons(config: Config, analyses: Sequence[plan.Analysis]) -> Iterator[tupl
                 "size_factors takes its place" if given else "this input or model has no use for it"
             )
             yield key, _WHEN.get(key, other)
+    if "test" in stated and all(analysis.settings.question == "any" for analysis in planned):
+        yield "test", "it is for changing and min_fold, which the preset patterns sets"
     for key in () if config["samples"] or config["datasets"] else ("sample_column",):
         yield key, "there is no sample sheet"
     if config["missing"] != "impute" and not config["datasets"]:

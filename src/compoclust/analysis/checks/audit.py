@@ -63,7 +63,7 @@ def _confirmed(weighted: Expression, profiles: Profiles) -> Bools:
     confirmed, changes = np.zeros(len(profiles.status), dtype=bool), profiles.changes
     if changes and changes.test and (rate := weighted.settings.changing):
         confirmed[changes.rows] = changes.q_value <= np.clip(rate, _RATE, STRICT)
-    elif can_test(weighted.experiment, weighted.settings.test):
+    elif can_test(weighted.experiment, weighted.settings.question):
         p = p_values(weighted, profiles.expressed)[0]
         confirmed[profiles.expressed] = benjamini_hochberg(p) <= _RATE
     return confirmed

@@ -3,7 +3,7 @@
 import numpy as np
 
 from compoclust.analysis.checks.verdict import many_tiny, verdict
-from compoclust.analysis.preparation.design import reference_of
+from compoclust.analysis.design.reference import reference_of
 from compoclust.analysis.records import Outcome
 from compoclust.findings import Finding
 
@@ -21,7 +21,7 @@ def cautions(outcome: Outcome, noun: str) -> list[Finding]:
             "the others describe few. It is often those that do not change."
         )
         found.append(Finding("dominant_cluster", text))
-    if settings.reference is not None and settings.test == "any" and outcome.profiles.changes:
+    if settings.reference is not None and settings.question == "any" and outcome.profiles.changes:
         experiment = outcome.profiles.experiment
         if len(experiment.factors) > 1 and (column := reference_of(experiment, settings).column):
             text = (

@@ -50,7 +50,7 @@ def surveyed(table: Table, profiles: Profiles, settings: ProfileSettings) -> Pro
 def covaries_otherwise(expression: Expression, expressed: Ints, confirmed: Bools) -> bool:
     """Whether many rows of a cohort move together, and most of those not with the conditions."""
     table, samples = expression.table, expression.by_name
-    if expression.settings.test != "any":  # then few are confirmed, whatever the rest follow
+    if expression.settings.question != "any":  # then few are confirmed, whatever the rest follow
         return False
     if len(samples) < _COHORT or expression.settings.input_type == "proportions":
         return False
@@ -61,13 +61,8 @@ def covaries_otherwise(expression: Expression, expressed: Ints, confirmed: Bools
     return bool(connected.mean() >= _STRONG and confirmed[rows[connected]].mean() < 0.5)
 
 
-def subject_codes(experiment: Experiment) -> Ints:
-    several = len(set(experiment.subjects)) > 1
-    return codes(experiment.subjects if several else experiment.samples)
-
-
 def _survey(rows: Floats, experiment: Experiment, weigh: bool) -> Covariation:
-    return survey(rows, subject_codes(experiment), weigh)
+    return survey(rows, codes(experiment.units), weigh)
 
 
 def _at_most(places: Ints, most: int) -> Ints:

@@ -1,13 +1,15 @@
 """Two halves of the samples, and the analysis's own steps on each. See docs/statistics.md."""
 
 from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from compoclust.analysis.datasets.profiles import JointProfiles
-from compoclust.analysis.preparation.design import design_of, time_ranks
+from compoclust.analysis.design.model import design_of
+from compoclust.analysis.design.time_models import time_model_of
 from compoclust.analysis.preparation.differential import folds
 from compoclust.analysis.preparation.expression import Expression, log_scale
 from compoclust.analysis.preparation.profiles import Profiles
@@ -17,7 +19,7 @@ from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.profiles.coordinates import Space, fit_space
 from compoclust.methods.statistics.linear_model import basis, codes
-from compoclust.methods.validation.halves import Dealing, split_samples
+from compoclust.methods.validation.halves import Strata, split_samples
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.sheets.factors import decides
 from compoclust.readers.tables.table import Table
@@ -36,7 +38,6 @@ class Splits:
     obstacle: Finding | None = None
     checked_by: str = ""  # replicates, times or samples
     single: tuple[str, ...] = ()  # conditions of one sample or subject, which are in neither half
-    interpolated: bool = False  # a half lacks some times
 
 
 def _obstructed(code: str, text: str) -> Splits:
@@ -62,22 +63,19 @@ def splits_of(table: Table, profiles: Profiles, settings: ProfileSettings) -> Sp
         [(half(at, 0), half(at, 1)) for at in range(max(len(own.pairs) for _, own in each))],
         checked_by=min(own.checked_by for _, own in each),
         single=tuple(part.dataset.label(name) for part, own in each for name in own.single),
-        interpolated=any(own.interpolated for _, own in each),
     )
 
 
 def find_splits(experiment: Experiment) -> Splits:
-    """By replicates, or along a curve by alternate times. A subject stays whole."""
-    several = len(set(experiment.subjects)) > 1
-    units = experiment.subjects if several else experiment.samples
-    curved = np.isin(experiment.line_names, experiment.curves)
-    # What each half must have some of: a condition, or a curve.
-    own = list(zip(experiment.line_names, np.where(curved, "", experiment.conditions), strict=True))
-    sizes = Counter(key for key, _ in set(zip(own, units, strict=True)))
-    alone = {name: sizes[key] == 1 for name, key in zip(experiment.conditions, own, strict=True)}
+    """As the time model has it: by replicates, or along a curve by alternate times."""
+    halving, units = time_model_of(experiment).halves(), experiment.units
+    sizes = Counter(stratum for stratum, _ in set(zip(halving.strata, units, strict=True)))
+    alone = {
+        x: sizes[key] == 1 for x, key in zip(experiment.conditions, halving.strata, strict=True)
+    }
     single = tuple(name for name in alone if alone[name])
     if len(single) == len(alone):
-        if several:
+        if units != experiment.samples:
             return _obstructed("single_subjects", "no condition has more than one subject")
         return _obstructed("no_replicates", "there are no replicates")
     if len(alone) == 1:
@@ -85,56 +83,58 @@ def find_splits(experiment: Experiment) -> Splits:
     if (replicated := len(alone) - len(single)) < max(2, len(alone) / 2):
         text = f"there are replicates in only {replicated} of {len(alone)} conditions"
         return _obstructed("few_replicates", text)
-    order = np.array([at for at in experiment.by_name() if sizes[own[at]] > 1])
-    part, wanted = experiment.part(order), {own[at] for at in order}
+    samples = np.array([at for at in experiment.by_name() if sizes[halving.strata[at]] > 1])
+    part = experiment.part(samples)
 
     def complete(half: Ints) -> bool:
-        some = part.part(half)
-        times = Counter(line for line, _ in set(zip(some.line_names, some.times, strict=False)))
-        return (
-            {own[at] for at in order[half]} == wanted
-            and all(times[line] >= 3 for line in part.curves)
-            and not ((part.batches or part.covariates) and design_of(some).confounded())
+        found = Counter(
+            x for x, _ in {(halving.strata[at], experiment.conditions[at]) for at in half}
+        )
+        return all(found[halving.strata[at]] >= halving.fewest[at] for at in samples) and not (
+            (part.batches or part.covariates) and design_of(experiment.part(half)).confounded()
         )
 
-    groups = [own[at] for at in order]
-    if several:  # dealt within the groups that they lie in
+    groups: list[Hashable] = [halving.strata[at] for at in samples]
+    if units != experiment.samples:  # subjects are dealt within the groups that they lie in
         between = [cells for cells in part.factors.values() if decides(part.subjects, cells)]
-        groups = list(zip(*between, [""] * len(order), strict=True))
-    dealing = Dealing(
-        codes([units[at] for at in order]),
-        codes(groups),
-        [codes(cells) for cells in part.batches.values()],
-        time_ranks(part).astype(np.float64) if part.curves else None,
-    )
-    if not (pairs := split_samples(dealing, complete, _SPLITS)):
+        groups = list(zip(*between, [""] * len(samples), strict=True))
+    order = None if halving.order is None else halving.order[samples]
+    if not (pairs := _deal(experiment, samples, groups, order, complete, _SPLITS)):
         what = " and ".join(part.adjusted_for)
         text = f"half of the samples are too few to tell the conditions from {what}"
         return _obstructed("confounded_halves", text)
-    checked_by = "times" if part.curves else "replicates"
-    return Splits(
-        [(order[a], order[b]) for a, b in pairs], None, checked_by, single, bool(part.curves)
-    )
+    return Splits(pairs, None, halving.name, single)
 
 
 def random_splits(experiment: Experiment) -> Splits:
-    """For modules, which need no conditions. A subject stays whole; replicates are dealt out."""
-    order = np.array(experiment.by_name())
-    part = experiment.part(order)
-    several, sizes = len(set(part.subjects)) > 1, Counter(part.conditions)
+    """Halves that need not have every condition. Replicates are still dealt out evenly."""
+    samples, sizes = np.array(experiment.by_name()), Counter(experiment.conditions)
 
     def complete(half: Ints) -> bool:
-        used_up = basis(design_of(part.part(half)).nuisance).shape[1]
-        return 4 * len(half) >= len(order) and len(half) - used_up >= _FEWEST_IN_HALF
+        used_up = basis(design_of(experiment.part(half)).nuisance).shape[1]
+        return 4 * len(half) >= len(samples) and len(half) - used_up >= _FEWEST_IN_HALF
 
-    dealing = Dealing(
-        codes(part.subjects if several else part.samples),
-        codes([name if sizes[name] > 1 and not several else "" for name in part.conditions]),
-        [codes(cells) for cells in part.batches.values()],
-    )
-    if not (pairs := split_samples(dealing, complete, _RANDOM_SPLITS)):
+    apart = experiment.units == experiment.samples
+    groups = [x if sizes[x] > 1 and apart else "" for x in experiment.part(samples).conditions]
+    if not (pairs := _deal(experiment, samples, groups, None, complete, _RANDOM_SPLITS)):
         return _obstructed("few_samples", "there are too few samples to split in halves")
-    return Splits([(order[a], order[b]) for a, b in pairs], None, "samples")
+    return Splits(pairs, None, "samples")
+
+
+def _deal(
+    experiment: Experiment,
+    samples: Ints,
+    groups: Sequence[Hashable],
+    order: Floats | None,
+    complete: Callable[[Ints], bool],
+    most: int,
+) -> list[tuple[Ints, Ints]]:
+    """Each group of these `samples` goes to both halves in turn. A subject stays whole."""
+    units = codes([experiment.units[at] for at in samples])
+    batches = [codes(cells) for cells in experiment.part(samples).batches.values()]
+    strata = Strata(units, codes(groups), batches, order)
+    pairs = split_samples(strata, lambda half: complete(samples[half]), most)
+    return [(samples[a], samples[b]) for a, b in pairs]
 
 
 @dataclass(frozen=True)
@@ -195,7 +195,7 @@ class Halves:
         to change, so that patterns which differ only there are not merged.
         """
         expression, (a, b) = self.expression, self.splits.pairs[0]
-        if half is None and self.splits.interpolated:  # as smooth as the halves are
+        if half is None and self.splits.checked_by == "times":  # as smooth as the halves are
             means = (expression.condition_means(rows, a) + expression.condition_means(rows, b)) / 2
         else:
             means = expression.condition_means(rows, np.append(a, b) if half is None else half)

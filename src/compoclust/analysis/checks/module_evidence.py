@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.checks.covariation import subject_codes
 from compoclust.analysis.checks.halves import random_splits
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.analysis.preparation.statuses import UNASSIGNED
@@ -17,6 +16,7 @@ from compoclust.methods.models.base import Fit
 from compoclust.methods.modules import cohesion
 from compoclust.methods.modules.covariation import FEWEST_ROWS
 from compoclust.methods.profiles.whitening import centered_directions
+from compoclust.methods.statistics.linear_model import codes
 from compoclust.readers.tables.table import Table
 
 _FEW_SAMPLES = 12
@@ -35,7 +35,7 @@ def check_modules(
 
     def points(half: Ints) -> Floats:
         rows = centered_directions(expression.logs(profiles.rows, half))
-        subjects = subject_codes(table.experiment.part(half))
+        subjects = codes(table.experiment.part(half).units)
         return cohesion.own_points(rows, subjects, settings.sample_weights, factors)
 
     def judged(split: tuple[Ints, Ints]) -> tuple[Floats, Floats]:

@@ -5,7 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from compoclust.analysis.preparation.design import design_of
+from compoclust.analysis.design.model import design_of
+from compoclust.analysis.design.time_models import time_ranks
 from compoclust.analysis.preparation.expression import Expression, log_scale
 from compoclust.analysis.preparation.weights import typical_rows
 from compoclust.errors import listing, quoted
@@ -73,10 +74,11 @@ def _describe(
 
 
 def _ends_of_curves(used: Expression) -> Bools:
-    times, lines = np.array(used.experiment.times), np.array(used.experiment.line_names)
+    lines = np.array(used.experiment.line_names)
     ends = np.zeros(len(lines), dtype=bool)
-    for own in (lines == line for line in used.experiment.curves):
-        ends |= own & np.isin(times, [times[own].min(), times[own].max()])
+    for on_line in (lines == line for line in used.experiment.curves):
+        ranks = time_ranks(used.experiment)
+        ends |= on_line & np.isin(ranks, [ranks[on_line].min(), ranks[on_line].max()])
     return ends
 
 

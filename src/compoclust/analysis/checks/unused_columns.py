@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compoclust.analysis.preparation.design import design_of, model_columns
+from compoclust.analysis.design.model import design_of, model_columns
 from compoclust.analysis.preparation.differential import Stratum, can_test, p_values, strata
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.errors import quoted
@@ -43,14 +43,14 @@ class _TestSummary:
 def judge_columns(weighted: Expression, rows: Ints) -> list[Finding]:
     """Warnings about columns that would sharpen the test, and doubts if one would undo it."""
     experiment = weighted.experiment
-    if len(rows) < _FEWEST_ROWS or not can_test(experiment, weighted.settings.test):
+    if len(rows) < _FEWEST_ROWS or not can_test(experiment, weighted.settings.question):
         return []
     found = _ranked(weighted, rows)
     hints, doubts, before = [], [], None
     named: list[_Candidate] = []
     for candidate, p, share in found[:_MOST_REFITS]:
         setting, richer = _with(experiment, candidate)
-        if not can_test(richer, weighted.settings.test):
+        if not can_test(richer, weighted.settings.question):
             continue
         before = before or _summarize_test(weighted, rows)
         fix = _fix(experiment, candidate.column, setting) if candidate.column else None

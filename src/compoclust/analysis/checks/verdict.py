@@ -7,10 +7,10 @@ import numpy as np
 
 from compoclust.analysis.checks.module_evidence import module_verdict
 from compoclust.analysis.checks.reproducibility import HANDFUL
+from compoclust.analysis.design.time_models import FEWEST_TIMES
 from compoclust.analysis.records import Outcome, Verdict
 from compoclust.errors import listing
 from compoclust.findings import Fix
-from compoclust.readers.sheets.time_course import FEWEST_TIMES
 from compoclust.readers.sheets.times import looks_timed
 
 _BARELY = 0.005  # a q-value that one table of noise in 200 reaches
@@ -91,7 +91,7 @@ def _unchanged(outcome: Outcome, noun: str) -> Verdict:
             "Only small changes.",
         )
     change = {"any": "changes between the conditions", "interaction": "responds differently"}.get(
-        settings.test, f"changes with {settings.test}"
+        settings.question, f"changes with {settings.question}"
     )
     text = f"None of the {len(changes.rows):,} {noun} {change}, so there are no clusters."
     if outcome.evidence.obstacle or outcome.profiles.experiment.adjusted_for or outcome.datasets:

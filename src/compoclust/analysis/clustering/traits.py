@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compoclust.analysis.clustering.scores import Scores, score_clusters
-from compoclust.analysis.preparation.design import as_profiled, design_of, model_columns
+from compoclust.analysis.design.model import as_profiled, design_of, model_columns
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.config.settings import AnalysisSettings
 from compoclust.errors import InputError, listing, quoted, suggestion
@@ -111,7 +111,7 @@ def _read(
     experiment: Experiment, name: str, cells: list[str]
 ) -> tuple[list[str], Floats, list[str]]:
     """A trait's levels and values, and any words among its numbers."""
-    if experiment.times and name == list(experiment.factors)[-1]:
+    if name == experiment.time_column:
         return [], np.array(experiment.times), []
     numeric, numbers = np.array([bool(as_numbers([x])) for x in cells]), np.full(len(cells), np.nan)
     numbers[numeric] = as_numbers(np.array(cells)[numeric].tolist()) or np.nan

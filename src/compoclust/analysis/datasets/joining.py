@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from compoclust.analysis.datasets.reading import NO_EFFECT
 from compoclust.analysis.enrichment.id_spellings import Column, link
 from compoclust.config.datasets import JoinSettings
 from compoclust.errors import InputError, listing, quoted
@@ -47,7 +48,8 @@ def join_tables(tables: Sequence[Table], options: Sequence[JoinSettings]) -> Tab
         if datasets:
             rows, said = _match(datasets[0], table, own)
             notes += [f"{name}: {text}" for text in said]
-        findings += table.findings
+        # A shared setting may be meant for another set.
+        findings += [each for each in table.findings if each.code != NO_EFFECT]
         datasets.append(Dataset(name, table, rows, own.held_out))
     clustered = [each for each in datasets if not each.held_out]
     in_all = np.all([each.rows >= 0 for each in clustered], axis=0)

@@ -140,7 +140,7 @@ def _sizes(parts: list[Part]) -> list[float]:
 
     def changing(part: Part) -> Ints:
         own = part.profiles
-        tested = can_test(own.experiment, part.expression.settings.test)
+        tested = can_test(own.experiment, part.expression.settings.question)
         return own.rows[own.audit.confirmed[own.rows]] if tested else own.rows
 
     def size(part: Part, rows: Ints) -> float:

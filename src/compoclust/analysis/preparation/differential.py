@@ -5,18 +5,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from compoclust.analysis.preparation.design import design_of, tested_column
+from compoclust.analysis.design.model import design_of
+from compoclust.analysis.design.questions import question_of
+from compoclust.analysis.design.time_models import FEWEST_TIMES
 from compoclust.analysis.preparation.expression import Expression, log_scale
 from compoclust.analysis.preparation.weights import typical_rows
 from compoclust.errors import InputError
 from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.statistics.fdr import benjamini_hochberg, simes
-from compoclust.methods.statistics.linear_model import Design, codes, indicators, project
+from compoclust.methods.statistics.linear_model import Design, indicators, project
 from compoclust.methods.statistics.missing_values import absence_p_values
 from compoclust.methods.statistics.sample_weights import estimate_weights
 from compoclust.readers.sheets.experiment import Experiment
-from compoclust.readers.sheets.time_course import FEWEST_TIMES
 
 if TYPE_CHECKING:
     from compoclust.methods.statistics.moderated_test import Prior
@@ -77,7 +78,7 @@ def find_changes(expression: Expression, expressed: Ints, test: Test | None = No
             f"than {np.log2(settings.min_fold):.3g}. If they are not, set min_fold to null."
         )
         findings.append(Finding("fold_of_values", text))
-    if settings.changing and not can_test(experiment, settings.test):
+    if settings.changing and not can_test(experiment, settings.question):
         if settings.preset != "patterns":
             raise InputError(
                 "`changing` needs replicates to measure noise by, and there are none. Give a "
@@ -92,7 +93,7 @@ def find_changes(expression: Expression, expressed: Ints, test: Test | None = No
         largest = settings.changing * float(np.mean(q <= settings.changing))
         test, p, q = test or replace(learnt, largest_p=largest), p[chosen], q[chosen]
         kept &= p <= test.largest_p
-        if (between := design_of(experiment, settings.test).between_subjects()) and not (
+        if (between := design_of(experiment, settings.question).between_subjects()) and not (
             between[0].testable
         ):
             text = (
@@ -123,7 +124,7 @@ def p_values(expression: Expression, rows: Ints, test: Test | None = None) -> tu
         )
         found.append(p)
         learnt = replace(learnt, prior_between=prior, subject_weights=between.design.weights)
-    if expression.dropout and within.gaps is not None and expression.settings.test == "any":
+    if expression.dropout and within.gaps is not None and expression.settings.question == "any":
         conditions = indicators(expression.experiment.part(expression.by_name).conditions)
         found.append(absence_p_values(within.logs, within.gaps, conditions, expression.dropout))
     return simes(np.array(found)), learnt
@@ -132,7 +133,7 @@ def p_values(expression: Expression, rows: Ints, test: Test | None = None) -> tu
 def strata(expression: Expression, rows: Ints, weights: Floats | None = None) -> list[Stratum]:
     """The samples are in the order of their names. `weights` are the subjects', if known."""
     samples = expression.by_name
-    design = design_of(expression.experiment.part(samples), expression.settings.test)
+    design = design_of(expression.experiment.part(samples), expression.settings.question)
     within = Stratum(*expression.measured(rows, samples), design)
     if not (nested := design.between_subjects()):
         return [within]
@@ -152,35 +153,12 @@ def folds(expression: Expression, rows: Ints, samples: Ints | None = None) -> Fl
     """The size of the effect that is tested, from the condition means or the fitted curves."""
     settings, experiment = expression.settings, expression.experiment
     means = expression.condition_means(rows, samples, smooth=True)
-    if settings.test == "any" and settings.input_type != "values":
+    if settings.question == "any" and settings.input_type != "values":
         with np.errstate(divide="ignore", invalid="ignore"):
             ratio = (means.max(axis=1) + settings.pseudocount) / (
                 means.min(axis=1) + settings.pseudocount
             )
         return np.where(np.isnan(ratio), 1, ratio).round(10)
-    each = experiment.part(map(experiment.conditions.index, expression.conditions))
-    spans = _spans(log_scale(means, settings), each, settings.test)
-    return np.asarray(np.exp2(np.minimum(spans, 900))).round(10)
-
-
-def _spans(logs: Floats, each: Experiment, test: str) -> Floats:
-    """For a column, the widest difference that it makes while the other columns stay. For the
-    interaction, the most that such a difference itself differs."""
-    if test == "any":
-        return np.asarray(np.ptp(logs, axis=1))
-    # Every interaction involves some column other than the one with the most values.
-    by_size = sorted(each.factors, key=lambda name: len(set(each.factors[name])))
-    spans = np.zeros(len(logs))
-    for name in by_size[:-1] if test == "interaction" else [tested_column(each, test)]:
-        own = codes(each.factors[name])
-        rest = codes([0] * len(own), *(x for key, x in each.factors.items() if key != name))
-        grid = np.full((own.max() + 1, rest.max() + 1, len(logs)), np.nan)
-        grid[own, rest] = logs.T
-        for lines in (grid[at + 1 :] - grid[at] for at in range(len(grid) - 1)):
-            found = (
-                np.fmax.reduce(lines, 1) - np.fmin.reduce(lines, 1)
-                if test == "interaction"
-                else np.fmax.reduce(np.abs(lines), 1)
-            )
-            spans = np.fmax(spans, np.fmax.reduce(found))
-    return spans
+    question = question_of(experiment, settings.question)
+    sizes = question.effect(experiment, log_scale(means, settings))
+    return np.asarray(np.exp2(np.minimum(sizes, 900))).round(10)

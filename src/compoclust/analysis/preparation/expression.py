@@ -7,16 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compoclust.analysis.preparation.design import (
-    as_profiled,
-    curve_basis,
-    design_of,
-    reference_of,
-    time_ranks,
-)
+from compoclust.analysis.design.model import as_profiled, design_of
+from compoclust.analysis.design.reference import reference_of
+from compoclust.analysis.design.time_models import time_model_of, time_ranks
 from compoclust.config.settings import ProfileSettings
 from compoclust.methods.arrays import Bools, Floats, Ints, by_blocks, close, ordered_sum
-from compoclust.methods.statistics.linear_model import basis, indicators, project
+from compoclust.methods.statistics.linear_model import indicators, project
 from compoclust.methods.statistics.missing_values import Dropout, observed_means
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.tables.table import Table
@@ -69,26 +65,25 @@ class Expression:
         levels = self.levels(rows, samples)
         if self.settings.input_type == "values" or not self.settings.pseudocount:
             return log_scale(levels, self.settings)
-        levels += (
-            self.settings.pseudocount
-        )  # in place: on a large table, new memory is what takes time
+        # In place: on a large table, new memory is what takes time.
+        levels += self.settings.pseudocount
         return np.log2(levels, out=levels)
 
     def condition_means(
         self, rows: Ints, samples: Ints | None = None, *, smooth: bool = False
     ) -> Floats:
         """Rows × all conditions, weighted. A condition that `samples` lack is read off its curve,
-        or else is the row's mean. `smooth` fits the curves, as windows always do."""
+        or else is the row's mean. `smooth` fits the curves."""
         values = self.levels(rows, samples)
         part = self.experiment if samples is None else self.experiment.part(samples)
         names, weights = np.array(part.conditions), np.array(part.weights or [1.0] * len(values.T))
         groups = [names == name for name in self.conditions]
         totals = np.array([ordered_sum(weights[group]) for group in groups])
         sums = [ordered_sum(values[:, at] * weights[at]) for at in groups if at.any()]
-        means, smooth = np.column_stack(sums) / totals[totals > 0], smooth or part.windows
-        if totals.all() and not (smooth and part.curves):
+        means = np.column_stack(sums) / totals[totals > 0]
+        if (mapping := time_model_of(self.experiment).interpolate(totals, smooth)) is None:
             return means
-        return self.on_log_scale(means, lambda logs: project(logs, self._spread(totals, smooth)))
+        return self.on_log_scale(means, lambda logs: project(logs, mapping))
 
     def as_profiles(self, values: Floats, conditions: list[str], means: Floats) -> Floats:
         """Of columns that have these `conditions`: shares, or log ratios to the reference's
@@ -116,22 +111,6 @@ class Expression:
             return changed
         # Above minus the pseudocount, which the profile adds back.
         return np.maximum(np.exp2(changed) - _offsets(values, settings), -settings.pseudocount)
-
-    def _spread(self, totals: Floats, smooth: bool) -> Floats:
-        """The map from the conditions that have samples, of these weights, to all conditions."""
-        each = self.experiment.part(map(self.experiment.conditions.index, self.conditions))
-        present = totals > 0
-        spread = np.where(present, np.eye(len(totals))[present], 1 / present.sum())
-        for line in each.curves:
-            own, ranks = np.array(each.line_names) == line, time_ranks(each)
-            known = np.flatnonzero(own & present)
-            known = known[np.argsort(ranks[known])]
-            spread[:, own] = [np.interp(ranks[own], ranks[known], x[known]) for x in spread]
-            if smooth:
-                root = np.sqrt(np.where(present, totals, totals[known].min())[own])[:, None]
-                curve = basis(root * curve_basis(each)[own])
-                spread[:, own] = spread[:, own] @ (root * curve) @ (curve / root).T
-        return np.asarray(spread)
 
     def _filled(self, logs: Floats, gaps: Bools, part: Experiment) -> Floats:
         """From replicates where there are any; else low if gaps mean low, else from neighbours."""

@@ -23,7 +23,7 @@ SET_ASIDE = Finding(
 def is_overfitted(weighted: Expression, expressed: Ints) -> bool:
     """Whether the noise is like that, and most discoveries rest on the weights."""
     rows = typical_rows(weighted, expressed)
-    if len(rows) < _FEWEST_ROWS or not can_test(weighted.experiment, weighted.settings.test):
+    if len(rows) < _FEWEST_ROWS or not can_test(weighted.experiment, weighted.settings.question):
         return False
     independent = (
         independent_rows(residual_similarity(x.design.fit(x.logs, x.gaps).residuals), x.design)

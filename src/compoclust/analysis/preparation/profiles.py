@@ -4,12 +4,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from compoclust.analysis.preparation.design import check_design
+from compoclust.analysis.design.model import check_design
 from compoclust.analysis.preparation.differential import Changes, Test, can_test, find_changes
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.gaps import dropout_of, gap_findings
 from compoclust.analysis.preparation.overfitted_weights import SET_ASIDE, is_overfitted
-from compoclust.analysis.preparation.quiet_rows import steadied
+from compoclust.analysis.preparation.size_factors import refine_size_factors
 from compoclust.analysis.preparation.statuses import (
     CLUSTERED,
     UNCHANGED,
@@ -18,12 +18,11 @@ from compoclust.analysis.preparation.statuses import (
 )
 from compoclust.analysis.preparation.thresholds import require_conditions, unsuited, with_scale
 from compoclust.analysis.preparation.weights import with_weights
-from compoclust.config.settings import NormalizeSettings, ProfileSettings
+from compoclust.config.settings import ProfileSettings
 from compoclust.errors import InputError
 from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats, Ints, by_blocks, ordered_mean
 from compoclust.methods.modules.covariation import Covariation
-from compoclust.methods.profiles.size_factors import named_size_factors
 from compoclust.methods.statistics.missing_values import Dropout, observed_means
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.tables.table import Table
@@ -76,18 +75,6 @@ class Standard:
     test: Test | None
 
 
-def estimate_size_factors(table: Table, settings: NormalizeSettings) -> Floats:
-    if settings.normalization == "given":
-        assert table.size_factors is not None
-        return table.size_factors
-    if settings.normalization == "none":
-        return np.ones(len(table.samples))
-    try:
-        return named_size_factors(table.complete_values, settings.normalization, table.samples)
-    except InputError as error:
-        raise InputError(f"{table.source}: {error}") from None
-
-
 def make_profiles(
     table: Table, factors: Floats, settings: ProfileSettings, standard: Standard | None = None
 ) -> Profiles:
@@ -101,7 +88,7 @@ def make_profiles(
     settings, experiment = with_scale(settings, table), (standard or table).experiment
     check_design(experiment, settings)
     if settings.preset == "modules" and not standard:
-        factors = steadied(table, factors, settings)
+        factors = refine_size_factors(table, factors, settings)
     if table.gaps is None:
         means = by_blocks(lambda rows: ordered_mean(rows / factors), table.values)
     else:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.preparation.design import design_of
+from compoclust.analysis.design.model import design_of
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.methods.arrays import Ints
 from compoclust.methods.statistics.sample_weights import (

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 
 from compoclust.analysis.datasets.profiles import JointProfiles
-from compoclust.analysis.preparation.design import reference_of
+from compoclust.analysis.design.reference import reference_of
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.records import Outcome
 from compoclust.analysis.summaries.axis import Axis, compared_groups

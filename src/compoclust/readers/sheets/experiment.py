@@ -20,13 +20,14 @@ class Experiment:
     times: list[float] = field(default_factory=list)  # in one unit
     time_title: str = ""  # for an axis, with the unit if there is one
     lines: list[str] = field(default_factory=list)  # of a time course: the other factors, joined
+    # The analysis fills in these two, and the weights.
     curves: tuple[str, ...] = ()  # the lines in which neighbouring times stand in for replicates
     windows: bool = False  # there are so many times that each condition is a window of them
     subject_column: str = ""
     subjects: list[str] = field(default_factory=list)
     batches: Columns = field(default_factory=dict)
     covariates: dict[str, list[float] | list[str]] = field(default_factory=dict)
-    weights: list[float] = field(default_factory=list)  # only once the profiles are made
+    weights: list[float] = field(default_factory=list)
     unused: Columns = field(default_factory=dict)  # the sheet's other columns
     candidates: tuple[str, ...] = ()  # columns that could be the condition, if a guess left doubt
     mixed: tuple[str, ...] = ()  # columns of time or treatment that vary within a condition
@@ -41,6 +42,15 @@ class Experiment:
         """As `lines`, but a single line is there too, with no name."""
         return self.lines or [""] * len(self.samples)
 
+    @property
+    def time_column(self) -> str:
+        return list(self.factors)[-1] if self.times else ""
+
+    @property
+    def units(self) -> list[str]:
+        """Each sample's independent unit: its subject if there are several, or else itself."""
+        return self.subjects if len(set(self.subjects)) > 1 else self.samples
+
     def part(self, samples: Iterable[int]) -> "Experiment":
         """These samples, in this order."""
         places = list(samples)
@@ -52,6 +62,10 @@ class Experiment:
         for name in _BY_COLUMN:
             changes[name] = {key: chosen(cells) for key, cells in getattr(self, name).items()}
         return replace(self, **changes)
+
+    def by_condition(self) -> "Experiment":
+        """The first sample of each."""
+        return self.part(map(self.conditions.index, dict.fromkeys(self.conditions)))
 
     def by_name(self) -> list[int]:
         """An order of the samples that does not depend on the input's."""

@@ -60,6 +60,17 @@ def looks_timed(cells: Sequence[str]) -> bool:
     return bool(_scale(unit)[0]) and len(set(values)) > 1 and not (coded or cultures)
 
 
+def same_time(cells: Sequence[str], written: str) -> str | None:
+    """The cell that has this time. A name such as control_0 is no time."""
+    with suppress(NotATime):
+        unit = _value(written, dashed=False)[1]
+        used = {_value(cell, dashed=False)[1] for cell in cells}
+        if _scale(unit)[0] or unit in used or unit.casefold() in ("", "m", *_ANY_TIME):
+            *times, wanted = _values([*cells, written])[0]
+            return cells[times.index(wanted)] if wanted in times else None
+    return None
+
+
 def _values(cells: Sequence[str]) -> tuple[list[float], str]:
     distinct = list(dict.fromkeys(cells))
     with suppress(ValueError, TypeError):

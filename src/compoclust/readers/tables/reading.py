@@ -13,7 +13,6 @@ from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.sheets.matching import match_sheet
 from compoclust.readers.sheets.replicates import replicate_groups
 from compoclust.readers.sheets.sheet import Sheet, find_heading, open_sheet
-from compoclust.readers.sheets.time_course import with_curves
 from compoclust.readers.tables import checks, duplicates, judgement
 from compoclust.readers.tables.counts import read_counts
 from compoclust.readers.tables.extras import read_size_factors, read_subset
@@ -55,8 +54,6 @@ def read_table(
     design = Design(Experiment(raw.samples, raw.samples)) if new_rows_for else _design(raw, options)
     order = design.experiment.by_time()
     raw.keep_samples(order)
-    experiment, notes = with_curves(design.experiment.part(order))
-    raw.notes += notes
     other_ids = duplicates.drop_unnamed(raw)
     gaps = checks.check_cells(raw, options)
     incomplete = checks.incomplete_rows(raw, gaps, options)
@@ -89,7 +86,7 @@ def read_table(
         tool=raw.tool,
         ids=raw.ids,
         names=names,
-        experiment=experiment,
+        experiment=design.experiment.part(order),
         values=raw.values,
         likely_type=likely,
         applied=raw.applied | ({"layer": options.layer} if options.layer else {}),

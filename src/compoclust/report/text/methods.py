@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.preparation.design import reference_of
+from compoclust.analysis.design.reference import reference_of
+from compoclust.analysis.design.time_models import time_ranks
 from compoclust.analysis.preparation.differential import Test
-from compoclust.analysis.preparation.quiet_rows import steadied
+from compoclust.analysis.preparation.size_factors import refine_size_factors
 from compoclust.analysis.records import Enriched, Outcome
 from compoclust.config.settings import Sections
 from compoclust.methods.profiles.transforms import TRANSFORMS
@@ -129,7 +130,7 @@ def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
         yield f"{s.input_type.capitalize()} were {_NORMALIZATIONS[s.normalization]}."
     factors = profiles.size_factors
     scaled = s.preset == "modules" and s.input_type != "values"
-    if scaled and steadied(table, factors, s) is not factors:
+    if scaled and refine_size_factors(table, factors, s) is not factors:
         yield f"Size factors were then corrected by the quarter of the {noun} that varied least."
     if table.gaps is not None:
         rest = (
@@ -140,7 +141,8 @@ def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
             f"filled in from replicates, or else {rest}; tests used the observed values only."
         )
     if experiment.windows:
-        yield f"Samples were grouped in {len(set(experiment.times))} windows of neighbouring times."
+        windows = time_ranks(experiment).max() + 1
+        yield f"Samples were grouped in {windows} windows of neighbouring times."
     if experiment.weights:
         yield "Each sample was weighted by its estimated precision (Ritchie et al. 2006)."
     if removed := removed_columns(table, outcome):

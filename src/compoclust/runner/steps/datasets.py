@@ -1,15 +1,15 @@
 """The steps that differ if there are several data sets."""
 
 from compoclust.analysis.datasets.joining import join_tables, named
+from compoclust.analysis.datasets.reading import read_dataset
 from compoclust.config.datasets import JoinSettings
 from compoclust.config.settings import ProfileSettings
-from compoclust.readers.tables.reading import read_table
 from compoclust.runner.jobs.job import Job, log
 from compoclust.runner.steps.prepare import save_table
 
 
 def read(job: Job) -> None:
-    save_table(job, named(read_table(job.sections.read), job.settings["name"]))
+    save_table(job, named(read_dataset(job.sections.read), job.settings["name"]))
 
 
 def join(job: Job) -> None:

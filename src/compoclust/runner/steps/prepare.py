@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from compoclust.analysis.preparation.profiles import estimate_size_factors
+from compoclust.analysis.preparation.size_factors import estimate_size_factors
 from compoclust.analysis.preparation.transformation import make_points
 from compoclust.config.settings import NormalizeSettings, ProfileSettings, TransformSettings
 from compoclust.readers.tables.table import Table
@@ -10,9 +10,9 @@ from compoclust.runner.jobs.job import Job, log
 
 
 def read(job: Job) -> None:
-    from compoclust.readers.tables.reading import read_table
+    from compoclust.analysis.datasets.reading import read_dataset
 
-    save_table(job, read_table(job.sections.read))
+    save_table(job, read_dataset(job.sections.read))
 
 
 def save_table(job: Job, table: Table) -> None:

@@ -1,8 +1,4 @@
-"""Correct the size factors by the rows that vary least.
-
-Where large modules rise and fall, size factors follow them a little. Every steady row then seems to
-move the other way, and together they would make a module that is not there.
-"""
+"""The samples' size factors."""
 
 from dataclasses import replace
 
@@ -10,15 +6,34 @@ import numpy as np
 
 from compoclust.analysis.preparation.expression import log_scale
 from compoclust.analysis.preparation.statuses import CLUSTERED, first_statuses
-from compoclust.config.settings import ProfileSettings
+from compoclust.config.settings import NormalizeSettings, ProfileSettings
+from compoclust.errors import InputError
 from compoclust.methods.arrays import Floats, ordered_mean
+from compoclust.methods.profiles.size_factors import named_size_factors
 from compoclust.readers.tables.table import Table
 
 _QUIET, _ROUNDS, _FEWEST_ROWS = 0.25, 3, 200
 
 
-def steadied(table: Table, factors: Floats, settings: ProfileSettings) -> Floats:
-    """Factors that the user gave, or asked to do without, stay as they are."""
+def estimate_size_factors(table: Table, settings: NormalizeSettings) -> Floats:
+    if settings.normalization == "given":
+        assert table.size_factors is not None
+        return table.size_factors
+    if settings.normalization == "none":
+        return np.ones(len(table.samples))
+    try:
+        return named_size_factors(table.complete_values, settings.normalization, table.samples)
+    except InputError as error:
+        raise InputError(f"{table.source}: {error}") from None
+
+
+def refine_size_factors(table: Table, factors: Floats, settings: ProfileSettings) -> Floats:
+    """Re-centre on the least variable quarter of genes.
+
+    Where large modules rise and fall, size factors follow them a little. Every steady row then
+    seems to move the other way, and together they would make a module that is not there. Factors
+    that the user gave, or asked to do without, stay as they are.
+    """
     if settings.normalization in ("none", "given"):
         return factors
     values = table.values / factors

@@ -1,0 +1,62 @@
+"""Planted effects in experiments that use two features at once."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import compoclust as cc
+
+from helpers import analysed, read
+
+PATTERNS = {"preset": "patterns", "k_max": 8, "effort": 0.1}
+
+
+def planted(*shapes, rows=1000, size=50, noise=0.2, seed=0):
+    """Counts whose first rows follow these log2 shapes, `size` rows each. The rest are flat."""
+    random, logs = np.random.default_rng(seed), np.zeros((rows, len(shapes[0])))
+    logs[: size * len(shapes)] = np.repeat(shapes, size, axis=0)
+    means = random.lognormal(7, 0.7, (rows, 1)) * np.exp2(logs)
+    counts = random.poisson(random.gamma(noise**-2, means * noise**2))
+    return pd.DataFrame(counts).rename(index="g{}".format, columns="s{}".format)
+
+
+def sheet(**columns):
+    return pd.DataFrame(columns).rename(index="s{}".format).reset_index(names="sample")
+
+
+@pytest.mark.parametrize("lost", [1, 20])
+def test_a_long_course_survives_lost_replicates(lost):
+    hours = np.delete(np.repeat(np.arange(54) * 4, 2), np.arange(lost) * 4)
+    waves = [1.2 * np.cos(2 * np.pi * (hours - peak) / 24) for peak in (0, 6, 12, 18)]
+    found = analysed(planted(*waves), sheet(hour=hours), time="hour", **PATTERNS)
+    assert found.fit.k == 4
+    assert (found.labels()[:200] >= 0).sum() >= 198
+    assert (found.labels()[200:] >= 0).sum() <= 15
+
+
+def test_windows_leave_the_times_as_they_are():
+    ages = np.random.default_rng(0).uniform(20, 80, 60).round(3)
+    table = read(objects={"counts": planted(ages / 30), "samples": sheet(age=ages)}, time="age")
+    assert len(set(table.conditions)) == 24
+    assert table.experiment.times == sorted(ages)
+
+
+def drug_at_all_times(reference):
+    groups, days = np.repeat(["control", "drug"], 9), np.tile(np.repeat([0, 1, 2], 3), 2)
+    counts, design = planted(2.0 * (groups == "drug")), {"condition": "group", "time": "day"}
+    return analysed(
+        counts, sheet(group=groups, day=days), reference=reference, **design, **PATTERNS
+    )
+
+
+def test_a_whole_condition_is_a_reference_though_it_ends_in_a_time():
+    profiles = drug_at_all_times("control_0").profiles
+    assert profiles.columns == ["control_1", "control_2", "drug_0", "drug_1", "drug_2"]
+    assert_allclose(np.median(profiles.values, axis=0), [0, 0, 2, 2, 2], atol=0.15)
+
+
+@pytest.mark.parametrize("reference", ["contrl_0", "control_0h", "baseline0"])
+def test_a_name_that_ends_in_a_time_is_not_that_time(reference):
+    with pytest.raises(cc.InputError, match="is no group, time or condition"):
+        drug_at_all_times(reference)
