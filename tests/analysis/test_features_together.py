@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import compoclust as cc
+from compoclust.analysis.checks.verdict import verdict
 
 from helpers import analysed, read
 
@@ -60,3 +61,15 @@ def test_a_whole_condition_is_a_reference_though_it_ends_in_a_time():
 def test_a_name_that_ends_in_a_time_is_not_that_time(reference):
     with pytest.raises(cc.InputError, match="is no group, time or condition"):
         drug_at_all_times(reference)
+
+
+@pytest.mark.parametrize("normalization", ["total", "upper_quartile", "tmm", "deseq"])
+def test_gaps_are_no_zeros_to_the_size_factors(normalization):
+    whole = planted(np.zeros(8), rows=2000) * [1, 2, 3, 1, 2, 1, 1, 3]
+    gaps = (np.random.default_rng(0).random(whole.shape) < 0.4) & (np.arange(8) >= 4)
+    settings = PATTERNS | {"normalization": normalization, "changing": None, "min_fold": 1.5}
+    samples = sheet(condition=np.repeat(["a", "b"], 4))
+    expected = analysed(whole, samples, **settings)
+    found = analysed(whole.mask(gaps), samples, missing="impute", **settings)
+    assert_allclose(found.profiles.size_factors, expected.profiles.size_factors, rtol=0.03)
+    assert verdict(found, "genes").kind == "noise"

@@ -171,7 +171,13 @@ def test_a_saved_config_with_a_removed_setting_still_runs(clip, tmp_path, capsys
     record = json.loads((ROOT / "tests/saved/0.3.0/results/provenance.json").read_text())
     saved = record["config"] | {"counts": str(TOY / "counts.tsv"), "samples": None}
     saved |= {key: resolve({})[key] for key in ReadSettings.names() if key != "counts"}
-    saved |= {"preset": "paper", "changing": None, "min_fold": None, "reference": None}
+    saved |= {
+        "preset": "paper",
+        "changing": None,
+        "min_fold": None,
+        "reference": None,
+        "test": "any",
+    }
     assert saved["multiomics"]["clip"] is True
     saved["multiomics"]["clip"] = clip
     resolved_config.write(path := tmp_path / "config.resolved.yaml", saved)

@@ -10,6 +10,7 @@ from compoclust.config.settings import NormalizeSettings, ProfileSettings
 from compoclust.errors import InputError
 from compoclust.methods.arrays import Floats, ordered_mean
 from compoclust.methods.profiles.size_factors import named_size_factors
+from compoclust.methods.statistics.missing_values import filled_in_proportion
 from compoclust.readers.tables.table import Table
 
 _QUIET, _ROUNDS, _FEWEST_ROWS = 0.25, 3, 200
@@ -21,8 +22,12 @@ def estimate_size_factors(table: Table, settings: NormalizeSettings) -> Floats:
         return table.size_factors
     if settings.normalization == "none":
         return np.ones(len(table.samples))
+    values = table.complete_values
+    # The methods that go by ratios pass over a gap, as they do over a zero.
+    if table.gaps is not None and settings.normalization in ("total", "upper_quartile"):
+        values = filled_in_proportion(table.values, table.gaps)
     try:
-        return named_size_factors(table.complete_values, settings.normalization, table.samples)
+        return named_size_factors(values, settings.normalization, table.samples)
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
 

@@ -1,4 +1,4 @@
-"""Gaps that mean "too little to detect", as in proteomics."""
+"""Gaps: what they would have held, and whether they mean "too little to detect"."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from compoclust.methods.arrays import Bools, Floats, ordered_sum
 
-_BANDS = 10
+_BANDS, _ROUNDS = 10, 10
 _MOSTLY, _FEWEST_GAPS = 2 / 3, 20
 
 
@@ -19,6 +19,19 @@ class Dropout:
 
 def observed_means(logs: Floats, gaps: Bools) -> Floats:
     return np.asarray(ordered_sum(np.where(gaps, 0, logs)) / np.maximum((~gaps).sum(axis=1), 1))
+
+
+def filled_in_proportion(counts: Floats, gaps: Bools) -> Floats:
+    """A gap gets its row's level times its sample's depth, both fitted to the observed cells."""
+
+    def ratio(observed: Floats, expected: Floats) -> Floats:
+        return np.asarray(observed / np.where(expected > 0, expected, np.inf))
+
+    by_row, by_sample, depths = ordered_sum(counts), ordered_sum(counts.T), np.ones(len(counts.T))
+    for _ in range(_ROUNDS):
+        levels = ratio(by_row, ordered_sum(~gaps * depths))
+        depths = ratio(by_sample, ordered_sum(~gaps.T * levels))
+    return np.where(gaps, np.outer(levels, depths), counts)
 
 
 def find_dropout(logs: Floats, gaps: Bools, conditions: Floats) -> Dropout | None:
