@@ -19,7 +19,8 @@ import compoclust as cc
 from compoclust.analysis.datasets.reading import read_dataset
 from compoclust.analysis.preparation.profiles import make_profiles
 from compoclust.analysis.preparation.size_factors import estimate_size_factors
-from compoclust.config.plan import analyses, resolve
+from compoclust.analysis.study import analyses
+from compoclust.config.plan import resolve
 from compoclust.config.settings import Sections
 
 ROOT = Path(__file__).parents[1]

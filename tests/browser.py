@@ -10,16 +10,16 @@ import numpy as np
 from compoclust.analysis.clustering.forestogram import grow_forest
 from compoclust.analysis.enrichment.gene_sets import join_gene_sets
 from compoclust.analysis.enrichment.over_representation import enrich_outcome
-from compoclust.analysis.pipeline import analyse
+from compoclust.analysis.study import analyses
 from compoclust.analysis.summaries.comparison import compare
-from compoclust.config.plan import analyses, resolve
+from compoclust.config.plan import resolve
 from compoclust.config.settings import Sections
 from compoclust.readers.annotations.sources import read_sources
 from compoclust.report.main import Parts, build_page
 from compoclust.report.render import drawing_library, to_html
 from compoclust.results.provenance import versions
 
-from helpers import read
+from helpers import analyse, read
 
 LAPTOP, PHONE = {"width": 1280, "height": 900}, {"width": 375, "height": 800}
 library = cache(drawing_library)

@@ -12,10 +12,11 @@ import pandas as pd
 import compoclust as cc
 from compoclust.analysis.checks.cautions import cautions
 from compoclust.analysis.datasets.reading import read_dataset
-from compoclust.analysis.pipeline import analyse
 from compoclust.analysis.preparation.profiles import make_profiles
 from compoclust.analysis.preparation.size_factors import estimate_size_factors
-from compoclust.config.plan import analyses, resolve
+from compoclust.analysis.stages import make
+from compoclust.analysis.study import analyses
+from compoclust.config.plan import resolve
 from compoclust.config.settings import Sections
 from compoclust.readers.rbridge import start_r
 
@@ -78,6 +79,12 @@ def profiles_of(table, **settings):
 def frames(experiment):
     counts = pd.DataFrame(experiment.counts, experiment.ids, experiment.sheet["sample"])
     return counts, pd.DataFrame(experiment.sheet)
+
+
+def analyse(table, analysis, threads=1):
+    pairs = zip(analysis.datasets, table.datasets, strict=True)
+    store = {planned.key("read"): dataset.table for planned, dataset in pairs}
+    return make("assign", analysis, store, threads)
 
 
 def analysed(counts, samples=None, threads=1, **settings):

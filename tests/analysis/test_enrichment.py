@@ -10,15 +10,15 @@ from scipy.stats import false_discovery_control, fisher_exact
 import compoclust as cc
 from compoclust.analysis.enrichment.gene_sets import join_gene_sets
 from compoclust.analysis.enrichment.over_representation import enrich_outcome, enrichment_rows
-from compoclust.analysis.pipeline import analyse
-from compoclust.config.plan import analyses, resolve
+from compoclust.analysis.study import analyses
+from compoclust.config.plan import resolve
 from compoclust.config.settings import Sections
 from compoclust.readers.annotations.obo import read_obo
 from compoclust.readers.annotations.orgdb import read_orgdb
 from compoclust.readers.annotations.sources import read_sources
 from compoclust.results.handoff import write_handoff
 
-from helpers import DATA, REFERENCE, call_r, read, tsv
+from helpers import DATA, REFERENCE, analyse, call_r, read, tsv
 
 OBO = r"""format-version: 1.4
 default-namespace: process

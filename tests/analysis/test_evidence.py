@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
-from compoclust.analysis.checks.halves import find_splits
+from compoclust.analysis.checks.splits import find_splits
 from compoclust.analysis.checks.verdict import verdict
 from compoclust.methods.validation.held_out import agreement_beyond_chance, held_out_gains
 from compoclust.readers.sheets.experiment import Experiment

@@ -6,10 +6,11 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
-from compoclust.analysis.checks.halves import random_splits
+from compoclust.analysis.checks.splits import random_splits
 from compoclust.analysis.checks.verdict import verdict
 from compoclust.analysis.preparation.size_factors import estimate_size_factors
-from compoclust.config.plan import analyses, resolve
+from compoclust.analysis.study import analyses
+from compoclust.config.plan import resolve
 from compoclust.errors import InputError
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.toy.cohorts import simulate_cohort

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import compoclust as cc
-from compoclust.analysis.checks.halves import find_splits
+from compoclust.analysis.checks.splits import find_splits
 from compoclust.analysis.preparation.overfitted_weights import SET_ASIDE
 from compoclust.toy.designs import PLANS, Plan, simulate_design
 

@@ -4,8 +4,9 @@ import gzip
 
 import pytest
 
+from compoclust.analysis.study import analyses
 from compoclust.cli import main
-from compoclust.config.plan import analyses, resolve
+from compoclust.config.plan import resolve
 from compoclust.config.schema import load_schema
 from compoclust.config.sources import parse_assignment, parse_yaml
 from compoclust.config.unused import unused_settings
@@ -89,7 +90,7 @@ def test_settings_without_effect_draw_a_warning(capsys):
 )
 def test_defaults_draw_none(given):
     config = resolve(given)
-    assert unused_settings(config, analyses(config)) == []
+    assert unused_settings(config, [each.settings for each in analyses(config)]) == []
 
 
 @pytest.mark.parametrize("index", ["DRI", "LDRI", "SSI", "TWBI", "KWI"])

@@ -7,10 +7,14 @@ import numpy as np
 import pytest
 
 import compoclust as cc
+from compoclust.analysis.stages import STAGES
+from compoclust.analysis.study import analyses
+from compoclust.applications.multiomics.settings import MultiomicsConfig
+from compoclust.applications.transit.settings import TransitConfig
 from compoclust.cli import main
-from compoclust.config.plan import analyses, resolve, stage_keys
+from compoclust.config.plan import resolve
 from compoclust.config.schema import leaves, load_schema
-from compoclust.config.settings import STAGES, ReadSettings, Sections
+from compoclust.config.settings import ReadSettings, Sections
 from compoclust.readers.config_file import read_config
 from compoclust.runner.folder import resolved_config
 
@@ -127,30 +131,39 @@ def test_the_examples_are_fit_to_run(name, capsys):
     assert "fit to run" in capsys.readouterr().out
 
 
+def section(name):
+    configs = {"transit": TransitConfig, "multiomics": MultiomicsConfig}
+    return getattr(configs.get(name, Sections)(resolve({})), name)
+
+
 def test_the_typed_settings_are_the_schemas():
     rules, seen = load_schema()["properties"], {"input_type"}
-    assert set(ReadSettings.names()) == set(stage_keys("read"))
-    for stage, kind in STAGES.items():
+
+    def stage_keys(stage):
+        return {key for key in rules if rules[key].get("stage") == stage}
+
+    assert set(ReadSettings.names()) == stage_keys("read")
+    for stage in ("normalize", "profiles", "transform", "cluster", "select", "assign"):
         seen |= {key.replace("transforms", "transform") for key in stage_keys(stage)}
-        assert set(kind.names()) == seen
+        assert set(STAGES[stage].settings.names()) - {"name"} == seen
     for key in rules.keys() - {"study"}:
         if "properties" in rules[key]:
-            assert set(getattr(Sections(resolve({})), key).names()) == set(rules[key]["properties"])
+            assert set(section(key).names()) == set(rules[key]["properties"])
         else:
-            assert rules[key]["stage"] in ("read", *STAGES)
+            assert rules[key]["stage"] in STAGES
 
 
 def test_the_types_admit_what_the_schema_does():
     config = resolve({})
     sections = [key for key, rule in load_schema()["properties"].items() if "properties" in rule]
     typed = {"": [Sections(config).read, analyses(config)[0].settings]}
-    typed |= {key: [getattr(Sections(config), key)] for key in sections}
+    typed |= {key: [section(key)] for key in sections}
     words = {"string": "str", "integer": "int", "number": "float", "boolean": "bool"}
     words |= {"array": "tuple", "object": "Mapping", "null": "None"}
     for dotted, rule in leaves(load_schema()):
-        section, _, key = dotted.rpartition(".")
+        parent, _, key = dotted.rpartition(".")
         kinds = rule.get("type", [])
-        for settings in (each for each in typed[section] if hasattr(each, key)):
+        for settings in (each for each in typed[parent] if hasattr(each, key)):
             hint = str(get_type_hints(type(settings))[key])
             assert all(words[kind] in hint for kind in np.atleast_1d(kinds)), dotted
             with pytest.raises(FrozenInstanceError):

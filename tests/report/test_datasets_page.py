@@ -6,8 +6,9 @@ import pytest
 
 import compoclust as cc
 from compoclust.analysis.datasets.joining import join_tables
-from compoclust.config.datasets import join_settings
+from compoclust.analysis.study import analyses
 from compoclust.config.plan import resolve
+from compoclust.config.settings import JoinSettings
 from compoclust.report.render import figures_of
 from compoclust.toy.datasets import simulate_datasets
 
@@ -32,7 +33,7 @@ def test_sets_stand_side_by_side_and_absent_genes_count_for_nothing(tmp_path):
     tables = [read(**own) for own in given.values()]
     given["public"]["held_out"] = True
     settings = {"datasets": given, "preset": "patterns", "transforms": ["shape"], "k_max": 8}
-    table = join_tables(tables, join_settings(resolve(settings)))
+    table = join_tables(tables, JoinSettings.of(analyses(resolve(settings))[0].values))
     lacking = truth.index[truth == 1][0]
     page, (outcome,) = built(None, None, table, **settings, report={"highlight": [lacking]})
 

@@ -31,14 +31,13 @@ def test_a_study_of_data_sets_recomputes_only_what_it_must(tmp_path, capsys):
         assert getattr(one, name).equals(getattr(saved, name))
     assert saved.enrichment is not None
 
-    work = out / ".compoclust/work/datasets"
+    work = out / ".compoclust/work"
     before = stamps(work)
     run_cli(*command, "--set", "datasets.growth.changing=0.01")
     after = stamps(work)
-    changed = {
-        path.relative_to(work).parts[:2] for path in after if after[path] != before.get(path)
-    }
-    assert changed == {("growth", "profiles")}
+    changed = [path.relative_to(work).parts for path in after if after[path] != before.get(path)]
+    own = [parts for parts in changed if parts[0] in ("read", "normalize", "test", "join")]
+    assert {(stage, name.partition(".")[0]) for stage, name, _ in own} == {("test", "growth")}
 
     assert main(["predict", str(saved.path), str(TOY / "datasets/stress.tsv")]) == 2
     assert "joins several data sets" in capsys.readouterr().err

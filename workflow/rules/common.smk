@@ -1,8 +1,11 @@
+from functools import partial
+
 from compoclust.runner.paths import ANALYSIS, CAPTIONS, COMPARISON, FOREST_FILES
-from compoclust.runner.paths import GENE_SETS, LIBRARY, LOGS, TABLE, WORK, own, shared
+from compoclust.runner.paths import GENE_SETS, LIBRARY, LOGS, WORK, of_analysis
 from compoclust.runner.planning.reruns import Reruns
 from compoclust.runner.planning.resources import sized_resources
 from compoclust.runner.planning.run import exit_on_bad_input, load_run, step_command
+from compoclust.runner.planning.stages import work_file_of
 
 # This checks the config against workflow/schemas/config.schema.yaml and fills in its defaults.
 RUN = load_run(
@@ -14,15 +17,17 @@ TARGETS = RUN.targets()
 ENVIRONMENT = "../../envs/compoclust.yaml"
 R_ENVIRONMENT = "../../envs/r.yaml"
 RUNNER = step_command(RUN.server, RUN.alive)
-COMMAND = (
-    "{params.runner} {input.task:q} --threads {threads} --log {log:q}"
-    " --input {input.reads:q} --output {output:q}"
+
+# What earlier stages made for a job. TABLES, FACTORS and TESTED have a file for each data set.
+TABLES, FACTORS, TESTED, TABLE, PROFILES, POINTS, FITS = (
+    partial(RUN.stages.products, stage)
+    for stage in "read normalize test join profiles transform cluster".split()
 )
+DECISION, OUTCOME = of_analysis("decision"), of_analysis("outcome")
 
 
 wildcard_constraints:
     analysis="[^/]+",
-    dataset="[^/]+",
     key="[^/]+",
 
 
@@ -58,6 +63,21 @@ def step(name, settings=RUN.section(), reads=()):
     return unpack(inputs)
 
 
+def stage(name, reads=()):
+    """The input of a rule that runs one of the stages in analysis/stages.py."""
+    return step(f"stage:{name}", partial(RUN.stages.settings, name), reads)
+
+
+def reported_table(name):
+    """One of an analysis's tables that `snakemake --report` shows."""
+    return report(
+        f"{ANALYSIS}/{name}.tsv",
+        caption=f"../report/{name}.rst",
+        category="Analyses",
+        labels={"analysis": "{analysis}", "table": name},
+    )
+
+
 def with_neighbours(path):
     """For a step that writes more files beside this one, under names that depend on the data.
 
@@ -65,3 +85,19 @@ def with_neighbours(path):
     is not, since Snakemake would empty it of the user's own files too.
     """
     return directory(path.rpartition("/")[0]) if RUN.stored else path
+
+
+# Every other rule inherits from this one. It cannot share its log, whose name has its wildcards.
+rule job:
+    """A pattern for the other rules, and no job itself."""
+    log:
+        f"{LOGS}/job.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **RUN.resources(),
+    params:
+        runner=runner,
+    shell:
+        "{params.runner} {input.task:q} --threads {threads} --log {log:q}"
+        " --input {input.reads:q} --output {output:q}"

@@ -1,5 +1,5 @@
-rule annotate:
-    """Read the annotation and the ontology, once for all analyses."""
+# Read the annotation and the ontology, once for all analyses.
+use rule job as annotate with:
     input:
         step("enrich:annotate", RUN.annotation_settings(), reads=[TABLE]),
     output:
@@ -10,57 +10,20 @@ rule annotate:
         R_ENVIRONMENT if RUN.config["enrichment"]["orgdb"] else ENVIRONMENT
     resources:
         **sized_resources(
-            [*RUN.table_files, *RUN.annotation_files], copies=3, minutes=0.2
+            [*RUN.stages.files, *RUN.annotation_files], copies=3, minutes=0.2
         ),
-    params:
-        runner=runner,
-    shell:
-        COMMAND
 
 
-rule enrich:
-    """Test every cluster for over-represented terms."""
+# Test every cluster for over-represented terms.
+use rule job as enrich with:
     input:
         step(
             "enrich:enrich",
             RUN.section("enrichment"),
-            reads=[TABLE, GENE_SETS, own("outcome")],
+            reads=[TABLE, GENE_SETS, OUTCOME],
         ),
     output:
-        report(
-            f"{ANALYSIS}/enrichment.tsv",
-            caption="../report/enrichment.rst",
-            category="Analyses",
-            labels={"analysis": "{analysis}", "table": "enrichment"},
-        ),
-        own("enrichment"),
+        reported_table("enrichment"),
+        of_analysis("enrichment"),
     log:
         f"{LOGS}/enrich/{{analysis}}.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **RUN.resources(),
-    params:
-        runner=runner,
-    shell:
-        COMMAND
-
-
-rule handoff:
-    """Gene lists and maps for g:Profiler, clusterProfiler, topGO and REVIGO."""
-    input:
-        step(
-            "export:handoff", reads=[TABLE, own("outcome"), RUN.optional("enrichment")]
-        ),
-    output:
-        with_neighbours(f"{ANALYSIS}/handoff/universe.txt"),
-    log:
-        f"{LOGS}/handoff/{{analysis}}.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **RUN.resources(),
-    params:
-        runner=runner,
-    shell:
-        COMMAND

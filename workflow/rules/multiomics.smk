@@ -5,8 +5,8 @@ with exit_on_bad_input():
 
 OMICS_FILES = RUN.sources("multiomics")
 OMICS = f"{WORK}/multiomics"
-STUDY, FITS = omics_jobs.STUDY, f"{OMICS}/{{part}}/fits.npz"
-EVERY_FIT = expand(FITS, part=[f"{part + 1}of{PARTS}" for part in range(PARTS)])
+STUDY, PART_FITS = omics_jobs.STUDY, f"{OMICS}/{{part}}/fits.npz"
+EVERY_FIT = expand(PART_FITS, part=[f"{part + 1}of{PARTS}" for part in range(PARTS)])
 SCORES = expand(
     "results/multiomics/{name}.tsv",
     name=["predictions", "performance", "ablation", "outliers"],
@@ -14,7 +14,6 @@ SCORES = expand(
 RELATIONS = expand(
     "results/multiomics/{name}.tsv", name=["features", "network", "rgcca"]
 )
-OMICS_RESOURCES = sized_resources(OMICS_FILES, copies=8, minutes=20)
 TARGETS += [*SCORES, *RELATIONS, "results/multiomics/report.html"]
 
 
@@ -22,44 +21,32 @@ wildcard_constraints:
     part="[0-9]+of[0-9]+",
 
 
-rule omics_read:
-    """Read the omics, in the sample sheet's order."""
+# Read the omics, in the sample sheet's order.
+use rule job as omics_read with:
     input:
         step("multiomics:read", omics_jobs.read_settings(RUN)),
     output:
         STUDY,
     log:
         f"{LOGS}/omics_read.log",
-    conda:
-        ENVIRONMENT
     resources:
-        **OMICS_RESOURCES,
-    params:
-        runner=runner,
-    shell:
-        COMMAND
+        **sized_resources(OMICS_FILES, copies=8, minutes=20),
 
 
-rule omics_fit:
-    """For some of the outer folds, fit every omic's net, the stack and its ablations."""
+# For some of the outer folds, fit every omic's net, the stack and its ablations.
+use rule omics_read as omics_fit with:
     input:
         step("multiomics:fit", RUN.section("multiomics", "seed"), reads=[STUDY]),
     output:
-        FITS,
+        PART_FITS,
     log:
         f"{LOGS}/omics_fit/{{part}}.log",
-    conda:
-        ENVIRONMENT
     resources:
         **sized_resources(OMICS_FILES, copies=8, minutes=60),
-    params:
-        runner=runner,
-    shell:
-        COMMAND
 
 
-rule omics_score:
-    """The held-out predictions, their scores, and the outlying samples."""
+# The held-out predictions, their scores, and the outlying samples.
+use rule omics_read as omics_score with:
     input:
         step(
             "multiomics:score",
@@ -71,18 +58,10 @@ rule omics_score:
         f"{OMICS}/scores.npz",
     log:
         f"{LOGS}/omics_score.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **OMICS_RESOURCES,
-    params:
-        runner=runner,
-    shell:
-        COMMAND
 
 
-rule omics_relate:
-    """The selected features, their network, and RGCCA."""
+# The selected features, their network, and RGCCA.
+use rule omics_read as omics_relate with:
     input:
         step(
             "multiomics:relate",
@@ -94,18 +73,10 @@ rule omics_relate:
         f"{OMICS}/relations.npz",
     log:
         f"{LOGS}/omics_relate.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **OMICS_RESOURCES,
-    params:
-        runner=runner,
-    shell:
-        COMMAND
 
 
-rule omics_report:
-    """The report."""
+# The report.
+use rule omics_read as omics_report with:
     input:
         step(
             "multiomics:report",
@@ -123,11 +94,3 @@ rule omics_report:
         "results/multiomics/provenance.json",
     log:
         f"{LOGS}/omics_report.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **OMICS_RESOURCES,
-    params:
-        runner=runner,
-    shell:
-        COMMAND

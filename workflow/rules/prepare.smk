@@ -1,56 +1,48 @@
-rule read:
-    """Read and check the table and the sample sheet."""
+# Read and check one data set's table and sample sheet.
+use rule job as read with:
     input:
-        step("prepare:read", RUN.read_settings()),
+        stage("read"),
     output:
-        TABLE,
+        work_file_of("read"),
     log:
-        f"{LOGS}/read.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **RUN.resources(),
-    params:
-        runner=runner,
-    shell:
-        COMMAND
+        f"{LOGS}/read/{{key}}.log",
 
 
-rule normalize:
-    """Estimate size factors: TMM, unless the config says otherwise."""
+# Estimate its size factors: TMM, unless the config says otherwise.
+use rule job as normalize with:
     input:
-        step("prepare:normalize", RUN.settings("normalize"), reads=[TABLE]),
+        stage("normalize", reads=[TABLES]),
     output:
-        shared("normalize"),
+        work_file_of("normalize"),
     log:
         f"{LOGS}/normalize/{{key}}.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **RUN.resources(),
-    params:
-        runner=runner,
-    shell:
-        COMMAND
 
 
-rule profiles:
-    """Filter the rows and scale each to sum to 1."""
+# Filter and test its rows, by its own design.
+use rule job as test with:
     input:
-        step(
-            "prepare:profiles",
-            RUN.settings("profiles"),
-            reads=RUN.upstream("profiles", "read", "normalize"),
-        ),
+        stage("test", reads=[TABLES, FACTORS]),
     output:
-        shared("profiles"),
+        work_file_of("test"),
+    log:
+        f"{LOGS}/test/{{key}}.log",
+
+
+# Match the rows of several data sets. A single one needs no such job.
+use rule job as join with:
+    input:
+        stage("join", reads=[TABLES]),
+    output:
+        work_file_of("join"),
+    log:
+        f"{LOGS}/join/{{key}}.log",
+
+
+# Audit each data set's samples, and set the profiles side by side.
+use rule job as profiles with:
+    input:
+        stage("profiles", reads=[TABLE, TESTED]),
+    output:
+        work_file_of("profiles"),
     log:
         f"{LOGS}/profiles/{{key}}.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **RUN.resources(),
-    params:
-        runner=runner,
-    shell:
-        COMMAND

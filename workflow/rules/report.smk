@@ -1,3 +1,4 @@
+EVERY_ANALYSIS = RUN.each(OUTCOME, *RUN.optional("enrichment", "forest"))
 REPORT_SETTINGS = RUN.section(
     "report",
     "enrichment",
@@ -8,13 +9,13 @@ REPORT_SETTINGS = RUN.section(
 )
 
 
-rule summary:
-    """Set the analyses side by side."""
+# Set the analyses side by side.
+use rule job as summary with:
     input:
         step(
             "export:summary",
             RUN.section("study", failures=True),
-            reads=[TABLE, RUN.each(own("outcome"))],
+            reads=[TABLE, RUN.each(OUTCOME)],
         ),
     output:
         report(
@@ -28,72 +29,45 @@ rule summary:
         COMPARISON,
     log:
         f"{LOGS}/summary.log",
-    conda:
-        ENVIRONMENT
     resources:
         **RUN.overall_resources(),
-    params:
-        runner=runner,
-    shell:
-        COMMAND
 
 
-rule workbook:
-    """The tables again, for spreadsheet users."""
+# The tables again, for spreadsheet users.
+use rule job as workbook with:
     input:
         step(
             "export:workbook",
             RUN.section(failures=True),
-            reads=[
-                TABLE,
-                COMPARISON,
-                RUN.each(own("outcome"), *RUN.optional("enrichment")),
-            ],
+            reads=[TABLE, COMPARISON, RUN.each(OUTCOME, *RUN.optional("enrichment"))],
         ),
     output:
         "results/results.xlsx",
     log:
         f"{LOGS}/workbook.log",
-    conda:
-        ENVIRONMENT
     resources:
         **RUN.overall_resources(),
-    params:
-        runner=runner,
-    shell:
-        COMMAND
 
 
-rule drawing_library:
-    """The script that draws a report's figures. It needs no input, so it fills an idle core."""
+# The script that draws a report's figures. It needs no input, so it fills an idle core.
+use rule job as drawing_library with:
     input:
         step("report:library"),
     output:
         LIBRARY,
     log:
         f"{LOGS}/drawing_library.log",
-    conda:
-        ENVIRONMENT
     resources:
         **sized_resources([], copies=0, minutes=0),
-    params:
-        runner=runner,
-    shell:
-        COMMAND
 
 
-rule report_page:
-    """One page that opens offline."""
+# One page that opens offline.
+use rule job as report_page with:
     input:
         step(
             "report:page",
             REPORT_SETTINGS,
-            reads=[
-                LIBRARY,
-                TABLE,
-                COMPARISON,
-                RUN.each(own("outcome"), *RUN.optional("enrichment", "forest")),
-            ],
+            reads=[LIBRARY, TABLE, COMPARISON, EVERY_ANALYSIS],
         ),
     output:
         report(
@@ -104,46 +78,29 @@ rule report_page:
         ),
     log:
         f"{LOGS}/report_page.log",
-    conda:
-        ENVIRONMENT
     resources:
         **RUN.overall_resources(),
-    params:
-        runner=runner,
-    shell:
-        COMMAND
 
 
-rule figures:
-    """The report's figures as SVG, PDF and PNG. It is the default target, and these too."""
+# The report's figures as SVG, PDF and PNG. It is the default target, and these too.
+use rule job as figures with:
     input:
         step(
             "report:figures",
             REPORT_SETTINGS,
-            reads=[
-                "results/provenance.json",
-                TABLE,
-                COMPARISON,
-                RUN.each(own("outcome"), *RUN.optional("enrichment", "forest")),
-            ],
+            reads=["results/provenance.json", TABLE, COMPARISON, EVERY_ANALYSIS],
         ),
     output:
         with_neighbours(CAPTIONS),
     log:
         f"{LOGS}/figures.log",
-    conda:
-        ENVIRONMENT
     threads: 4
     resources:
         **RUN.overall_resources(),
-    params:
-        runner=runner,
-    shell:
-        COMMAND
 
 
-rule provenance:
-    """The config, the versions and the checksums of the input. It comes last, to mark a run as whole."""
+# The config, the versions and the checksums of the input. It comes last, to mark a run as whole.
+use rule job as provenance with:
     input:
         step(
             "export:provenance",
@@ -154,11 +111,5 @@ rule provenance:
         "results/provenance.json",
     log:
         f"{LOGS}/provenance.log",
-    conda:
-        ENVIRONMENT
     resources:
         **RUN.resources(copies=0),
-    params:
-        runner=runner,
-    shell:
-        COMMAND

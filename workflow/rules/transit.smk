@@ -5,66 +5,43 @@ TRANSIT, DAYS = f"{WORK}/transit", transit_jobs.DAYS
 TRANSIT_TABLES = [
     f"results/transit/{name}.tsv" for name in ("card_days", "patterns", "clusters")
 ]
-TRANSIT_RESOURCES = sized_resources([TAPS], copies=25, minutes=0.2, base_mb=2500)
 TARGETS += [*TRANSIT_TABLES, "results/transit/report.html"]
 
 
-rule transit_read:
-    """Read the taps, and gather them into card-days."""
+# Read the taps, and gather them into card-days.
+use rule job as transit_read with:
     input:
         step("transit:read", transit_jobs.read_settings(RUN)),
     output:
         DAYS,
     log:
         f"{LOGS}/transit_read.log",
-    conda:
-        ENVIRONMENT
     resources:
-        **TRANSIT_RESOURCES,
-    params:
-        runner=runner,
-    shell:
-        COMMAND
+        **sized_resources([TAPS], copies=25, minutes=0.2, base_mb=2500),
 
 
-rule transit_cluster:
-    """Project the distinct patterns, and cluster them with weights."""
+# Project the distinct patterns, and cluster them with weights.
+use rule transit_read as transit_cluster with:
     input:
         step("transit:cluster", RUN.section("transit"), reads=[DAYS]),
     output:
         f"{TRANSIT}/patterns.npz",
     log:
         f"{LOGS}/transit_cluster.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **TRANSIT_RESOURCES,
-    params:
-        runner=runner,
-    shell:
-        COMMAND
 
 
-rule transit_space:
-    """Trip distances and the spatial-temporal forestogram, if there are coordinates."""
+# Trip distances and the spatial-temporal forestogram, if there are coordinates.
+use rule transit_read as transit_space with:
     input:
         step("transit:space", RUN.section("transit"), reads=[DAYS]),
     output:
         f"{TRANSIT}/space.npz",
     log:
         f"{LOGS}/transit_space.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **TRANSIT_RESOURCES,
-    params:
-        runner=runner,
-    shell:
-        COMMAND
 
 
-rule transit_tables:
-    """The tables, with the stop-by-hour counts if there are stops."""
+# The tables, with the stop-by-hour counts if there are stops.
+use rule transit_read as transit_tables with:
     input:
         step(
             "transit:tables",
@@ -80,18 +57,10 @@ rule transit_tables:
         ],
     log:
         f"{LOGS}/transit_tables.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **TRANSIT_RESOURCES,
-    params:
-        runner=runner,
-    shell:
-        COMMAND
 
 
-rule transit_report:
-    """The report, which has no card ids."""
+# The report, which has no card ids.
+use rule transit_read as transit_report with:
     input:
         step(
             "transit:report",
@@ -109,11 +78,3 @@ rule transit_report:
         "results/transit/provenance.json",
     log:
         f"{LOGS}/transit_report.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **TRANSIT_RESOURCES,
-    params:
-        runner=runner,
-    shell:
-        COMMAND

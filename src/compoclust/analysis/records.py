@@ -6,18 +6,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from compoclust.analysis.checks.splits import Splits
 from compoclust.analysis.clustering.scores import Scores
 from compoclust.analysis.clustering.traits import Traits
-from compoclust.analysis.preparation.profiles import Profiles
+from compoclust.analysis.preparation.profiles import FittedFilter, Profiles
 from compoclust.analysis.preparation.statuses import UNASSIGNED
+from compoclust.analysis.preparation.transformation import Variants
 from compoclust.config.settings import AnalysisSettings
 from compoclust.findings import Finding, Fix
 from compoclust.methods.arrays import Bools, Floats, Ints
-from compoclust.methods.models.base import Fit
+from compoclust.methods.models.base import Fit, Parameters
 from compoclust.methods.profiles.coordinates import Space
 from compoclust.methods.selection.choice import Candidate, Choice
 from compoclust.methods.validation.agreement import Agreement
 from compoclust.methods.validation.held_out import REPRODUCED, supported_k
+from compoclust.readers.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,11 @@ class Evidence:
     checked_by: str  # what the halves are made of
     single: tuple[str, ...]  # conditions that the check cannot see, as they have no replicates
 
+    @classmethod
+    def unchecked(cls, fit: Fit, splits: Splits, responds: Bools) -> "Evidence":
+        scores, support = np.full(fit.k, np.nan), np.full(len(fit.labels), np.nan)
+        return cls(scores, support, responds, splits.obstacle, splits.checked_by, ())
+
     @property
     def judge(self) -> str:
         """What the halves are called in a sentence."""
@@ -57,7 +65,7 @@ class Preservation:
 
     dataset: str
     held_out: bool
-    has_say: bool  # in the clustering
+    contributes: bool  # to the clusters
     rows: Ints  # that the set expresses
     fold: Floats  # the span of the cluster's mean profile
     coherence: Floats  # the mean correlation between two of its rows
@@ -80,9 +88,33 @@ class Fits:
 class Decision:
     choice: Choice
     kernel: str
-    by_k_max: list[tuple[int, int, int, int]]  # k_max, and the K, k_low and k_high that it gives
-    every_fit: list[dict[str, Any]]  # the scores of all covariance models; empty if not Gaussian
+    # k_max, and the K, k_low and k_high that it gives:
+    by_k_max: list[tuple[int, int, int, int]] = field(default_factory=list)
+    every_fit: list[dict[str, Any]] = field(default_factory=list)  # of all covariance models
+    gain: Gain | None = None
+    assigned: Bools | None = None  # the rows that the fit is of, if it leaves some out
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """What is clustered."""
+
+    table: Table
+    profiles: Profiles
+    variants: Variants
+
+    def chosen(self, decision: Decision) -> "Prepared":
+        """With only the rows and the variant that the decision's fit is of."""
+        space, points = self.variants[decision.choice.chosen.variant]
+        points = points if decision.assigned is None else points[decision.assigned]
+        return Prepared(self.table, self.profiles.keeping(decision.assigned), [(space, points)])
+
+
+@dataclass(frozen=True)
+class Checks:
+    evidence: Evidence
     gain: Gain | None
+    datasets: list[Preservation]  # empty for one table
 
 
 @dataclass(frozen=True)
@@ -153,6 +185,19 @@ class Outcome:
         if not self.profiles.changes:
             return np.asarray((self.labels() >= 0) | (np.array(self.profiles.status) == UNASSIGNED))
         return np.isin(np.arange(len(self.profiles.status)), self.profiles.changes.rows)
+
+
+@dataclass(frozen=True)
+class FittedAnalysis:
+    """What it takes to place new rows."""
+
+    settings: AnalysisSettings
+    size_factors: Floats
+    space: Space
+    k: int
+    parameters: Parameters
+    trim_radius: float | None
+    fitted_filter: FittedFilter
 
 
 @dataclass(frozen=True)

@@ -11,17 +11,17 @@ from threadpoolctl import threadpool_limits
 
 from compoclust.analysis.checks.cautions import cautions
 from compoclust.analysis.checks.verdict import rows_noun, verdict
-from compoclust.analysis.datasets.joining import join_tables, named, naming
+from compoclust.analysis.datasets.joining import naming
 from compoclust.analysis.datasets.reading import read_dataset
-from compoclust.analysis.pipeline import analyse
+from compoclust.analysis.stages import Key, make, validate
+from compoclust.analysis.study import analyses
 from compoclust.config import plan
-from compoclust.config.datasets import dataset_config, join_settings
 from compoclust.config.schema import Config, load_schema
 from compoclust.config.settings import ReadSettings, Sections
 from compoclust.config.sources import anchored
+from compoclust.config.unused import unused_settings
 from compoclust.config.workflows import APPLICATIONS, MAIN
 from compoclust.errors import InputError, listing
-from compoclust.readers.tables.table import Table
 from compoclust.results.archive import archive_bytes
 from compoclust.results.loading import AnalysisResult, in_memory
 from compoclust.results.tables import (
@@ -51,30 +51,31 @@ def cluster(counts: Any, samples: Any = None, **settings: Any) -> AnalysisResult
     >>> one.centers["size"].tolist()
     [2, 2]
     """
-    given, objects = _plain(settings), {}
-    for key, value in (("counts", counts), ("samples", samples)):
-        if isinstance(value, str | os.PathLike):
-            given[key] = os.fspath(value)
-        elif value is not None:
-            objects[key] = value
-    of_datasets = _set_aside(given.get("datasets"))
+    given = _plain(settings)
+    for key, table in (("counts", counts), ("samples", samples)):
+        given[key] = os.fspath(table) if isinstance(table, os.PathLike) else table
+    objects = _set_aside(given)
     config = _config(given)
-    if not (objects.keys() & {"counts"} or MAIN.is_on(config)):
+    if not ("counts" in objects.get("", ()) or MAIN.is_on(config)):
         raise InputError("counts must be a DataFrame, an AnnData or a path, not None.")
-    sections, (analysis,) = Sections(config), plan.analyses(config)
-    if objects and config["datasets"]:
+    if "" in objects and config["datasets"]:
         raise InputError("With `datasets`, give None for `counts`, and a table under each.")
-    table = (
-        _joined(config, of_datasets)
-        if config["datasets"]
-        else read_dataset(sections.read, **objects)
-    )
+    sections, (analysis,), store = Sections(config), analyses(config), dict[Key, Any]()
     with threadpool_limits(1):  # as in a step: BLAS's sums depend on its threads
-        outcome = analyse(table, analysis)
+        for dataset in analysis.datasets:
+            with naming(dataset.dataset):
+                tables = objects.get(dataset.dataset, {})
+                store[dataset.key("read")] = read_dataset(ReadSettings.of(dataset.values), **tables)
+        validate(analysis, store)
+        table, outcome = (make(stage, analysis, store) for stage in ("join", "assign"))
     files = decision_files(outcome.decision) | outcome_files(table, outcome)
     files |= changes_files(table, outcome.profiles) | datasets_files(outcome)
     noun = rows_noun(analysis.settings.input_type)
     doubts = [x.sentences(python=True) for x in (*table.findings, *cautions(outcome, noun))]
+    # With a sheet in memory, the config has none.
+    doubts += unused_settings(
+        config | {"samples": config["samples"] or samples is not None}, [analysis.settings]
+    )
     if (judged := verdict(outcome, noun)).kind in ("noise", "unchanged", "doubtful"):
         doubts.insert(0, judged.sentences(python=True))
     if sections.enrichment.wanted:
@@ -91,23 +92,15 @@ def cluster(counts: Any, samples: Any = None, **settings: Any) -> AnalysisResult
     return in_memory(analysis.name, files, archive_bytes(table, outcome))
 
 
-def _set_aside(datasets: object) -> dict[str, Config]:
-    """Take each data set's tables in memory out of its settings."""
+def _set_aside(given: Config) -> dict[str, Config]:
+    """Take the tables in memory out of the settings. They go by data set, or else by ""."""
     objects: dict[str, Config] = {}
-    for name, own in datasets.items() if isinstance(datasets, dict) else ():
-        for key in ("counts", "samples") if isinstance(own, dict) else ():
-            if not isinstance(own.get(key), str | None):
-                objects.setdefault(str(name), {})[key], own[key] = own[key], None
+    datasets = given["datasets"] if isinstance(given.get("datasets"), dict) else {}
+    for name, section in {**datasets, "": given}.items():
+        for key in ("counts", "samples") if isinstance(section, dict) else ():
+            if not isinstance(section.get(key), str | None):
+                objects.setdefault(str(name), {})[key], section[key] = section[key], None
     return objects
-
-
-def _joined(config: Config, objects: dict[str, Config]) -> Table:
-    tables = []
-    for name in config["datasets"]:
-        with naming(name):
-            options = ReadSettings.of(dataset_config(config, name))
-            tables.append(named(read_dataset(options, **objects.get(name, {})), name))
-    return join_tables(tables, join_settings(config))
 
 
 def _config(given: Config) -> Config:

@@ -2,11 +2,11 @@
 
 import sys
 from argparse import Namespace
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 from warnings import catch_warnings
 
+from compoclust.cli import early_checks
 from compoclust.cli.running import run_workflow
 from compoclust.cli.terminal import warn
 from compoclust.config import plan
@@ -18,7 +18,7 @@ from compoclust.config.workflows import INPUT_SECTIONS, MAIN, Workflow
 from compoclust.errors import InputError
 from compoclust.readers.config_file import read_config
 from compoclust.results.writing import replacing, write_rows, write_tsv
-from compoclust.runner.jobs.early_results import Checked, EarlyResults
+from compoclust.runner.jobs.early_results import EarlyResults
 from compoclust.runner.planning.run import Run
 
 
@@ -41,30 +41,20 @@ def run_application(arguments: Namespace) -> int:
     named = {key: value for key, value in named.items() if value}
     planned = _planned(gather(arguments, {workflow.name: named} if named else {}), workflow)
     warn(_misplaced(arguments, workflow.name))
-    check_input = partial(import_module(f"{workflow.package}.jobs").check, planned)
+    check_input = import_module(f"{workflow.package}.jobs").check
     return run_workflow(arguments, planned, workflow.name, check_input)
 
 
 def run(arguments: Namespace) -> int:
     planned = _planned(_given(arguments), MAIN)
     warn(_unused(arguments, planned), 3, ", which `compoclust check` shows")
-
-    def check_input(early: EarlyResults) -> Checked:
-        from compoclust.cli import early_checks
-
-        table = early_checks.read_table(planned, early)
-        notes, warnings = early_checks.check_analyses(table, planned, early)
-        return [*early_checks.describe(table), *notes], [*table.warnings, *warnings]
-
-    return run_workflow(arguments, planned, "config", check_input)
+    return run_workflow(arguments, planned, MAIN.name, early_checks.check_input)
 
 
 def check(arguments: Namespace) -> int:
-    from compoclust.cli import early_checks
-
     given = _given(arguments)
-    planned, early = _planned(given, MAIN), EarlyResults()
-    table = early_checks.read_table(planned, early)
+    early = EarlyResults(planned := _planned(given, MAIN))
+    table = early_checks.read_table(early)
     print("\n".join(early_checks.describe(table)))
     print("sample\tcondition\ttotal")
     for sample, condition, total in zip(table.samples, table.conditions, table.totals, strict=True):
@@ -72,7 +62,7 @@ def check(arguments: Namespace) -> int:
     sys.stdout.flush()
     warn([*table.warnings, *_unused(arguments, planned)])
     try:
-        notes, warnings = early_checks.check_analyses(table, planned, early)
+        notes, warnings = early_checks.check_analyses(table, early)
         warn(warnings)
         print("\n".join([*notes, "The input is fit to run."]))
     except InputError as error:
@@ -120,7 +110,7 @@ def _planned(given: Config, workflow: Workflow) -> Run:
 
 
 def _unused(arguments: Namespace, run: Run) -> list[str]:
-    unused = unused_settings(run.config, list(run.analyses.values()))
+    unused = unused_settings(run.config, [each.settings for each in run.analyses.values()])
     return [*unused, *_misplaced(arguments, "config")]
 
 

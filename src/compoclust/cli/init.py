@@ -3,6 +3,7 @@
 import shlex
 from argparse import Namespace
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from itertools import combinations
 
 import yaml
@@ -145,14 +146,14 @@ def _sheet(experiment: Experiment, design: Config) -> tuple[Columns, Config]:
 
 def _fit_to_run(settings: Config) -> tuple[Table, Config, list[str]]:
     """The table as a run reads it, the fewest fallbacks that let it start, and its warnings."""
-    ahead, errors = EarlyResults(), []
-    table = early_checks.read_table(Run(plan.resolve(settings)), ahead)
+    early, errors = EarlyResults(Run(plan.resolve(settings))), []
+    table = early_checks.read_table(early)
     free = [key for key in _FALLBACKS if key not in settings]
     for keys in (keys for size in range(len(free) + 1) for keys in combinations(free, size)):
         changes = {key: _FALLBACKS[key] for key in keys}
         try:
             run = Run(plan.resolve(settings | changes))
-            return table, changes, early_checks.check_analyses(table, run, ahead)[1]
+            return table, changes, early_checks.check_analyses(table, replace(early, run=run))[1]
         except InputError as error:
             errors.append(error)
     raise errors[0]

@@ -30,7 +30,7 @@ def run_workflow(arguments: Namespace, run: Run, name: str, check: Check) -> int
     launch.check_folder(run, name, options)
 
     def check_and_leave() -> Checked:
-        found = check(early := EarlyResults(out))
+        found = check(early := EarlyResults(run, out))
         early.leave()
         return found
 

@@ -1,2 +1,2 @@
 """Settings: `schema` checks them, `sources` gathers them, `settings` types them, and `plan`
-turns them into analyses."""
+fills in the defaults."""

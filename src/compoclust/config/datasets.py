@@ -2,29 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from compoclust.config.schema import Config, checked, dataset_schema, load_schema
-from compoclust.config.settings import Settings
 from compoclust.errors import InputError, quoted
 
-_OF_THE_FIRST = ("subset", "labels")  # these go by its ids and its columns
 _IN_UNITS = ("min_mean", "pseudocount")
-
-
-@dataclass(frozen=True)
-class JoinSettings(Settings):
-    name: str
-    id_map: str | None
-    held_out: bool
-    encoding: str | None
-
-
-def join_settings(config: Mapping[str, Any]) -> list[JoinSettings]:
-    """An id map of the first set's serves those that have none."""
-    each = [dataset_config(config, name) | {"name": name} for name in config["datasets"]]
-    return [JoinSettings.of(own | {"id_map": own["id_map"] or each[0]["id_map"]}) for own in each]
 
 
 def checked_datasets(config: Config) -> Config:
@@ -47,19 +30,22 @@ def checked_datasets(config: Config) -> Config:
         raise InputError("Every data set is `held_out`, which leaves nothing to cluster.")
     if len({name.lower() for name in found}) < len(found):
         raise InputError("Two data sets have the same name, but for its case. Rename one.")
-    return found
+    # The first set names the rows, and one that is held out must have no part in that.
+    return dict(sorted(found.items(), key=lambda item: bool(item[1].get("held_out"))))
 
 
 def dataset_config(config: Mapping[str, Any], name: str) -> Config:
     """The config as it would be for this data set alone."""
     own, defaults = config["datasets"][name], load_schema()["properties"]
-    shared: Config = dict(config) | {"datasets": {}, "id_map": None, "held_out": False}
-    if name != next(iter(config["datasets"])):
-        shared |= dict.fromkeys(_OF_THE_FIRST)
+    first = next(iter(config["datasets"]))
+    # `subset` waits for the join. The first set's id map serves those that have none.
+    shared: Config = dict(config) | {"datasets": {}, "subset": None, "held_out": False}
+    shared["labels"] = config["labels"] if name == first else None
+    id_map = own.get("id_map") or config["datasets"][first].get("id_map")
     if (kind := own.get("input_type", config["input_type"])) != config["input_type"]:
         # Defaults that suit one kind of number do not suit another.
         for key in _IN_UNITS:
             usual = defaults[key]["default"]
             if shared.setdefault(key, usual) == usual and kind == "abundances":
                 del shared[key]
-    return shared | dict(own)
+    return shared | dict(own) | {"id_map": id_map}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from functools import cache
 from typing import Any, Self
 
 # In place of a number that depends on the table, until `thresholds.with_scale` finds it.
@@ -12,13 +13,29 @@ BY_SCALE: Any = "by scale"
 class Settings:
     @classmethod
     def of(cls, config: Mapping[str, Any]) -> Self:
-        """This class's part of some checked settings."""
-        values: dict[str, Any] = {key: config[key] for key in cls.names()}
+        values = cls.pick(config)
         return cls(**{key: tuple(x) if isinstance(x, list) else x for key, x in values.items()})
 
     @classmethod
+    def pick(cls, config: Mapping[str, Any]) -> dict[str, Any]:
+        """This class's part of some checked settings."""
+        values = {key: config[key] for key in cls.names()}
+        if values.get("datasets"):
+            wanted = cls.names_in_datasets()
+            values["datasets"] = {
+                name: {key: value for key, value in dataset.items() if key in wanted}
+                for name, dataset in values["datasets"].items()
+            }
+        return values
+
+    @classmethod
+    @cache
     def names(cls) -> tuple[str, ...]:
         return tuple(field.name for field in fields(cls))
+
+    @classmethod
+    def names_in_datasets(cls) -> tuple[str, ...]:
+        return ProfileSettings.names()
 
 
 @dataclass(frozen=True)
@@ -48,6 +65,17 @@ class ReadSettings(Settings):
     strand: str
     tx2gene: str | None
     length_scaled: bool
+
+
+@dataclass(frozen=True)
+class JoinSettings(Settings):
+    datasets: Mapping[str, Mapping[str, Any]]  # empty for one table
+    subset: str | None  # of the joined rows
+    encoding: str | None
+
+    @classmethod
+    def names_in_datasets(cls) -> tuple[str, ...]:
+        return "id_map", "held_out", "encoding"
 
 
 # Each later stage sees its own settings and those before it, which together decide its output.
@@ -94,7 +122,7 @@ class ProfileSettings(NormalizeSettings):
         return self.preset != "modules"
 
     def of_dataset(self, name: str) -> Self:
-        return replace(self, **self.datasets[name])
+        return replace(self, **self.datasets.get(name, {}))
 
 
 @dataclass(frozen=True)
@@ -129,18 +157,9 @@ class SelectSettings(ClusterSettings):
 
 @dataclass(frozen=True)
 class AnalysisSettings(SelectSettings):
+    name: str
     stability: int
     traits: tuple[str, ...] | None
-
-
-STAGES: dict[str, type[Settings]] = {
-    "normalize": NormalizeSettings,
-    "profiles": ProfileSettings,
-    "transform": TransformSettings,
-    "cluster": ClusterSettings,
-    "select": SelectSettings,
-    "assign": AnalysisSettings,
-}
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ _WHEN = {
 }
 
 
-def unused_settings(config: Config, analyses: Sequence[plan.Analysis]) -> list[str]:
+def unused_settings(config: Config, analyses: Sequence[AnalysisSettings]) -> list[str]:
     """Defaults draw no warning, so a resolved config draws none that its run did not."""
     usual = plan.resolve(
         {key: config[key] for key in ("input_type", "preset", "reference", "datasets")}
@@ -40,20 +40,20 @@ def unused_by_workflow(assigned: Sequence[str], workflow: str) -> list[str]:
     return found
 
 
-def _reasons(config: Config, analyses: Sequence[plan.Analysis]) -> Iterator[tuple[str, str]]:
+def _reasons(config: Config, analyses: Sequence[AnalysisSettings]) -> Iterator[tuple[str, str]]:
     for key in config["study"]:
         yield key, f"study.{key} takes its place"
     planned = [*analyses, *(x.of_dataset(name) for x in analyses for name in config["datasets"])]
     stated = config.keys() - config["study"] - {"datasets"}
     for key in [key for key in AnalysisSettings.names() if key in stated]:
         value = tuple(config[key]) if isinstance(config[key], list) else config[key]
-        if all(getattr(analysis.settings, key) != value for analysis in planned):
+        if all(getattr(settings, key) != value for settings in planned):
             given = key == "normalization" and config["size_factors"]
             other = (
                 "size_factors takes its place" if given else "this input or model has no use for it"
             )
             yield key, _WHEN.get(key, other)
-    if "test" in stated and all(analysis.settings.question == "any" for analysis in planned):
+    if "test" in stated and all(settings.question == "any" for settings in planned):
         yield "test", "it is for changing and min_fold, which the preset patterns sets"
     for key in () if config["samples"] or config["datasets"] else ("sample_column",):
         yield key, "there is no sample sheet"

@@ -13,11 +13,10 @@ from anndata.io import read_elem, write_elem
 
 from compoclust import __version__
 from compoclust.analysis.checks.verdict import verdict
-from compoclust.analysis.clustering.prediction import Learnt
 from compoclust.analysis.columns import Columns
-from compoclust.analysis.preparation.differential import Test
-from compoclust.analysis.preparation.profiles import Standard
-from compoclust.analysis.records import Outcome
+from compoclust.analysis.preparation.differential import FittedTest
+from compoclust.analysis.preparation.profiles import FittedFilter
+from compoclust.analysis.records import FittedAnalysis, Outcome
 from compoclust.analysis.summaries.cluster_profiles import curves_of
 from compoclust.config import plan
 from compoclust.config.settings import AnalysisSettings
@@ -106,33 +105,35 @@ def read_archive(path: Path, content: bytes | None = None) -> AnnData:
         raise InputError(f"{path} is not a readable compoclust result ({error}).") from None
 
 
-def learnt_from(archive: AnnData) -> Learnt:
+def fitted_analysis(archive: AnnData) -> FittedAnalysis:
     uns = archive.uns
     # An earlier release lacks the newer settings, whose defaults are what it did.
-    settings = plan.resolve({}) | json.loads(uns["parameters"])
-    return Learnt(
+    settings = plan.resolve({}) | {"name": uns["analysis"]} | json.loads(uns["parameters"])
+    return FittedAnalysis(
         AnalysisSettings.of(settings),
         archive.var["size_factor"].to_numpy(),
         saved_space(uns["space"]),
         int(uns["k"]),
         dict(uns["model"]),
         uns.get("trim_radius"),
-        _standard(archive),
+        _fitted_filter(archive),
     )
 
 
-def _standard(archive: AnnData) -> Standard:
+def _fitted_filter(archive: AnnData) -> FittedFilter:
     uns, test = archive.uns, None
     if saved := uns.get("test"):
         from compoclust.methods.statistics.moderated_test import Prior
 
         priors = {key: Prior(**part) for key, part in saved.items() if key.startswith("prior")}
         weights = saved.get("subject_weights")
-        test = Test(priors.get("prior"), saved["largest_p"], priors.get("prior_between"), weights)
+        test = FittedTest(
+            priors.get("prior"), saved["largest_p"], priors.get("prior_between"), weights
+        )
     if "experiment" in uns:
         experiment = Experiment(**json.loads(uns["experiment"]))
     else:  # releases before 0.3.0 knew only conditions and batches
         conditions, batches = list(archive.var["condition"]), json.loads(uns.get("batches", "{}"))
         factors = {"condition": conditions}
         experiment = Experiment(list(archive.var_names), conditions, factors, batches=batches)
-    return Standard(experiment, Dropout(**uns["dropout"]) if "dropout" in uns else None, test)
+    return FittedFilter(experiment, Dropout(**uns["dropout"]) if "dropout" in uns else None, test)

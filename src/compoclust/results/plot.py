@@ -14,7 +14,7 @@ from compoclust.analysis.summaries.axis import Axis
 from compoclust.analysis.summaries.cluster_profiles import Curves, centred
 from compoclust.errors import InputError
 from compoclust.methods.validation.held_out import REPRODUCED
-from compoclust.results.archive import learnt_from
+from compoclust.results.archive import fitted_analysis
 from compoclust.results.drawing import images, vega
 from compoclust.results.drawing.profile_grid import Panel, profile_grid
 
@@ -62,7 +62,7 @@ def saved_curves(archive: "AnnData", evidence: "DataFrame | None" = None) -> Cur
     if "curves" in archive.uns:
         return Curves.from_json(archive.uns["curves"])
     # Releases up to 0.2.0 saved no curves, nor the times, but all else that they rest on.
-    settings, samples = learnt_from(archive).settings, archive.var
+    settings, samples = fitted_analysis(archive).settings, archive.var
     conditions = list(samples["condition"])
     groups = conditions if len(set(conditions)) > 1 else list(samples.index)
     logs = log_scale(np.asarray(archive.X) / samples["size_factor"].to_numpy(), settings)

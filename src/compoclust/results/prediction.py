@@ -15,7 +15,7 @@ from compoclust.errors import InputError, listing
 from compoclust.readers.sheets.matching import TransposedError
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.tables.reading import read_table
-from compoclust.results.archive import learnt_from, read_archive
+from compoclust.results.archive import fitted_analysis, read_archive
 from compoclust.results.loading import load, refuse_unfinished
 from compoclust.results.tables import membership_table
 
@@ -27,15 +27,15 @@ def predict_table(results: Path, analysis: str | None, given: Config) -> Columns
     """clusters.tsv's columns for the new rows, and their probability for every cluster."""
     path = _archive_path(results, analysis)
     archive = read_archive(path)
-    learnt = learnt_from(archive)
-    if learnt.settings.datasets:
+    fitted = fitted_analysis(archive)
+    if fitted.settings.datasets:
         raise InputError(
             "That analysis joins several data sets, and `predict` takes one table. To see how its "
             "clusters fare in new data, add those to `datasets` as `held_out`."
         )
     reading = json.loads(archive.uns.get("reading", "{}"))
     config = plan.resolve(
-        reading.get("settings", {}) | given | {"input_type": learnt.settings.input_type}
+        reading.get("settings", {}) | given | {"input_type": fitted.settings.input_type}
     )
     if fixed := given.keys() - ({*ReadSettings.names(), *_FILTERS} - _OF_THE_DESIGN):
         raise InputError(
@@ -44,7 +44,7 @@ def predict_table(results: Path, analysis: str | None, given: Config) -> Columns
     if given.get("changing") is not None:
         raise InputError("New rows are tested as the saved ones were. `changing` can only be null.")
     filters = {key: config[key] for key in _FILTERS if key in given}
-    learnt = replace(learnt, settings=replace(learnt.settings, **filters))
+    fitted = replace(fitted, settings=replace(fitted.settings, **filters))
 
     samples, conditions = list(archive.var_names), list(archive.var["condition"])
     sheet = Sheet(
@@ -64,7 +64,7 @@ def predict_table(results: Path, analysis: str | None, given: Config) -> Columns
             table = read_table(replace(options, transpose=True), sheet, tpm_scales=scales)
         except InputError as turned:
             raise turned if isinstance(error, TransposedError) else error from None
-    profiles, labels, probabilities = place(table, learnt)
+    profiles, labels, probabilities = place(table, fitted)
     everyone = np.full((len(table.ids), probabilities.shape[1]), np.nan)
     everyone[profiles.rows[labels >= 0]] = probabilities[labels >= 0].round(6)
     own = probabilities[np.arange(len(labels)), labels]

@@ -7,10 +7,7 @@ LOGS = "logs/compoclust"
 FIGURES, CAPTIONS = "results/figures", "results/figures/captions.tsv"
 EARLIER = "earlier"  # for the analyses that the config no longer has
 ANALYSIS = "results/analyses/{analysis}"
-TABLE, GENE_SETS, COMPARISON = (
-    f"{WORK}/{name}.npz" for name in ("table", "genesets", "comparison")
-)
-DATASET_TABLE = f"{WORK}/datasets/{{dataset}}/table.npz"
+GENE_SETS, COMPARISON = f"{WORK}/genesets.npz", f"{WORK}/comparison.npz"
 LIBRARY = f"{WORK}/library.npz"
 FOREST_FILES = tuple(
     f"forestogram/{name}"
@@ -25,24 +22,7 @@ FOREST_FILES = tuple(
     )
 )
 
-PRODUCTS = {
-    "normalize": "factors",
-    "profiles": "profiles",
-    "transform": "points",
-    "cluster": "fits",
-}
 
-
-def shared(stage: str) -> str:
-    """The output of a stage that analyses can share."""
-    return f"{WORK}/{stage}/{{key}}/{PRODUCTS[stage]}.npz"
-
-
-def of_dataset(stage: str) -> str:
-    """Likewise, for one of several data sets."""
-    return f"{WORK}/datasets/{{dataset}}/{stage}/{{key}}/{PRODUCTS[stage]}.npz"
-
-
-def own(name: str) -> str:
+def of_analysis(name: str) -> str:
     """A work file of one analysis."""
     return f"{WORK}/analyses/{{analysis}}/{name}.npz"

@@ -7,11 +7,10 @@ latency-wait: 60
 
 # One job prepares the data, one runs each sweep with all that follows from it, and one reports.
 groups:
-  read_dataset: prepare
-  normalize_dataset: prepare
-  test_dataset: prepare
   read: prepare
   normalize: prepare
+  test: prepare
+  join: prepare
   profiles: prepare
   transform: prepare
   annotate: prepare

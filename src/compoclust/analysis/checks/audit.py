@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.checks.covariation import covaries_otherwise, surveyed
+from compoclust.analysis.checks.covariation import covaries_otherwise
 from compoclust.analysis.checks.global_shift import global_shift
 from compoclust.analysis.checks.halves import STRICT
 from compoclust.analysis.checks.mislabelled_samples import (
@@ -18,20 +18,17 @@ from compoclust.analysis.checks.unused_columns import judge_columns
 from compoclust.analysis.preparation.differential import can_test, p_values
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.overfitted_weights import is_overfitted
-from compoclust.analysis.preparation.profiles import Audit, Profiles, make_profiles
+from compoclust.analysis.preparation.profiles import Audit, Profiles
 from compoclust.analysis.preparation.weights import typical_rows, with_weights
 from compoclust.config.settings import ProfileSettings
-from compoclust.methods.arrays import Bools, Floats
+from compoclust.methods.arrays import Bools
 from compoclust.methods.statistics.fdr import benjamini_hochberg
 from compoclust.readers.tables.table import Table
 
 _RATE = 0.05
 
 
-def audited_profiles(table: Table, factors: Floats, settings: ProfileSettings) -> Profiles:
-    profiles = make_profiles(table, factors, settings)
-    if settings.preset == "modules":
-        return surveyed(table, profiles, settings)
+def audit_samples(table: Table, profiles: Profiles, settings: ProfileSettings) -> Profiles:
     if not len(profiles.expressed):
         return replace(profiles, audit=Audit(np.zeros(len(table.ids), dtype=bool)))
     used = profiles.expression(table, settings)

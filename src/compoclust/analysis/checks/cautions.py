@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from compoclust.analysis.checks.verdict import many_tiny, verdict
+from compoclust.analysis.checks.sweep_verdict import many_tiny
+from compoclust.analysis.checks.verdict import verdict
 from compoclust.analysis.design.reference import reference_of
 from compoclust.analysis.records import Outcome
 from compoclust.findings import Finding

@@ -8,13 +8,12 @@ from compoclust.analysis.checks.unused_columns import unnamed_subjects
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.profiles import Audit, Profiles
 from compoclust.config.settings import ProfileSettings
-from compoclust.errors import InputError, listing
+from compoclust.errors import listing
 from compoclust.findings import Finding
-from compoclust.methods.arrays import Bools, Floats, Ints
-from compoclust.methods.modules.covariation import Covariation, survey
+from compoclust.methods.arrays import Bools, Ints
+from compoclust.methods.modules.covariation import measure_covariation
 from compoclust.methods.profiles.transforms import shapes, standardized
 from compoclust.methods.statistics.linear_model import codes
-from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.tables.table import Table
 
 _NOISIER = 20  # times the median sample's variance. Most real tables have one at 5
@@ -22,17 +21,13 @@ _COHORT, _MOST_SAMPLES, _MOST_ROWS = 20, 200, 4000  # for a quick look
 _STRONG = 0.05  # of the rows
 
 
-def surveyed(table: Table, profiles: Profiles, settings: ProfileSettings) -> Profiles:
-    """The audit for `preset: modules`, which asks nothing of the conditions."""
+def audit_covariation(table: Table, profiles: Profiles, settings: ProfileSettings) -> Profiles:
+    """The audit for modules, which ask nothing of the conditions."""
     audit, experiment = Audit(np.zeros(len(table.ids), dtype=bool)), profiles.experiment
     if not len(profiles.rows):
         return replace(profiles, audit=audit)
-    if settings.closed and not profiles.values.all():
-        raise InputError(
-            f"{table.source} has zeros, and modules are found in logarithms. Set input_type to "
-            "counts or abundances, with a `pseudocount` above 0."
-        )
-    found = _survey(shapes(profiles.values, settings.closed), experiment, settings.sample_weights)
+    rows = shapes(profiles.values, settings.closed)
+    found = measure_covariation(rows, codes(experiment.units), settings.sample_weights)
     noise, findings = np.median(found.weights) / found.weights, []
     order = np.lexsort((np.array(experiment.samples), -noise)).tolist()
     if outliers := [at for at in order if noise[at] >= _NOISIER]:
@@ -57,12 +52,9 @@ def covaries_otherwise(expression: Expression, expressed: Ints, confirmed: Bools
     rows = np.array(sorted(expressed, key=table.ids.__getitem__))
     rows, samples = _at_most(rows, _MOST_ROWS), _at_most(samples, _MOST_SAMPLES)
     part = expression.experiment.part(samples)
-    connected = _survey(standardized(expression.logs(rows, samples)), part, True).connected
+    logs = standardized(expression.logs(rows, samples))
+    connected = measure_covariation(logs, codes(part.units), weigh=True).connected
     return bool(connected.mean() >= _STRONG and confirmed[rows[connected]].mean() < 0.5)
-
-
-def _survey(rows: Floats, experiment: Experiment, weigh: bool) -> Covariation:
-    return survey(rows, codes(experiment.units), weigh)
 
 
 def _at_most(places: Ints, most: int) -> Ints:

@@ -1,12 +1,11 @@
 """Check modules by random halves of the samples, and give the verdict. See docs/statistics.md."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.checks.halves import random_splits
-from compoclust.analysis.preparation.profiles import Profiles
+from compoclust.analysis.checks.halves import Halves
+from compoclust.analysis.checks.splits import Split
 from compoclust.analysis.preparation.statuses import UNASSIGNED
 from compoclust.analysis.records import Evidence, Outcome, Verdict
 from compoclust.config.settings import ClusterSettings
@@ -17,38 +16,33 @@ from compoclust.methods.modules import cohesion
 from compoclust.methods.modules.covariation import FEWEST_ROWS
 from compoclust.methods.profiles.whitening import centered_directions
 from compoclust.methods.statistics.linear_model import codes
-from compoclust.readers.tables.table import Table
 
 _FEW_SAMPLES = 12
 
 
-def check_modules(
-    table: Table, profiles: Profiles, fit: Fit, settings: ClusterSettings, threads: int
-) -> Evidence:
-    splits, responds = random_splits(table.experiment), np.zeros(fit.k, dtype=bool)
-    if not (splits.pairs and fit.k and profiles.covariation):
-        scores, support = np.full(fit.k, np.nan), np.full(len(profiles.rows), np.nan)
-        return Evidence(scores, support, responds, splits.obstacle, splits.checked_by, ())
-    expression, factors = profiles.expression(table, settings), profiles.covariation.factors
+def check_modules(halves: Halves, fit: Fit, settings: ClusterSettings, threads: int) -> Evidence:
+    profiles = halves.whole
+    evidence = Evidence.unchecked(fit, halves.splits, responds=np.zeros(fit.k, dtype=bool))
+    if not (halves.splits.pairs and fit.k and profiles.covariation):
+        return evidence
+    ((part, _),), factors = halves.parts, profiles.covariation.factors
     labels = fit.labels.astype(np.intp)
     clusters = max(fit.k, min(settings.k_max, len(labels) // FEWEST_ROWS))
 
     def points(half: Ints) -> Floats:
-        rows = centered_directions(expression.logs(profiles.rows, half))
-        subjects = codes(table.experiment.part(half).units)
-        return cohesion.own_points(rows, subjects, settings.sample_weights, factors)
+        rows = centered_directions(part.expression.logs(profiles.rows, half))
+        subjects = codes(profiles.experiment.part(half).units)
+        return cohesion.whitened_points(rows, subjects, settings.sample_weights, factors)
 
-    def judged(split: tuple[Ints, Ints]) -> tuple[Floats, Floats]:
+    def cohesion_kept(split: Split) -> tuple[Floats, Floats]:
         a, b = map(points, split)
         # The worse way counts, or a module that one sample makes would pass half of the time.
         kept = [cohesion.cohesion_kept(*pair, labels, clusters) for pair in ((a, b), (b, a))]
         votes = [cohesion.nearest_modules(half, labels) == labels for half in (a, b)]
         return np.min(kept, axis=0), np.mean(votes, axis=0)
 
-    with ThreadPoolExecutor(threads) as pool:
-        found = zip(*pool.map(judged, splits.pairs), strict=True)
-        scores, support = (np.mean(each, axis=0).round(6) + 0 for each in found)
-    return Evidence(scores, support, responds, None, splits.checked_by, ())
+    scores, support = (x.round(6) + 0 for x in halves.averaged(cohesion_kept, threads))
+    return replace(evidence, reproducibility=scores, support=support)
 
 
 def module_verdict(outcome: Outcome, noun: str) -> Verdict:

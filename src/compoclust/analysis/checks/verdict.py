@@ -1,19 +1,11 @@
 """What a user should be told of an analysis, in plain words."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
-from compoclust.analysis.checks.module_evidence import module_verdict
-from compoclust.analysis.checks.reproducibility import HANDFUL
-from compoclust.analysis.design.time_models import FEWEST_TIMES
+from compoclust.analysis.clustering.method import method_of
+from compoclust.analysis.preparation.differential import Changes
 from compoclust.analysis.records import Outcome, Verdict
-from compoclust.errors import listing
-from compoclust.findings import Fix
-from compoclust.readers.sheets.times import looks_timed
-
-_BARELY = 0.005  # a q-value that one table of noise in 200 reaches
+from compoclust.findings import Finding, Fix, about
 
 
 def rows_noun(input_type: str) -> str:
@@ -22,11 +14,15 @@ def rows_noun(input_type: str) -> str:
 
 def verdict(outcome: Outcome, noun: str) -> Verdict:
     """One statement: what holds, what does not, and what was not checked."""
-    changes, modules = outcome.profiles.changes, outcome.settings.preset == "modules"
-    if modules and (changes is None or changes.kept.any()):
-        return _doubted(outcome, module_verdict(outcome, noun))
-    said = _by_conditions(outcome, noun)
-    if not outcome.profiles.audit.covaries or said.kind in ("supported", "doubtful"):
+    changes, audit = outcome.profiles.changes, outcome.profiles.audit
+    if changes and not changes.kept.any():
+        said = _unchanged(outcome, noun)
+    else:
+        said = method_of(outcome.settings).judge(outcome, noun)
+        if audit.doubts and said.kind != "noise":
+            text = f"The clusters cannot be trusted as they stand. {audit.doubts[0].statement}"
+            return Verdict("doubtful", text, audit.doubts[0].fix)
+    if not audit.covaries or said.kind == "supported":
         return said
     text = f"{said.text} Many {noun} do move together across the samples"
     if said.kind == "unchecked" and said.fix:
@@ -35,176 +31,47 @@ def verdict(outcome: Outcome, noun: str) -> Verdict:
     return replace(said, text=text, fix=Fix("To find those,", "preset", "modules"))
 
 
-def _by_conditions(outcome: Outcome, noun: str) -> Verdict:
-    if outcome.profiles.changes is not None and not outcome.fit.k:
-        return _unchanged(outcome, noun)
-    said = _unchecked(outcome) if outcome.evidence.obstacle else _checked(outcome, noun)
-    said = replace(said, text=" ".join([said.text, *_of_datasets(outcome, noun)]))
-    if outcome.few:
-        said = replace(said, text=f"{said.text} The {noun}: {', '.join(sorted(outcome.few))}.")
-    return _doubted(outcome, said)
-
-
-def _doubted(outcome: Outcome, said: Verdict) -> Verdict:
-    if said.kind == "noise" or not (doubts := outcome.profiles.audit.doubts):
-        return said
-    first = doubts[0]
-    text = f"The clusters cannot be trusted as they stand. {first.statement}"
-    return Verdict("doubtful", text, first.fix)
-
-
-def _of_datasets(outcome: Outcome, noun: str) -> Iterator[str]:
-    for own in outcome.datasets:
-        if own.held_out:
-            yield (
-                f"In {own.dataset}, which was held out, {own.holds.sum()} of the {outcome.fit.k} "
-                "clusters hold together."
-            )
-        elif not own.has_say:
-            yield (
-                f"Next to no {noun} change in {own.dataset}, so it has no say and supports nothing."
-            )
-
-
 def filter_counts(outcome: Outcome, noun: str) -> str:
     """Rows that pass the test but not the fold do change, only by little."""
-    changes, settings = outcome.profiles.changes, outcome.settings
-    if not (changes and changes.significant and settings.min_fold and outcome.fit.k):
+    changes = outcome.profiles.changes
+    if not (changes and changes.significant and changes.min_fold and outcome.fit.k):
         return ""
     kept = int(changes.kept.sum())
     return (
         f"Of {len(changes.rows):,} {noun}, {changes.significant:,} pass the test for change, and "
-        f"{kept:,} of those also change more than {settings.min_fold:g}-fold (min_fold)."
+        f"{kept:,} of those also change more than {changes.min_fold:g}-fold (min_fold)."
     )
 
 
 def _unchanged(outcome: Outcome, noun: str) -> Verdict:
-    changes, settings = outcome.profiles.changes, outcome.settings
-    assert changes is not None
-    if changes.significant:
-        return Verdict(
-            "unchanged",
-            f"{changes.significant:,} of the {len(changes.rows):,} {noun} pass the test for "
-            f"change, but none of them changes more than {settings.min_fold:g}-fold, so there are "
-            "no clusters.",
-            Fix("To cluster them all the same,", "min_fold", None),
-            "Only small changes.",
-        )
-    change = {"any": "changes between the conditions", "interaction": "responds differently"}.get(
-        settings.question, f"changes with {settings.question}"
-    )
-    text = f"None of the {len(changes.rows):,} {noun} {change}, so there are no clusters."
+    """With each data set's own reason."""
+    held_out, reasons = {each.dataset for each in outcome.datasets if each.held_out}, []
+    for name, profiles in outcome.profiles.by_dataset.items():
+        if profiles.changes and name not in held_out:
+            test = outcome.settings.of_dataset(name).question
+            reasons += about(name, [_why_unchanged(profiles.changes, test, noun)])
+    text = "; ".join(reason.statement for reason in reasons) + ", so there are no clusters."
+    if small := [reason for reason in reasons if reason.code == "small_changes"]:
+        return Verdict("unchanged", text, small[0].fix, "Only small changes.")
     if outcome.evidence.obstacle or outcome.profiles.experiment.adjusted_for or outcome.datasets:
         return Verdict("unchanged", text)
-    return Verdict(
-        "unchanged", text, Fix("If the samples come in batches or pairs,", "batch", "COLUMN")
-    )
+    fix = Fix("If the samples come in batches or pairs,", "batch", "COLUMN")
+    return Verdict("unchanged", text, fix)
 
 
-def _unchecked(outcome: Outcome) -> Verdict:
-    experiment, obstacle = outcome.profiles.experiment, outcome.evidence.obstacle
-    text = f"Noise was not checked, as {obstacle}: pure noise would give clusters too."
-    if outcome.evidence.single:
-        return Verdict("unchecked", f"Noise was not checked, as {obstacle}.")
-    if outcome.datasets:
-        return Verdict("unchecked", f"{text} Make that data set `held_out` to check the others.")
-    if obstacle and obstacle.code != "no_replicates":
-        return Verdict("unchecked", text)
-    if experiment.times:
-        more = f"With {FEWEST_TIMES} or more times in a line, their neighbours would stand in."
-        return Verdict("unchecked", f"{text} {more}")
-    if len(experiment.conditions) >= FEWEST_TIMES and looks_timed(
-        experiment.conditions[:FEWEST_TIMES]
-    ):
-        advice = "For neighbouring times to stand in for replicates,"
-        column = next(iter(experiment.factors), "")
-        return Verdict("unchecked", text, Fix(advice, "time", column or "COLUMN"))
-    return Verdict("unchecked", text, Fix("If samples do share conditions,", "samples", "SHEET"))
-
-
-def _checked(outcome: Outcome, noun: str) -> Verdict:
-    evidence, settings, changes = outcome.evidence, outcome.settings, outcome.profiles.changes
-    k, n, tested = outcome.fit.k, len(outcome.profiles.rows), bool(changes and changes.test)
-    if changes and tested and n < HANDFUL and evidence.responds.any():
-        text = f"Only {n} of the {noun} changed, which is a list rather than a set of patterns."
-        if changes.q_value[changes.kept].min() > _BARELY:
-            text += " The test was passed narrowly, as it sometimes is in pure noise."
-        return Verdict("mixed", text, heading="A short list.")
-    said = _agreement(outcome, noun)
-    unseen = np.flatnonzero(np.isnan(evidence.reproducibility)) + 1
-    if evidence.single:
-        lone = f"{listing(evidence.single)}, without replicates"
-        which = (
-            f"Clusters that stand out only in {lone}, are unchecked: {', '.join(map(str, unseen))}."
-        )
-        said = replace(
-            said, text=f"{said.text} {which if len(unseen) else f'The check leaves out {lone}.'}"
-        )
-    if "not_in_subset" in outcome.profiles.status and said.kind != "supported":
-        confirmed = int(outcome.profiles.audit.confirmed[outcome.profiles.rows].sum())
-        listed = (
-            f" A list may have been picked from these data, so its {noun} count as evidence only "
-            f"if they pass a test over all expressed {noun}, and {confirmed:,} do."
-        )
-        said = replace(said, text=said.text + listed * (confirmed < n))
-    if settings.preset != "patterns" and not tested:
-        return replace(
-            said, fix=Fix(f"To cluster only the {noun} that change,", "preset", "patterns")
-        )
-    if settings.selection != "gain" and outcome.k_supported != k:
-        return replace(said, fix=Fix("For the supported K,", "selection", "gain"))
-    return said
-
-
-def _agreement(outcome: Outcome, noun: str) -> Verdict:
-    """What the two figures, the supported K and the reproduced clusters, say together."""
-    k, reproduced, supported = outcome.fit.k, outcome.reproduced or 0, outcome.k_supported or 1
-    who, n = outcome.evidence.judge, len(outcome.profiles.rows)
-    count = f"The {who} reproduce {reproduced} of these {k} clusters."
-    if supported == 1:
-        if k == 1 and reproduced:
-            return Verdict(
-                "supported", f"The {n:,} {noun} follow one pattern, which the {who} reproduce."
-            )
-        if (outcome.explained or 0) > 0.5:
-            text = (
-                f"The {who} agree on one pattern that these {noun} share, but on no split of them."
-            )
-            return Verdict("mixed", text)
-        if reproduced:
-            return Verdict("mixed", f"{count} But no grouping holds for the {noun} as a whole.")
-        if outcome.evidence.responds.all():
-            text = (
-                f"These {noun} pass the test for change, but the {who} agree on no pattern in them."
-            )
-            return Verdict("mixed", text, heading="No pattern.")
-        return Verdict(
-            "noise", f"The {who} support no grouping at all, so what varies here may be only noise."
-        )
-    support = (
-        f"K = {supported}, which explains {outcome.explained:.0%} of the variation that they "
-        "agree on."
-    )
-    if k == 1:
-        return Verdict("mixed", f"One cluster is too few: the {who} support {support}")
-    if not reproduced and k > supported:
+def _why_unchanged(changes: Changes, test: str, noun: str) -> Finding:
+    if kept := changes.kept.sum():
+        text = f"{kept:,} {noun} change, but none is in every data set and in any `subset`"
+        return Finding("changes_not_shared", text)
+    if changes.significant:
         text = (
-            f"These {k} clusters are finer than the {who} can tell apart. They support only "
-            f"{support}"
+            f"{changes.significant:,} of the {len(changes.rows):,} {noun} pass the test for "
+            f"change, but none of them changes more than {changes.min_fold:g}-fold"
         )
-        return Verdict("mixed", text, heading="Not supported at this K.")
-    if not reproduced:
-        text = (
-            f"The {who} agree on the broad patterns, but too weakly to say which of the {k} "
-            f"clusters single {noun} belong in."
+        return Finding(
+            "small_changes", text, Fix("To cluster them all the same,", "min_fold", None)
         )
-        return Verdict("mixed", text)
-    sound = reproduced >= 0.75 * k and k <= 1.5 * supported and not many_tiny(outcome)
-    return Verdict("supported" if sound else "mixed", f"{count} They support {support}")
-
-
-def many_tiny(outcome: Outcome) -> int:
-    """The number of clusters of three rows or fewer, if they are many."""
-    sizes = outcome.fit.sizes()
-    tiny = int(((sizes > 0) & (sizes <= 3)).sum())
-    return tiny if tiny >= max(2, len(sizes) / 5) else 0
+    change = {"any": "changes between the conditions", "interaction": "responds differently"}.get(
+        test, f"changes with {test}"
+    )
+    return Finding("no_change", f"None of the {len(changes.rows):,} {noun} {change}")

@@ -5,47 +5,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.clustering.fitting import check_model, model_options, one_cluster
-from compoclust.analysis.clustering.modules import merged_modules
-from compoclust.analysis.preparation.profiles import Profiles
-from compoclust.analysis.preparation.statuses import tally
-from compoclust.analysis.preparation.thresholds import require_conditions, with_scale
-from compoclust.analysis.preparation.transformation import Variants
-from compoclust.analysis.records import Decision, Fits, Gain
+from compoclust.analysis.clustering.fitting import model_options, one_cluster
+from compoclust.analysis.records import Decision, Fits, Gain, Prepared
 from compoclust.config.settings import SelectSettings
-from compoclust.errors import InputError
 from compoclust.findings import Finding
 from compoclust.methods.arrays import Floats
 from compoclust.methods.models import MIXTURES
 from compoclust.methods.selection import slope
 from compoclust.methods.selection.choice import Candidate, Choice, choose
 from compoclust.methods.validation.held_out import supported_k
-from compoclust.readers.tables.table import Table
 
 
-def decide(
-    table: Table,
-    profiles: Profiles,
-    variants: Variants,
-    fits: Fits,
-    settings: SelectSettings,
-    threads: int,
-) -> Decision:
-    check_clusterable(table, profiles, settings)
-    if settings.preset == "modules":
-        return merged_modules(profiles, variants, fits, settings)
+def choose_k(prepared: Prepared, fits: Fits, settings: SelectSettings, threads: int) -> Decision:
     candidates, selection, gain = fits.candidates, settings.selection, fits.gain
-    points, findings = [each for _, each in variants], [*fits.findings]
+    points, findings = [each for _, each in prepared.variants], [*fits.findings]
     ks = sorted({candidate.fit.k for candidate in candidates})
     if ks == [0]:
         row = {"k": 0, "sse": 0.0, "criterion": math.nan, "selected": True}
-        return Decision(Choice("none", candidates, [row]), fits.kernel, [], [], None)
+        return Decision(Choice("none", candidates, [row]), fits.kernel)
     if selection == "gain":
         gain = gain or _gain_in_sample(candidates, points[0])
         usable = [c.fit.k for c in candidates if len(c.fit.labels)]  # a mixture may collapse
         selection = _by_gain(gain, usable or ks, settings.min_gain)
         if selection < ks[0]:
-            candidates = [*one_cluster(table, profiles, variants, settings), *candidates]
+            candidates = [*one_cluster(prepared, settings), *candidates]
         elif selection == settings.k_max > settings.k_min:
             text = f"The gain still rises at k_max = {settings.k_max}. Raise k_max."
             findings.append(Finding("gain_still_rises", text))
@@ -66,31 +49,6 @@ def decide(
             row["criterion"] = float(scores.get(row["k"], math.nan))
     every_fit = [c.scores() for c in candidates] if settings.model == "gaussian" else []
     return Decision(choice, fits.kernel, _by_k_max(choice, points[0]), every_fit, gain)
-
-
-def check_clusterable(table: Table, profiles: Profiles, settings: SelectSettings) -> None:
-    check_model(table, settings)
-    require_conditions(table, **{"selection: gain": settings.selection == "gain"})
-    # Nobody can know how many rows will change, and a choice by gain does not depend on k_max.
-    if profiles.changes and len(profiles.changes.rows):
-        return
-    needed = math.ceil(settings.k_max / (1 - settings.trim)) + bool(settings.trim)
-    needed = 1 if settings.selection == "gain" or settings.preset == "modules" else needed
-    # Nearly always the first rows settle it.
-    for rows in (profiles.values[: 4 * needed], profiles.values):
-        distinct = len(np.unique(rows.round(12) if settings.closed else rows, axis=0))
-        if distinct >= needed:
-            return
-    removed = "".join(
-        f" {reason.cause.format(s=with_scale(settings, table))} removed {count:,}."
-        for reason, count in tally(profiles.status)
-    )
-    equal = f", with {distinct:,} distinct profiles" if distinct < len(profiles.rows) else ""
-    lower = "min_mean or k_max" if "below_min_mean" in profiles.status else "k_max"
-    raise InputError(
-        f"{table.source}: too few rows for k_max = {settings.k_max}: {len(profiles.rows):,} of "
-        f"{len(table.ids):,} are left{equal}.{removed} Lower {lower}."
-    )
 
 
 def _needs_more(selection: str | int, ks: list[int], settings: SelectSettings) -> bool:

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from compoclust.analysis.checks.halves import Halves
 from compoclust.analysis.checks.reproducibility import measure_gain
-from compoclust.analysis.clustering.modules import fine_clusters
 from compoclust.analysis.preparation.profiles import Profiles
-from compoclust.analysis.preparation.transformation import Variants, as_shown, merged
-from compoclust.analysis.records import Fits
+from compoclust.analysis.preparation.transformation import as_shown, merged
+from compoclust.analysis.records import Fits, Prepared
 from compoclust.config.settings import ClusterSettings, TransformSettings
 from compoclust.errors import InputError
 from compoclust.findings import Finding
@@ -25,12 +25,9 @@ from compoclust.methods.selection.choice import Candidate
 from compoclust.readers.tables.table import Table
 
 
-def fit_all(
-    table: Table, profiles: Profiles, variants: Variants, settings: ClusterSettings, threads: int
-) -> Fits:
+def fit_all(prepared: Prepared, settings: ClusterSettings, threads: int) -> Fits:
+    table, profiles, variants = prepared.table, prepared.profiles, prepared.variants
     check_model(table, settings)
-    if settings.preset == "modules":
-        return fine_clusters(profiles, variants, settings, threads)
     if not len(profiles.rows):
         return Fits(
             [Candidate(0, None, Fit(0, np.empty(0, np.int16), 0.0))], kernel_path(), [], None
@@ -53,15 +50,13 @@ def fit_all(
             candidates += [Candidate(variant, alpha, fit) for fit in numbered]
     gain = None
     if len(variants) == 1:
-        gain = measure_gain(table, profiles, variants[0][0], settings, threads)
+        gain = measure_gain(Halves.of(table, profiles, settings), variants[0][0], settings, threads)
     return Fits(candidates, kernel_path(), findings, gain)
 
 
-def one_cluster(
-    table: Table, profiles: Profiles, variants: Variants, settings: ClusterSettings
-) -> list[Candidate]:
+def one_cluster(prepared: Prepared, settings: ClusterSettings) -> list[Candidate]:
     """What `gain` falls back on, whatever k_min is."""
-    ((space, points),) = variants
+    table, profiles, ((space, points),) = prepared.table, prepared.profiles, prepared.variants
     options = replace(model_options(settings, 1), ks=[1])
     fits = get_model(settings.model).fit(model_data(table, profiles, points, settings), options)
     alpha = space.parameter if settings.transform == "alpha" else None

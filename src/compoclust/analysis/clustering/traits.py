@@ -1,5 +1,6 @@
 """Relate the clusters' scores to the columns of the sample sheet. See docs/modules.md."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,7 +51,7 @@ def relate_traits(
     table: Table, profiles: Profiles, fit: Fit, scores: Scores, settings: AnalysisSettings
 ) -> Traits:
     experiment, values = profiles.experiment, scores.values
-    columns = trait_columns(experiment, settings)
+    columns = _trait_columns(experiment, settings.traits)
     adjusted_for = [*experiment.batches, *experiment.covariates]
     if not (columns and fit.k):
         return Traits([], values, adjusted_for, [])
@@ -82,29 +83,34 @@ def relate_traits(
                 "the design accounts for all of it."
             )
             findings.append(Finding("trait_left_out", text))
-    return Traits(with_q_values(found), values, adjusted_for, findings)
+    return Traits(found, values, adjusted_for, findings)
 
 
-def trait_columns(experiment: Experiment, settings: AnalysisSettings) -> dict[str, list[str]]:
-    """Those that `traits` names, or else all that have no other use than to make the conditions."""
-    columns = experiment.factors | experiment.unused
-    if settings.traits is None:
-        return columns
-    found = {}
-    for name in settings.traits:
-        heading = name if name in columns else find_heading(list(columns), [plain(name)])
-        if heading is None and find_heading(experiment.adjusted_for, [plain(name)]):
+def check_traits(table: Table, names: Sequence[str] | None) -> None:
+    """Each must be a column of some data set's sheet."""
+    experiments = [dataset.table.experiment for dataset in table.datasets]
+    for name in names or ():
+        if any(_trait_columns(experiment, [name]) for experiment in experiments):
+            continue
+        if any(find_heading(x.adjusted_for, [plain(name)]) for x in experiments):
             raise InputError(
                 f"`traits` names {quoted(name)}, which the design adjusts for, so no cluster can "
                 "follow it. Leave it out of one or the other."
             )
-        if heading is None:
-            fix = suggestion(name, columns) if columns else "Give one with --samples."
-            raise InputError(
-                f"`traits` names {quoted(name)}, which is no column of a sample sheet. {fix}"
-            )
-        found[heading] = columns[heading]
-    return found
+        columns = [column for x in experiments for column in _trait_columns(x, None)]
+        fix = suggestion(name, columns) if columns else "Give one with --samples."
+        raise InputError(
+            f"`traits` names {quoted(name)}, which is no column of a sample sheet. {fix}"
+        )
+
+
+def _trait_columns(experiment: Experiment, names: Sequence[str] | None) -> dict[str, list[str]]:
+    """Those that `traits` names, or else all that have no other use than to make the conditions."""
+    columns = experiment.factors | experiment.unused
+    if names is None:
+        return columns
+    headings = (x if x in columns else find_heading(list(columns), [plain(x)]) for x in names)
+    return {heading: columns[heading] for heading in headings if heading is not None}
 
 
 def _read(

@@ -11,12 +11,13 @@ import numpy as np
 
 from compoclust.analysis.datasets.reading import NO_EFFECT
 from compoclust.analysis.enrichment.id_spellings import Column, link
-from compoclust.config.datasets import JoinSettings
+from compoclust.config.settings import JoinSettings
 from compoclust.errors import InputError, listing, quoted
 from compoclust.findings import Finding, about
 from compoclust.methods.arrays import Bools, Ints
 from compoclust.methods.statistics.missing_values import observed_means
 from compoclust.readers.sheets.experiment import Experiment
+from compoclust.readers.tables.extras import read_subset
 from compoclust.readers.tables.orthologues import read_orthologues
 from compoclust.readers.tables.table import Dataset, Table
 
@@ -24,33 +25,36 @@ Pairs = set[tuple[int, int]]
 _HARDLY_ANY, _FEWEST = 0.05, 10  # matches: as a share of the shorter table, and in all
 
 
-def named(table: Table, name: str) -> Table:
-    """Its notes and findings say which data set they are about."""
-    notes = [f"{name}: {text}" for text in table.notes]
-    return replace(table, notes=notes, findings=about(name, table.findings))
-
-
 @contextmanager
 def naming(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        if not name:
+            raise
         raise InputError(f"In the data set {quoted(name)}: {error}") from None
 
 
-def join_tables(tables: Sequence[Table], options: Sequence[JoinSettings]) -> Table:
+def join_tables(tables: Sequence[Table], settings: JoinSettings) -> Table:
+    """One table passes through."""
+    if len(tables) == 1:
+        return tables[0]
     first, datasets, notes, findings = tables[0], list[Dataset](), list[str](), list[Finding]()
     details = []  # these come last, as the terminal shows only the first notes
-    for table, own in zip(tables, options, strict=True):
-        name, rows = own.name, np.arange(len(first.ids))
-        size = f"{len(table.ids):,} rows and {len(table.samples)} samples"
-        details += [f"{name}: {table.source} ({table.format}) has {size}.", *table.notes]
+    for table, (name, options) in zip(tables, settings.datasets.items(), strict=True):
+        rows, size = (
+            np.arange(len(first.ids)),
+            f"{len(table.ids):,} rows and {len(table.samples)} samples",
+        )
+        details += [
+            f"{name}: {x}" for x in (f"{table.source} ({table.format}) has {size}.", *table.notes)
+        ]
         if datasets:
-            rows, said = _match(datasets[0], table, own)
+            rows, said = _match(datasets[0], table, name, options["id_map"], options["encoding"])
             notes += [f"{name}: {text}" for text in said]
         # A shared setting may be meant for another set.
-        findings += [each for each in table.findings if each.code != NO_EFFECT]
-        datasets.append(Dataset(name, table, rows, own.held_out))
+        findings += about(name, (each for each in table.findings if each.code != NO_EFFECT))
+        datasets.append(Dataset(name, table, rows, options["held_out"]))
     clustered = [each for each in datasets if not each.held_out]
     in_all = np.all([each.rows >= 0 for each in clustered], axis=0)
     lost = (f"{x.name} loses {len(x.table.ids) - len(set(x.rows[in_all])):,}" for x in clustered)
@@ -62,6 +66,12 @@ def join_tables(tables: Sequence[Table], options: Sequence[JoinSettings]) -> Tab
         findings.insert(0, Finding("few_shared_rows", summary))
     else:
         notes.insert(0, summary)
+    chosen = np.all([x.table.chosen[x.rows] | (x.rows < 0) for x in clustered], axis=0)
+    if settings.subset:
+        listed, unknown = read_subset(
+            Path(settings.subset), first.ids, first.names, settings.encoding
+        )
+        chosen, findings = chosen & listed, findings + unknown
     gaps = np.hstack([_gaps(each) for each in datasets])
     return replace(
         first,
@@ -72,16 +82,17 @@ def join_tables(tables: Sequence[Table], options: Sequence[JoinSettings]) -> Tab
         applied={},
         incomplete=in_all & np.any([x.table.incomplete[x.rows] for x in clustered], axis=0),
         gaps=gaps if gaps.any() else None,
-        chosen=first.chosen
-        & np.all([x.table.chosen[x.rows] | (x.rows < 0) for x in clustered], axis=0),
+        chosen=chosen,
         size_factors=None,
         notes=notes + details,
         findings=findings,
-        datasets=datasets,
+        joined=datasets,
     )
 
 
-def _match(first: Dataset, table: Table, options: JoinSettings) -> tuple[Ints, list[str]]:
+def _match(
+    first: Dataset, table: Table, name: str, path: str | None, encoding: str | None
+) -> tuple[Ints, list[str]]:
     """For each of the first set's rows, the other's row or -1; and what to say of that."""
     ours, theirs = (
         {"ids": each.ids} | ({"names": each.names} if each.names else {})
@@ -92,8 +103,8 @@ def _match(first: Dataset, table: Table, options: JoinSettings) -> tuple[Ints, l
         for a in ours
         for b in theirs
     }
-    if path := options.id_map:
-        columns = read_orthologues(Path(path), options.encoding)
+    if path:
+        columns = read_orthologues(Path(path), encoding)
         # What is stated wins, unless the map has no use: the sets are of one species, say.
         mapped = max(_through(ours, columns, theirs), key=_matched)
         if _matched(mapped) >= _FEWEST:
@@ -110,7 +121,7 @@ def _match(first: Dataset, table: Table, options: JoinSettings) -> tuple[Ints, l
             else "Give it an `id_map` that joins the two."
         )
         raise InputError(
-            f"Only {len(matches):,} rows of the data set {quoted(options.name)} match those of "
+            f"Only {len(matches):,} rows of the data set {quoted(name)} match those of "
             f"{quoted(first.name)}. Its ids look like {listing(table.ids[:3])}, and theirs like "
             f"{listing(first.table.ids[:3])}. {fix}"
         )

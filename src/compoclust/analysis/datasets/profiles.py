@@ -1,206 +1,139 @@
-"""A row's profiles in all data sets, side by side, with the same say for each set."""
+"""A row's profiles in all data sets, side by side, with the same weight for each set."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.preparation.differential import Changes, Test, can_test
-from compoclust.analysis.preparation.expression import Expression, log_scale
+from compoclust.analysis.datasets.parts import Part, make_parts
+from compoclust.analysis.preparation.differential import Changes, FittedTest, can_test
 from compoclust.analysis.preparation.profiles import Audit, Profiles
-from compoclust.analysis.preparation.statuses import CLUSTERED, NOT_IN_ALL, UNCHANGED
+from compoclust.analysis.preparation.statuses import (
+    CLUSTERED,
+    NOT_IN_ALL,
+    UNCHANGED,
+    subset_findings,
+)
 from compoclust.config.settings import ProfileSettings
 from compoclust.findings import about
-from compoclust.methods.arrays import Bools, Floats, Ints, ordered_mean
-from compoclust.readers.tables.table import Dataset, Table
+from compoclust.methods.arrays import Floats, Ints, ordered_mean
+from compoclust.readers.tables.table import Table
 
 _FEWEST_CHANGING = 10  # with fewer, their size is that of noise
 
 
-@dataclass(frozen=True)
-class Part:
-    """One data set, seen from the joined rows."""
-
-    dataset: Dataset
-    profiles: Profiles
-    expression: Expression
-    start: int  # of its samples, among all
-    size: float  # of a typical change in it: what it is divided by. 0 if it has no say
-
-    def measured(self, rows: Ints) -> Bools:
-        return np.isin(self.dataset.rows[rows], self.profiles.expressed)
-
-    def own_samples(self, samples: Ints) -> Ints:
-        places = samples - self.start
-        return places[(places >= 0) & (places < len(self.dataset.table.samples))]
-
-    def block(self, rows: Ints, samples: Ints | None = None, *, pooled: bool = True) -> Floats:
-        """Scaled so that a typical change has length 1. A row that it does not express is flat."""
-        measured = self.measured(rows)
-        logs = log_profiles(self.expression, self.dataset.rows[rows[measured]], samples, pooled)
-        block = np.zeros((len(rows), len(logs.T)))
-        block[measured] = logs / (self.size * np.sqrt(len(logs.T)))
-        return block
-
-    def labels(self, pooled: bool) -> list[str]:
-        expression = self.expression
-        names = expression.conditions if pooled else self.profiles.columns
-        shown = expression.compared(names) if pooled else range(len(names))
-        return [self.dataset.label(names[at]) for at in shown]
-
-
-def log_profiles(expression: Expression, rows: Ints, samples: Ints | None, pooled: bool) -> Floats:
-    """Centred logs, or the ratios to a reference: by condition if `pooled`, else by sample."""
-    settings, conditions = expression.settings, expression.conditions
-    values = means = expression.condition_means(rows, samples)
-    if not pooled:
-        values, conditions = expression.levels(rows), expression.experiment.conditions
-    if settings.reference is not None:
-        return expression.as_profiles(values, conditions, means)
-    logs = log_scale(values, settings)
-    return np.asarray(logs - ordered_mean(logs)[:, None])
-
-
-@dataclass(frozen=True)
-class JointExpression(Expression):
-    """What the halves need. Its condition means are the sets' blocks, and so profiles already."""
-
-    parts: Sequence[Part] = ()  # those that have a say
-
-    @property
-    def conditions(self) -> list[str]:
-        return [name for part in self.parts for name in part.labels(pooled=True)]
-
-    def condition_means(
-        self, rows: Ints, samples: Ints | None = None, *, smooth: bool = False
-    ) -> Floats:
-        return np.hstack(
-            [x.block(rows, None if samples is None else x.own_samples(samples)) for x in self.parts]
-        )
-
-
-@dataclass(frozen=True)
-class JointProfiles(Profiles):
-    each: list[Profiles] = field(default_factory=list)  # by data set, like the next
-    sizes: list[float] = field(default_factory=list)
-
-    def parts(self, table: Table, settings: ProfileSettings) -> list[Part]:
-        return _parts(table, self.each, settings, self.sizes)
-
-    def expression(self, table: Table, settings: ProfileSettings) -> JointExpression:
-        plain = replace(settings, input_type="values", test="any", reference=None)
-        parts = [part for part in self.parts(table, settings) if part.size]
-        return JointExpression(table, self.experiment, self.size_factors, None, plain, parts)
-
-
-def join_profiles(table: Table, each: list[Profiles], settings: ProfileSettings) -> JointProfiles:
-    """A row is clustered if any set that has a say would cluster it."""
-    sizes = _sizes(_parts(table, each, settings, [0.0] * len(each)))
-    parts = _parts(table, each, settings, sizes)
-    saying = [part for part in parts if part.size]
-    status = _statuses(table, parts)
+def join_profiles(table: Table, profiles: list[Profiles], settings: ProfileSettings) -> Profiles:
+    """A row is clustered if any set that contributes would cluster it. One set passes through."""
+    if not table.joined:
+        return profiles[0]
+    by_name = {x.name: its for x, its in zip(table.datasets, profiles, strict=True)}
+    scales = _scales(
+        [x for x in make_parts(table, by_name, {}, settings) if not x.dataset.held_out]
+    )
+    parts = make_parts(table, by_name, scales, settings)
+    status = _statuses(table, [part for part in parts if not part.dataset.held_out])
     rows, judged = (np.flatnonzero(np.isin(status, x)) for x in (CLUSTERED, [CLUSTERED, UNCHANGED]))
-    pooled = [part.expression.settings.replicates == "average" for part in saying]
-    blocks = [part.block(rows, pooled=own) for part, own in zip(saying, pooled, strict=True)]
-    findings = [x for part in parts for x in about(part.dataset.name, part.profiles.findings)]
-    weights = [x for own in each for x in own.experiment.weights or [1.0] * len(own.size_factors)]
-    return JointProfiles(
+    blocks, columns, conditions = [], list[str](), list[str]()
+    for part in (part for part in parts if part.contributes):
+        averaged = part.expression.settings.replicates == "average"
+        blocks.append(
+            part.spread(rows, part.scaled(part.logs(part.own_rows(rows), averaged=averaged)), 0)
+        )
+        columns += map(part.dataset.label, part.profiles.columns)
+        conditions += map(part.dataset.label, part.profiles.conditions)
+    findings = [x for name in by_name for x in about(name, by_name[name].findings)]
+    weights = [
+        x for its in profiles for x in its.experiment.weights or [1.0] * len(its.size_factors)
+    ]
+    return Profiles(
         status=status.tolist(),
         rows=rows,
         values=np.hstack(blocks),
-        columns=[x for part, own in zip(saying, pooled, strict=True) for x in part.labels(own)],
-        conditions=[part.dataset.label(x) for part in saying for x in part.profiles.conditions],
-        size_factors=np.concatenate([own.size_factors for own in each]),
+        columns=columns,
+        conditions=conditions,
+        size_factors=np.concatenate([its.size_factors for its in profiles]),
         experiment=replace(table.experiment, weights=weights),
         dropout=None,
-        means=each[0].means,
+        means=profiles[0].means,
         expressed=judged,
-        changes=_changes(saying, judged, rows) if settings.changing or settings.min_fold else None,
-        findings=findings,
+        changes=_changes(parts, judged, rows),
+        findings=findings + subset_findings(status[table.chosen], table, settings),
         audit=_audit(parts),
-        each=each,
-        sizes=sizes,
+        joined=by_name,
+        scales=scales,
     )
 
 
-def _parts(
-    table: Table, each: list[Profiles], settings: ProfileSettings, sizes: list[float]
-) -> list[Part]:
-    parts, start = [], 0
-    for dataset, own, size in zip(table.datasets, each, sizes, strict=True):
-        expression = own.expression(dataset.table, settings.of_dataset(dataset.name))
-        parts.append(Part(dataset, own, expression, start, size))
-        start += len(dataset.table.samples)
-    return parts
-
-
-def _sizes(parts: list[Part]) -> list[float]:
-    """The median root mean square of the rows that change. A set in which next to none do has no
-    say, since scaling would blow its noise up; unless all sets are like that."""
+def _scales(parts: list[Part]) -> dict[str, float]:
+    """Of the sets that contribute. One in which next to no row changes does not, since scaling
+    would blow its noise up; unless all sets are like that."""
 
     def changing(part: Part) -> Ints:
-        own = part.profiles
-        tested = can_test(own.experiment, part.expression.settings.question)
-        return own.rows[own.audit.confirmed[own.rows]] if tested else own.rows
+        rows = part.profiles.rows
+        if can_test(part.profiles.experiment, part.expression.settings.question):
+            rows = rows[part.profiles.audit.confirmed[rows]]
+        return rows if len(rows) >= _FEWEST_CHANGING else rows[:0]
 
-    def size(part: Part, rows: Ints) -> float:
-        if part.dataset.held_out or not len(rows):
+    def typical_change(part: Part, rows: Ints) -> float:
+        if not len(rows):
             return 0.0
-        pooled = len(part.expression.conditions) > 1
-        logs = log_profiles(part.expression, rows, None, pooled)
+        logs = part.logs(rows, averaged=len(part.expression.conditions) > 1)
         return float(np.median(np.sqrt(ordered_mean(logs**2))))
 
-    for choice in (
-        lambda part: rows if len(rows := changing(part)) >= _FEWEST_CHANGING else rows[:0],
-        lambda part: part.profiles.rows,
-    ):
-        if any(sizes := [size(part, choice(part)) for part in parts]):
-            return sizes
-    return [float(not part.dataset.held_out) for part in parts]  # no row is clustered
+    for rows_of in (changing, lambda part: part.profiles.rows):
+        if scales := {
+            x.dataset.name: size for x in parts if (size := typical_change(x, rows_of(x)))
+        }:
+            return scales
+    return {part.dataset.name: 1.0 for part in parts}  # no row is clustered
 
 
 def _statuses(table: Table, parts: list[Part]) -> np.ndarray:
-    parts = [part for part in parts if not part.dataset.held_out]
-    own = np.array([np.array(part.profiles.status)[part.dataset.rows] for part in parts])
-    says = np.array([bool(part.size) for part in parts])
+    by_set = np.array([np.array(part.profiles.status)[part.dataset.rows] for part in parts])
     tests = {
         NOT_IN_ALL: np.any([part.dataset.rows < 0 for part in parts], axis=0),
         "missing_values": table.incomplete,
         "not_in_subset": ~table.chosen,
-        CLUSTERED: (own[says] == CLUSTERED).any(axis=0),
-        UNCHANGED: np.isin(own, [CLUSTERED, UNCHANGED]).any(axis=0),
+        CLUSTERED: (by_set[[part.contributes for part in parts]] == CLUSTERED).any(axis=0),
+        UNCHANGED: np.isin(by_set, [CLUSTERED, UNCHANGED]).any(axis=0),
+        "below_min_mean": (by_set == "below_min_mean").any(axis=0),
     }
-    return np.select(list(tests.values()), list(tests), own[0]).astype(object)
+    return np.select(list(tests.values()), list(tests), "all_zero").astype(object)
 
 
-def _changes(saying: list[Part], judged: Ints, rows: Ints) -> Changes:
-    """Each row's best figures in any set."""
+def _changes(parts: list[Part], judged: Ints, rows: Ints) -> Changes | None:
+    """Each row's best figures in any set, under a filter that is as lax as the laxest set's."""
+    if not any(part.profiles.changes for part in parts if not part.dataset.held_out):
+        return None
+    parts = [part for part in parts if part.contributes]
 
-    def gathered(name: str) -> Iterator[Floats]:
-        for part in saying:
-            figures = np.full(len(part.profiles.status), np.nan)
+    def gathered(name: str) -> list[Floats]:
+        by_set = [np.full(len(part.profiles.status), np.nan) for part in parts]
+        for figures, part in zip(by_set, parts, strict=True):
             if changes := part.profiles.changes:
                 figures[changes.rows] = getattr(changes, name)
-            yield figures[part.dataset.rows[judged]]
+        return [x[part.dataset.rows[judged]] for x, part in zip(by_set, parts, strict=True)]
 
-    p, q = (np.fmin.reduce(list(gathered(name))) for name in ("p_value", "q_value"))
-    fold, passed = (np.fmax.reduce(list(gathered(name))) for name in ("fold", "passed"))
-    tested = all(part.profiles.changes and part.profiles.changes.test for part in saying)
-    test = Test(None, np.nan) if tested else None  # each set has its own
-    return Changes(judged, p, q, fold, passed == 1, np.isin(judged, rows), test, [])
+    p, q = (np.fmin.reduce(gathered(name)) for name in ("p_value", "q_value"))
+    fold, passed = (np.fmax.reduce(gathered(name)) for name in ("fold", "passed"))
+    tested = all(part.profiles.changes and part.profiles.changes.test for part in parts)
+    test = FittedTest(None, np.nan) if tested else None  # each set has its own
+    rate = max(part.expression.settings.changing or np.inf for part in parts)
+    min_fold = min(part.expression.settings.min_fold or 0 for part in parts)
+    limits = rate if rate < np.inf else None, min_fold or None
+    return Changes(judged, p, q, fold, passed == 1, np.isin(judged, rows), test, [], *limits)
 
 
 def _audit(parts: list[Part]) -> Audit:
     joint = Audit(np.zeros(len(parts[0].dataset.rows), dtype=bool))
     for part in parts:
-        name, own, rows = part.dataset.name, part.profiles.audit, part.dataset.rows
-        joint.weights.extend(own.weights or [1.0] * len(part.dataset.table.samples))
-        joint.outliers.extend(part.start + at for at in own.outliers)
-        joint.mislabelled.update({part.start + at: x for at, x in own.mislabelled.items()})
+        audit, rows = part.profiles.audit, part.dataset.rows
+        joint.weights.extend(audit.weights or [1.0] * len(part.dataset.table.samples))
+        joint.outliers.extend(part.start + at for at in audit.outliers)
+        joint.mislabelled.update({part.start + at: x for at, x in audit.mislabelled.items()})
         joint.findings.extend(
-            replace(x, blocks_verdict=x.blocks_verdict and bool(part.size))
-            for x in about(name, own.findings)
+            replace(x, blocks_verdict=x.blocks_verdict and part.contributes)
+            for x in about(part.dataset.name, audit.findings)
         )
-        if part.size:
-            joint.confirmed[rows >= 0] |= own.confirmed[rows[rows >= 0]]
+        if part.contributes:
+            joint.confirmed[rows >= 0] |= audit.confirmed[rows[rows >= 0]]
     return joint

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Test:
-    """What it takes to judge further rows by the same standard."""
+class FittedTest:
+    """The variance priors and the cut-off, with which further rows are tested alike."""
 
     prior: "Prior | None"  # of the variance within subjects, or of all samples
     largest_p: float
@@ -41,8 +41,10 @@ class Changes:
     fold: Floats
     passed: Bools  # the test, whatever their fold
     kept: Bools
-    test: Test | None
+    test: FittedTest | None
     findings: list[Finding]
+    rate: float | None  # of false discoveries, as in `changing`
+    min_fold: float | None
 
     @property
     def significant(self) -> int | None:
@@ -59,7 +61,9 @@ class Stratum:
     averaging: Floats | None = None  # samples × subjects
 
 
-def find_changes(expression: Expression, expressed: Ints, test: Test | None = None) -> Changes:
+def find_changes(
+    expression: Expression, expressed: Ints, test: FittedTest | None = None
+) -> Changes:
     """All `expressed` rows are tested, since a `subset` may have been picked from these data.
 
     `test` is that of a finished analysis, if the rows are new ones for it.
@@ -88,10 +92,10 @@ def find_changes(expression: Expression, expressed: Ints, test: Test | None = No
         text = "There are no replicates, so the test for change (`changing`) was skipped."
         findings.append(Finding("test_skipped", text))
     elif settings.changing and len(rows):
-        p, learnt = p_values(expression, expressed, test)
+        p, fitted = p_values(expression, expressed, test)
         q = benjamini_hochberg(p)
         largest = settings.changing * float(np.mean(q <= settings.changing))
-        test, p, q = test or replace(learnt, largest_p=largest), p[chosen], q[chosen]
+        test, p, q = test or replace(fitted, largest_p=largest), p[chosen], q[chosen]
         kept &= p <= test.largest_p
         if (between := design_of(experiment, settings.question).between_subjects()) and not (
             between[0].testable
@@ -100,7 +104,10 @@ def find_changes(expression: Expression, expressed: Ints, test: Test | None = No
                 "Each group has a single subject, so the groups' overall difference was not tested."
             )
             findings.append(Finding("single_subjects", text))
-    return Changes(rows, p, q, fold, p <= (test.largest_p if test else 0), kept, test, findings)
+    passed = p <= (test.largest_p if test else 0)
+    return Changes(
+        rows, p, q, fold, passed, kept, test, findings, settings.changing, settings.min_fold
+    )
 
 
 def can_test(experiment: Experiment, test: str = "any") -> bool:
@@ -108,26 +115,28 @@ def can_test(experiment: Experiment, test: str = "any") -> bool:
     return design.testable or bool((between := design.between_subjects()) and between[0].testable)
 
 
-def p_values(expression: Expression, rows: Ints, test: Test | None = None) -> tuple[Floats, Test]:
+def p_values(
+    expression: Expression, rows: Ints, test: FittedTest | None = None
+) -> tuple[Floats, FittedTest]:
     """Within and between subjects, and of a whole condition's absence, joined by Simes's rule."""
     from compoclust.methods.statistics.moderated_test import moderated_f_test
 
-    learnt, found = test or Test(None, 0), []
-    within, *others = strata(expression, rows, learnt.subject_weights)
+    fitted, found = test or FittedTest(None, 0), []
+    within, *others = strata(expression, rows, fitted.subject_weights)
     if within.design.testable:
-        p, prior = moderated_f_test(within.logs, within.design, within.gaps, learnt.prior)
+        p, prior = moderated_f_test(within.logs, within.design, within.gaps, fitted.prior)
         found.append(p)
-        learnt = replace(learnt, prior=prior)
+        fitted = replace(fitted, prior=prior)
     for between in (each for each in others if each.design.testable):
         p, prior = moderated_f_test(
-            between.logs, between.design, between.gaps, learnt.prior_between
+            between.logs, between.design, between.gaps, fitted.prior_between
         )
         found.append(p)
-        learnt = replace(learnt, prior_between=prior, subject_weights=between.design.weights)
+        fitted = replace(fitted, prior_between=prior, subject_weights=between.design.weights)
     if expression.dropout and within.gaps is not None and expression.settings.question == "any":
         conditions = indicators(expression.experiment.part(expression.by_name).conditions)
         found.append(absence_p_values(within.logs, within.gaps, conditions, expression.dropout))
-    return simes(np.array(found)), learnt
+    return simes(np.array(found)), fitted
 
 
 def strata(expression: Expression, rows: Ints, weights: Floats | None = None) -> list[Stratum]:

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from compoclust.analysis.design.model import check_design
-from compoclust.analysis.preparation.differential import Changes, Test, can_test, find_changes
+from compoclust.analysis.preparation.differential import Changes, FittedTest, can_test, find_changes
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.gaps import dropout_of, gap_findings
 from compoclust.analysis.preparation.overfitted_weights import SET_ASIDE, is_overfitted
-from compoclust.analysis.preparation.size_factors import refine_size_factors
 from compoclust.analysis.preparation.statuses import (
     CLUSTERED,
+    UNASSIGNED,
     UNCHANGED,
     first_statuses,
     subset_findings,
@@ -32,7 +32,7 @@ from compoclust.readers.tables.table import Table
 class Audit:
     """What the data say of the samples and the sheet. `checks.audit` fills it in."""
 
-    confirmed: Bools = field(default_factory=lambda: np.zeros(0, dtype=bool))  # see there
+    confirmed: Bools = field(default_factory=lambda: np.zeros(0, dtype=bool))  # by the test
     weights: list[float] = field(default_factory=list)  # as estimated, whether or not they are used
     outliers: list[int] = field(default_factory=list)  # samples
     mislabelled: dict[int, str] = field(default_factory=dict)  # samples, and where they fit better
@@ -60,23 +60,40 @@ class Profiles:
     findings: list[Finding]
     audit: Audit = field(default_factory=Audit)
     covariation: Covariation | None = None  # for modules; the audit fills it in
+    refined_factors: bool = False  # by `refine_size_factors`
+    joined: dict[str, "Profiles"] = field(default_factory=dict)  # if it is made of several sets'
+    scales: dict[str, float] = field(default_factory=dict)  # of those that contribute: see Part
+
+    @property
+    def by_dataset(self) -> dict[str, "Profiles"]:
+        return self.joined or {"": self}
+
+    def keeping(self, assigned: Bools | None) -> "Profiles":
+        """From here on, a row that is not `assigned` is like one that a filter left out."""
+        if assigned is None:
+            return self
+        status = np.array(self.status, dtype=object)
+        status[self.rows[~assigned]] = UNASSIGNED
+        rows, values = self.rows[assigned], self.values[assigned]
+        return replace(self, status=status.tolist(), rows=rows, values=values)
 
     def expression(self, table: Table, settings: ProfileSettings) -> Expression:
+        """Of one data set. `parts_of` gives that of each."""
         settings = with_scale(settings, table)
         return Expression(table, self.experiment, self.size_factors, self.dropout, settings)
 
 
 @dataclass(frozen=True)
-class Standard:
-    """What a finished analysis learnt from all its rows, and new rows are held to."""
+class FittedFilter:
+    """Sample weights, dropout curve and variance prior, reused by `predict`."""
 
     experiment: Experiment
     dropout: Dropout | None
-    test: Test | None
+    test: FittedTest | None
 
 
 def make_profiles(
-    table: Table, factors: Floats, settings: ProfileSettings, standard: Standard | None = None
+    table: Table, factors: Floats, settings: ProfileSettings, fitted: FittedFilter | None = None
 ) -> Profiles:
     require_conditions(
         table,
@@ -85,10 +102,8 @@ def make_profiles(
         min_fold=settings.min_fold,
         reference=settings.reference,
     )
-    settings, experiment = with_scale(settings, table), (standard or table).experiment
+    settings, experiment = with_scale(settings, table), (fitted or table).experiment
     check_design(experiment, settings)
-    if settings.preset == "modules" and not standard:
-        factors = refine_size_factors(table, factors, settings)
     if table.gaps is None:
         means = by_blocks(lambda rows: ordered_mean(rows / factors), table.values)
     else:
@@ -97,8 +112,8 @@ def make_profiles(
     expressed = np.flatnonzero(first_statuses(everyone, means, settings) == CLUSTERED)
     expression = Expression(table, experiment, factors, None, settings)
     findings = unsuited(table, means, settings)
-    if standard:
-        expression = replace(expression, dropout=standard.dropout)
+    if fitted:
+        expression = replace(expression, dropout=fitted.dropout)
     else:
         expression = replace(expression, dropout=dropout_of(expression))
         if settings.changing and settings.sample_weights and can_test(experiment):
@@ -110,7 +125,7 @@ def make_profiles(
     status = first_statuses(table, means, settings)
     rows, changes = np.flatnonzero(status == CLUSTERED), None
     if settings.changing or settings.min_fold:
-        changes = find_changes(expression, expressed, standard.test if standard else None)
+        changes = find_changes(expression, expressed, fitted.test if fitted else None)
         status[rows[~changes.kept]] = UNCHANGED
         rows, findings = rows[changes.kept], [*findings, *changes.findings]
     findings += gap_findings(expression, rows) + subset_findings(

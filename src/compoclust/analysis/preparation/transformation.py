@@ -8,16 +8,11 @@ from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.config.settings import TransformSettings
 from compoclust.errors import InputError, quoted
 from compoclust.methods.arrays import Floats, close, merge_near_rows, ordered_mean
-from compoclust.methods.profiles.coordinates import Space, fit_space, whitened_space
+from compoclust.methods.profiles.coordinates import Space, fit_space
 from compoclust.methods.profiles.transforms import TRANSFORMS
 from compoclust.readers.tables.table import Table
 
 Variants = list[tuple[Space, Floats]]  # one space and its points, or one for each α
-
-
-def make_points(table: Table, profiles: Profiles, settings: TransformSettings) -> Variants:
-    spaces = make_spaces(table, profiles, settings)
-    return [(space, distinct_points(space, profiles.values)[0]) for space in spaces]
 
 
 def placed(space: Space, profiles: Floats) -> Floats:
@@ -47,6 +42,15 @@ def as_shown(profiles: Profiles, settings: TransformSettings) -> Profiles:
 
 
 def make_spaces(table: Table, profiles: Profiles, settings: TransformSettings) -> list[Space]:
+    check_transform(table, profiles, settings)
+    # With no rows there is nothing to learn, and a flat one gives the space its size.
+    rows = profiles.values if len(profiles.rows) else close(np.ones((1, len(profiles.columns))))
+    name, closed, centered = settings.transform, settings.closed, not settings.relative
+    values = _parameters(profiles, settings)
+    return [fit_space(rows, name, value, settings.model, closed, centered) for value in values]
+
+
+def check_transform(table: Table, profiles: Profiles, settings: TransformSettings) -> None:
     name, closed = settings.transform, settings.closed
     values = _parameters(profiles, settings)
     if closed:
@@ -62,14 +66,6 @@ def make_spaces(table: Table, profiles: Profiles, settings: TransformSettings) -
             "Two conditions leave only two shapes, up and down, and no spread for a Gaussian "
             "mixture to fit. Set model to kmeans, or transforms to clr."
         )
-    if (found := profiles.covariation) and found.connected.any():
-        return [
-            whitened_space(profiles.values[found.connected], closed, found.order, found.cleaning)
-        ]
-    # With no rows there is nothing to learn, and a flat one gives the space its size.
-    rows = profiles.values if len(profiles.rows) else close(np.ones((1, len(profiles.columns))))
-    centered = not settings.relative
-    return [fit_space(rows, name, value, settings.model, closed, centered) for value in values]
 
 
 def check_domain(table: Table, profiles: Profiles, name: str, value: float) -> None:

@@ -36,7 +36,7 @@ class Axis:
 
     @classmethod
     def of(cls, table: Table) -> "Axis":
-        if table.datasets:
+        if table.joined:
             return cls.side_by_side({each.name: cls.of(each.table) for each in table.datasets})
         made = table.experiment
         return cls.along(

@@ -6,7 +6,8 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from compoclust.analysis.datasets.profiles import JointProfiles
+from compoclust.analysis.clustering.method import method_of
+from compoclust.analysis.datasets.parts import parts_of, side_by_side
 from compoclust.analysis.design.reference import reference_of
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.records import Outcome
@@ -160,20 +161,13 @@ def level_title(settings: TransformSettings, reference: str) -> str:
 
 def relative_levels(table: Table, rows: Ints, outcome: Outcome) -> Floats:
     """Rows × samples, as they are drawn. NaN where a data set lacks or does not express a row."""
-    profiles, settings = outcome.profiles, outcome.settings
-    if not isinstance(profiles, JointProfiles):
-        return _relative(profiles.expression(table, settings), rows, settings)
-    levels = np.full((len(rows), len(table.samples)), np.nan)
-    for part in profiles.parts(table, settings):
-        seen, own = (
-            part.measured(rows),
-            replace(settings.of_dataset(part.dataset.name), transform="shape"),
-        )
-        columns = part.start + np.arange(len(part.dataset.table.samples))
-        if seen.any():
-            found = _relative(part.expression, part.dataset.rows[rows[seen]], own)
-            levels[np.ix_(seen, columns)] = found
-    return levels
+    blocks = []
+    for part in parts_of(table, outcome.profiles, outcome.settings):
+        settings = outcome.settings.of_dataset(part.dataset.name)
+        settings = settings if part.alone else replace(settings, transform="shape")  # centred
+        levels = _relative(part.expression, part.own_rows(rows), settings)
+        blocks.append(part.spread(rows, levels, np.nan))
+    return side_by_side(blocks)
 
 
 def _relative(expression: Expression, rows: Ints, settings: TransformSettings) -> Floats:
@@ -197,7 +191,7 @@ def centred(logs: Floats, conditions: Sequence[str], settings: TransformSettings
 def axis_of(table: Table, outcome: Outcome) -> Axis:
     """Modules vary from sample to sample, which the means of a few large groups would hide."""
     cohort = len(table.samples) > _COHORT * len(set(table.conditions))
-    if outcome.settings.preset == "modules" and cohort and not table.experiment.times:
+    if not outcome.settings.uses_conditions and cohort and not table.experiment.times:
         return Axis.along(table.samples)
     return Axis.of(table)
 
@@ -238,13 +232,13 @@ def profile_clusters(
     np.fill_diagonal(apart, np.inf)
     unit = float(points.std(axis=0).max()) or 1.0
     flat_below = np.log2(FLAT_FOLD)
-    if outcome.settings.input_type == "values" and not table.datasets:
+    if outcome.settings.input_type == "values" and not table.joined:
         flat_below = _FLAT_SHARE * np.median(np.ptp(axis.means(shown), axis=1))
     others = outcome.probabilities.astype(np.float64)
     others[np.arange(len(others)), fit.labels] = 0
     rival = others.max(axis=1)
     outranked = np.rint(100 * rival) > np.rint(100 * outcome.probability)  # to the digits shown
-    if modules := outcome.settings.preset == "modules":  # which do not go by probability
+    if modules := not method_of(outcome.settings).by_probability:
         rival, outranked = np.zeros_like(rival), np.zeros_like(outranked)
 
     def cluster_profile(at: int, j: int) -> ClusterProfile:

@@ -9,6 +9,7 @@ from compoclust.config.settings import ReadSettings
 from compoclust.runner.jobs.early_results import Checked, EarlyResults
 from compoclust.runner.paths import WORK
 from compoclust.runner.planning.run import Lookup, Run
+from compoclust.runner.planning.stages import PlannedJob
 
 STUDY = f"{WORK}/multiomics/study.npz"
 _FITS_A_JOB = 300  # a few seconds, against one to start
@@ -29,8 +30,8 @@ def count_jobs(run: Run) -> int:
     return min(folds + 1, 2 * math.ceil(fits * size / _FITS_A_JOB / 2))  # even, as cores are
 
 
-def check(run: Run, early: EarlyResults) -> Checked:
-    study = early.result("multiomics:read", read_settings(run), STUDY)
+def check(early: EarlyResults) -> Checked:
+    study = early.result(PlannedJob("multiomics:read", read_settings(early.run)(None), STUDY))
     design = study.design
     size = f"{len(design.samples)} samples, {len(design.subjects)} subjects"
     return [f"{size}, outcome {design.outcome.name}", *study.notes], study.warnings

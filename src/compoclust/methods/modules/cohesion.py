@@ -12,7 +12,7 @@ from compoclust.methods.profiles.whitening import directions_of, product, spectr
 _EFFORT = 0.1
 
 
-def own_points(rows: Floats, subjects: Ints, weigh: bool, factors: int) -> Floats:
+def whitened_points(rows: Floats, subjects: Ints, weigh: bool, factors: int) -> Floats:
     """Whitened points from these columns alone, without as many broad factors as the whole had."""
     cleaning = noise_weighing(rows, subjects, weigh)
     if factors:

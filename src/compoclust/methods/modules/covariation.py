@@ -40,7 +40,7 @@ class Covariation:
     connected: Bools  # the rows that have closer neighbours than chance gives
 
 
-def survey(rows: Floats, subjects: Ints, weigh: bool) -> Covariation:
+def measure_covariation(rows: Floats, subjects: Ints, weigh: bool) -> Covariation:
     """`rows` are centred and have unit length. Samples with the same number share a subject."""
     order = column_order(rows)
     rows, subjects = rows.take(order, axis=1), subjects[order]

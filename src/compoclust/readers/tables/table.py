@@ -11,16 +11,16 @@ from compoclust.readers.sheets.experiment import Experiment
 
 @dataclass(frozen=True)
 class Dataset:
-    """One of several tables that were joined."""
+    """One table, and where its rows are among those that are clustered."""
 
-    name: str
+    name: str  # empty if it is the only one
     table: "Table"  # as it was read
     rows: Ints  # its row for each joined row, or -1
     held_out: bool
 
     def label(self, name: str) -> str:
         """Of one of its samples, conditions or columns, among those of all sets."""
-        return f"{self.name}:{name}"
+        return f"{self.name}:{name}" if self.name else name
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,12 @@ class Table:
     classes: list[str]  # known labels; empty if none are set
     notes: list[str]
     findings: list[Finding]
-    datasets: list[Dataset] = field(default_factory=list)  # if it is joined from several
+    joined: list[Dataset] = field(default_factory=list)  # if it is made of several
+
+    @property
+    def datasets(self) -> list[Dataset]:
+        """One data set is a list of one."""
+        return self.joined or [Dataset("", self, np.arange(len(self.ids)), held_out=False)]
 
     @property
     def warnings(self) -> list[str]:
@@ -63,9 +68,7 @@ class Table:
     @property
     def totals(self) -> Floats:
         """Of each sample, such as its library size."""
-        if self.datasets:
-            return np.concatenate([each.table.totals for each in self.datasets])
-        return np.asarray(self.complete_values.sum(axis=0))
+        return np.concatenate([each.table.complete_values.sum(axis=0) for each in self.datasets])
 
     def with_gaps(self, rows: Ints) -> Floats:
         """These rows as they were read, with NaN in the gaps."""

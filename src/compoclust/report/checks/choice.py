@@ -19,7 +19,7 @@ _DOTS = {"type": "line", "point": {"size": 24}, "strokeWidth": 1.2}
 
 
 def choice_blocks(outcome: Outcome, noun: str) -> list[Block]:
-    if outcome.settings.preset == "modules":
+    if outcome.decision.assigned is not None:  # no K was swept
         return [Text(modules.choice(outcome))]
     choice, k = outcome.choice, outcome.fit.k
     own = columns_of([row for row in choice.rows if row.get("alpha") == choice.chosen.alpha])

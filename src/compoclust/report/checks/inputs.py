@@ -16,13 +16,13 @@ from compoclust.results.drawing.vega import category, data, free, layer, number,
 
 
 def input_blocks(table: Table, outcome: Outcome, noun: str) -> list[Block]:
-    if table.datasets:
+    if table.joined:
         return [
-            replace(x, name=f"{x.name}_{number}", title=f"{x.title}: {name}")
+            replace(x, name=f"{x.name}_{number}", title=f"{x.title}: {dataset.name}")
             if isinstance(x, Figure)
             else x
-            for number, (name, own, alone) in enumerate(each_set(table, outcome), 1)
-            for x in input_blocks(own, alone, noun)
+            for number, (dataset, alone) in enumerate(each_set(table, outcome), 1)
+            for x in input_blocks(dataset.table, alone, noun)
         ] + [Text(" ".join(table.notes), "fine")]
     profiles = outcome.profiles
     variable = most_variable_rows(profiles.expression(table, outcome.settings), profiles)

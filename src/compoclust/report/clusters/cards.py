@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from compoclust.analysis.clustering.method import method_of
 from compoclust.analysis.enrichment.best_terms import Term
 from compoclust.analysis.preparation.statuses import REASONS, TRIMMED
 from compoclust.analysis.records import Outcome
@@ -20,7 +21,8 @@ from compoclust.analysis.summaries.cluster_profiles import (
 from compoclust.methods.arrays import Floats
 from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.readers.tables.table import Table
-from compoclust.report.text import datasets, modules
+from compoclust.report.text import datasets
+from compoclust.report.text.by_method import wording_of
 from compoclust.report.text.wording import adjusted, counted
 from compoclust.results.drawing import vega
 from compoclust.results.drawing.canvas import Colors, evenly
@@ -39,7 +41,7 @@ def lines_caption(table: Table, outcome: Outcome, curves: Curves, noun: str) -> 
     counts, note = outcome.settings.input_type != "values", curves.axis.note
     if curves.ranked:
         note = f"For each cluster, the {curves.axis.count()} are sorted from lowest to highest."
-    if table.datasets:
+    if table.joined:
         note += f" In each, only the {noun} that it expresses count."
     base = reference_name(outcome) or "their own means"
     return (
@@ -54,20 +56,14 @@ def cards_caption(lines: str, outcome: Outcome, axis: Axis, noun: str) -> str:
     counts = outcome.settings.input_type != "values"
     text = lines + f" Flat means within {FLAT_FOLD}-fold." * counts
     text += f" A card names its three most typical {noun}." * _names_typical(outcome, axis)
-    if outcome.evidence.obstacle or (outcome.fit.k == 1 and outcome.settings.preset != "modules"):
+    if outcome.evidence.obstacle:
         return text
-    if outcome.settings.preset == "modules":
-        return f"{text} {modules.reproducibility(noun)}"
-    return (
-        f"{text} Reproducibility is 1 if both halves of the samples put the same {noun} in the "
-        f"cluster, and 0 by chance. A card is grey if that is below {REPRODUCED}, and most of its "
-        f"{noun} do not pass a test for change either."
-    )
+    return f"{text} {wording_of(outcome).reproducibility(outcome, noun)}".rstrip()
 
 
 def _names_typical(outcome: Outcome, axis: Axis) -> bool:
     """Where the profile alone does little to tell the clusters apart."""
-    return outcome.settings.preset == "modules" or axis.crowded
+    return not outcome.settings.uses_conditions or axis.crowded
 
 
 def analysis_data(outcome: Outcome) -> dict[str, Any]:
@@ -77,7 +73,7 @@ def analysis_data(outcome: Outcome) -> dict[str, Any]:
         "reasons": [codes.get(status, codes[TRIMMED]) for status in outcome.profiles.status],
         "title": level_title(outcome.settings, reference_name(outcome)),
         "logs": outcome.settings.input_type != "values",
-        "modules": outcome.settings.preset == "modules",
+        "modules": not method_of(outcome.settings).by_probability,
         "clusters": [],
     }
 
@@ -190,18 +186,7 @@ def _trust(outcome: Outcome, own: ClusterProfile, noun: str) -> str:
     if own.reproducibility is None:
         return f"It is the only cluster, so its {noun} need not share a pattern."
     score = f"(reproducibility {_floored(own.reproducibility)})"
-    if outcome.settings.preset == "modules":
-        return modules.trust(not own.weak, score)
-    if own.reproducibility >= REPRODUCED:
-        return f"Both halves of the samples put much the same {noun} in it {score}."
-    start = f"The halves of the samples disagree on which {noun} belong in it {score}."
-    if own.neighbor is None:
-        return start
-    if own.weak:
-        return (
-            f"{start} It may be noise, or shade into its nearest neighbour, cluster {own.neighbor}."
-        )
-    return f"{start} Its {noun} do change, but it shades into cluster {own.neighbor}."
+    return wording_of(outcome).trust(own, score, noun)
 
 
 def _floored(score: float) -> str:

@@ -37,7 +37,7 @@ class RowStore:
         own = (
             s.pseudocount,
             s.reference,
-            s.preset == "modules",
+            s.uses_conditions,
             bool(s.datasets) and (repr(s.datasets), s.min_mean),
             *outcome.profiles.experiment.weights,
         )

@@ -11,6 +11,7 @@ from compoclust.analysis.records import Outcome
 from compoclust.analysis.summaries.cluster_profiles import ClusterProfile, axis_of
 from compoclust.readers.tables.table import Table
 from compoclust.report.blocks import Block, Figure, Fold, Text
+from compoclust.report.text.wording import factor_names
 from compoclust.results.drawing import vega
 from compoclust.results.drawing.canvas import BLUE_TO_RED, FAINT, WIDEST, Colors, marks
 from compoclust.results.drawing.labels import FONT, cut_to_fit, forms, text_width
@@ -59,10 +60,8 @@ def traits_data(table: Table, outcome: Outcome, clusters: list[dict[str, Any]]) 
 
 def _on_cards(table: Table, outcome: Outcome) -> set[str]:
     """The columns that the profiles already show."""
-    if table.datasets:
-        return {x.label(name) for x in table.datasets for name in x.table.experiment.factors}
     by_sample = axis_of(table, outcome).names == table.samples and not table.experiment.times
-    return set() if by_sample else set(table.experiment.factors)
+    return set() if by_sample and not table.joined else factor_names(table)
 
 
 def _by_strength(traits: list[Trait], j: int) -> list[int]:

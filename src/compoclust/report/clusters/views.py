@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from compoclust.analysis.clustering.method import method_of
 from compoclust.analysis.records import Outcome
 from compoclust.analysis.summaries.axis import Axis, compared_groups
 from compoclust.analysis.summaries.cluster_profiles import level_title, reference_name
@@ -35,9 +36,9 @@ def cluster_blocks(
 ) -> list[Block]:
     """`points` is how many may be spent on the profiles' lines."""
     profiles, fit = outcome.profiles, outcome.fit
-    if outcome.settings.preset == "modules":  # neither shares nor probabilities make them
+    if not method_of(outcome.settings).by_probability:  # nor do shares make them
         return [x for x in _quality(outcome, noun) if x.name in ("sizes", "stability")]
-    if table.datasets:  # whose joint profiles are in no unit
+    if table.joined:  # whose joint profiles are in no unit
         return [*_quality(outcome, noun)]
     titles = [f"{j}  ·  {counted(size, noun)}" for j, size in enumerate(fit.sizes(), 1)]
     views = [("sample", profiles.values, profiles.columns)]

@@ -4,25 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.datasets.profiles import JointProfiles
 from compoclust.analysis.preparation.thresholds import with_scale
 from compoclust.analysis.records import Outcome
 from compoclust.analysis.summaries.cluster_profiles import FLAT_FOLD
-from compoclust.readers.tables.table import Table
+from compoclust.readers.tables.table import Dataset, Table
 
 _FDR = 0.05
 
 
-def each_set(table: Table, outcome: Outcome) -> list[tuple[str, Table, Outcome]]:
-    """Its name, its table, and an outcome whose settings and profiles, but no more, are its own."""
-    if not isinstance(outcome.profiles, JointProfiles):
-        return []
+def each_set(table: Table, outcome: Outcome) -> list[tuple[Dataset, Outcome]]:
+    """With an outcome whose settings and profiles, but no more, are the set's own."""
     found = []
-    for dataset, own in zip(table.datasets, outcome.profiles.each, strict=True):
+    for dataset in table.datasets:
         settings = with_scale(outcome.settings.of_dataset(dataset.name), dataset.table)
-        found.append(
-            (dataset.name, dataset.table, replace(outcome, profiles=own, settings=settings))
-        )
+        profiles = outcome.profiles.by_dataset[dataset.name]
+        found.append((dataset, replace(outcome, profiles=profiles, settings=settings)))
     return found
 
 
@@ -48,7 +44,7 @@ def pattern(outcome: Outcome, j: int, noun: str) -> dict[str, str]:
 
 def joining(outcome: Outcome, noun: str) -> str:
     """For the methods."""
-    saying = [own.dataset for own in outcome.datasets if own.has_say]
+    saying = [own.dataset for own in outcome.datasets if own.contributes]
     shape = outcome.settings.transform == "shape"
     return (
         f"The sets' {noun} were matched to those of the first. One was clustered if it passed the "
@@ -63,7 +59,7 @@ def preservation(outcome: Outcome, noun: str) -> str:
     if not any(np.isfinite(own.q_value).any() for own in outcome.datasets):
         return ""
     held = " and ".join(own.dataset for own in outcome.datasets if own.held_out)
-    halves = any(own.has_say and np.isfinite(own.q_value).any() for own in outcome.datasets)
+    halves = any(own.contributes and np.isfinite(own.q_value).any() for own in outcome.datasets)
     return (
         f"In each set, the mean correlation of a cluster's {noun} was compared with that of 999 "
         f"draws of random {noun} of like expression (Benjamini and Hochberg 1995)."

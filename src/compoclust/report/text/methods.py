@@ -6,17 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.design.reference import reference_of
 from compoclust.analysis.design.time_models import time_ranks
-from compoclust.analysis.preparation.differential import Test
-from compoclust.analysis.preparation.size_factors import refine_size_factors
+from compoclust.analysis.preparation.differential import FittedTest
 from compoclust.analysis.records import Enriched, Outcome
 from compoclust.config.settings import Sections
-from compoclust.methods.profiles.transforms import TRANSFORMS
-from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.readers.tables.table import Table
-from compoclust.report.text import datasets, modules
-from compoclust.report.text.wording import fate, removed_columns
+from compoclust.report.text import datasets
+from compoclust.report.text.by_method import wording_of
+from compoclust.report.text.wording import factor_names, removed_columns
 
 _NORMALIZATIONS = {
     "tmm": "normalised by the trimmed mean of M-values (Robinson and Oshlack 2010)",
@@ -25,23 +22,6 @@ _NORMALIZATIONS = {
     "total": "normalised by each sample's total",
     "given": "divided by size factors computed beforehand",
     "none": "not normalised",
-}
-_SELECTIONS = {
-    "slope": (
-        "by slope heuristics (Baudry et al. 2012), as the median of the data-driven slope "
-        "estimate over 400 copies of the curve with 0.2% noise"
-    ),
-    "ddse": "by slope heuristics with data-driven slope estimation (Baudry et al. 2012)",
-    "djump": "by slope heuristics with the dimension jump (Baudry et al. 2012)",
-    "gap": "by the gap statistic (Tibshirani et al. 2001)",
-    "bic": "by BIC",
-    "icl": "by ICL (Biernacki et al. 2000)",
-}
-_MODELS = {
-    "kmeans": "k-means",
-    "spherical": "spherical k-means",
-    "gaussian": "Gaussian mixtures (Celeux and Govaert 1995)",
-    "poisson": "Poisson mixtures of the raw counts (Rau et al. 2015)",
 }
 _REFERENCES = {
     "Alexa et al. 2006": "Bioinformatics 22(13):1600",
@@ -78,11 +58,7 @@ def methods(
         f"{versions['numpy']}, Python {versions['python']}).",
         *_preparation(table, outcome, noun),
     ]
-    if as_modules := outcome.settings.preset == "modules":
-        parts += modules.methods(outcome, noun)
-    else:
-        parts.append(fate(outcome, noun))
-        parts += [*_clustering(outcome, noun), *_evidence(outcome, noun)] if outcome.fit.k else []
+    parts += wording_of(outcome).methods(outcome, noun)
     parts += filter(None, [datasets.preservation(outcome, noun)])
     parts += _traits(table, outcome, noun)
     if outcome.fit.k and enriched:
@@ -91,7 +67,7 @@ def methods(
             universe = (
                 f"all annotated {noun} that were tested for change, whether or not they changed"
             )
-        elif as_modules:
+        elif outcome.decision.assigned is not None:
             universe = f"all annotated {noun} that passed the filters, in a module or not"
         source = " (Alexa et al. 2006)" * (enriched.algorithm != "classic")
         parts.append(
@@ -108,14 +84,14 @@ def methods(
 
 
 def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
-    if table.datasets:
+    if table.joined:
         alike = defaultdict[str, list[str]](list)  # sets that were prepared in the same way
-        held_out = {each.name for each in table.datasets if each.held_out}
-        for name, own, alone in datasets.each_set(table, outcome):
-            if name in held_out:  # its test picks no row
+        for dataset, alone in datasets.each_set(table, outcome):
+            if dataset.held_out:  # its test picks no row
                 alone = replace(alone, profiles=replace(alone.profiles, changes=None))
-            size = f"{name} ({len(own.ids):,} {noun} in {len(own.samples)} samples)"
-            alike[" ".join(_preparation(own, alone, noun))].append(size)
+            size = f"{len(dataset.table.ids):,} {noun} in {len(dataset.table.samples)} samples"
+            text = " ".join(_preparation(dataset.table, alone, noun))
+            alike[text].append(f"{dataset.name} ({size})")
         for text, names in alike.items():
             how = f"as follows. {text}" if text else "as given."
             yield f"The data of {' and '.join(names)} were {'prepared' if text else 'used'} {how}"
@@ -128,9 +104,7 @@ def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
         yield "Counts were corrected for transcript length, as by tximport's lengthScaledTPM."
     if s.input_type in ("counts", "abundances"):
         yield f"{s.input_type.capitalize()} were {_NORMALIZATIONS[s.normalization]}."
-    factors = profiles.size_factors
-    scaled = s.preset == "modules" and s.input_type != "values"
-    if scaled and refine_size_factors(table, factors, s) is not factors:
+    if profiles.refined_factors:
         yield f"Size factors were then corrected by the quarter of the {noun} that varied least."
     if table.gaps is not None:
         rest = (
@@ -146,7 +120,7 @@ def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
     if experiment.weights:
         yield "Each sample was weighted by its estimated precision (Ritchie et al. 2006)."
     if removed := removed_columns(table, outcome):
-        beside = " beside the conditions" * (s.preset != "modules")
+        beside = " beside the conditions" * s.uses_conditions
         yield (
             f"Effects of {' and '.join(removed)} were fitted{beside} "
             f"by least squares on {scale}, and subtracted."
@@ -166,8 +140,7 @@ def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
 def _traits(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
     """Outside modules, only if the sheet has any beyond the conditions."""
     experiment, traits = outcome.profiles.experiment, outcome.traits
-    known = [] if outcome.settings.preset == "modules" else [*experiment.factors]
-    known += [x.label(name) for x in table.datasets for name in x.table.experiment.factors]
+    known = factor_names(table) if outcome.settings.uses_conditions else set()
     if all(trait.name in known for trait in traits.traits):
         return
     yield f"A cluster's score in a sample was the mean of its {noun}' standardised levels."
@@ -184,7 +157,7 @@ def _traits(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
         )
 
 
-def _test(outcome: Outcome, test: Test, scale: str, noun: str) -> str:
+def _test(outcome: Outcome, test: FittedTest, scale: str, noun: str) -> str:
     s, experiment = outcome.settings, outcome.profiles.experiment
     effect = {
         "any": "differed between conditions",
@@ -202,106 +175,3 @@ def _test(outcome: Outcome, test: Test, scale: str, noun: str) -> str:
         f"{effect} at a false discovery rate of {s.changing:g}{among} (Benjamini and Hochberg "
         f"1995), by a moderated F-test on {scale} with {' and '.join(terms)} (Smyth 2004){levels}"
     )
-
-
-def _clustering(outcome: Outcome, noun: str) -> Iterator[str]:
-    s, choice, k = outcome.settings, outcome.choice, outcome.fit.k
-    if s.replicates == "average":
-        yield "Replicates were averaged by condition."
-    if s.reference is not None and not s.datasets:
-        scaled = ", scaled to unit length without centring" * (s.transform == "shape")
-        reference = reference_of(outcome.profiles.experiment, s)
-        base = (
-            f"{reference.column} {reference.value}, all else equal"
-            if reference.column
-            else reference.value
-        )
-        yield f"Profiles were log2 ratios to {base}{scaled}."
-    elif not s.datasets and s.model != "poisson" and (s.input_type != "values" or s.by_shape):
-        yield _transform(outcome)
-    ks = [candidate.fit.k for candidate in choice.candidates]
-    tried = f"{min(ks)} to {max(ks)}" if len(set(ks)) > 1 else ks[0]
-    trimmed = f", trimming {s.trim:.1%} of the {noun}" if s.trim else ""
-    yield (
-        f"Clusters were fitted by {_MODELS[s.model]} for K = {tried}{trimmed} (seed {s.seed}, "
-        f"effort {s.effort})."
-    )
-    if choice.method == "fixed":
-        yield f"K was set to {k}."
-    elif choice.method == "gain" and outcome.gain:
-        share = (
-            "the share of reproducible variation explained in held-out replicates"
-            if outcome.gain.held_out
-            else "the share of variation explained, noise included"
-        )
-        yield f"K = {k} was chosen to maximise {share}, less {s.min_gain:g} for each cluster."
-    else:
-        spread = " (10–90% range {} to {})".format(*choice.k_range) * (choice.method == "slope")
-        how = _SELECTIONS.get(choice.method, f"by the {choice.method} validity index")
-        yield f"K = {k}{spread} was chosen {how}."
-    if s.model == "gaussian":
-        yield (
-            f"The best of {len(s.covariances or ())} covariance models was "
-            f"{outcome.fit.scores['covariance']}."
-        )
-
-
-def _evidence(outcome: Outcome, noun: str) -> Iterator[str]:
-    k = outcome.fit.k
-    if outcome.evidence.obstacle:
-        yield f"The clusters were not checked against noise, as {outcome.evidence.obstacle}."
-    else:
-        found = (
-            f"K = {outcome.k_supported}, which explained {outcome.explained:.0%} of the variation "
-            "shared by the halves"
-            if outcome.k_supported != 1
-            else "no grouping"
-        )
-        halves = (
-            "the samples were split into alternate times, each interpolated to all times"
-            if outcome.evidence.checked_by == "times"
-            else "each condition's replicates were split into halves"
-        )
-        whole = ", with every subject kept whole" * bool(outcome.profiles.experiment.subjects)
-        yield (
-            f"As a check against noise, {halves}{whole}, and "
-            f"k-means clusters of one half were scored on the other; this supported {found}."
-        )
-    if k > 1 and not outcome.evidence.obstacle:
-        yield (
-            f"With the {noun} assigned to the final clusters from each half alone, "
-            f"{outcome.reproduced} of the {k} clusters were reproduced (Cohen's κ ≥ {REPRODUCED})."
-        )
-    if k > 1 and outcome.settings.stability:
-        yield (
-            f"Stability, the mean best Jaccard overlap over {outcome.settings.stability} bootstrap "
-            "refits (Hennig 2007), shows only how well the fit repeats, and was not taken as "
-            "evidence of signal."
-        )
-
-
-def _transform(outcome: Outcome) -> str:
-    s, transform = outcome.settings, TRANSFORMS[outcome.settings.transform]
-    added = f", after adding a pseudocount of {s.pseudocount:g}," if s.pseudocount else ""
-    start = f"Each row{added} was scaled to sum to 1"
-    if s.transform == "shape":
-        before = "Each row was centred" if s.input_type == "values" else f"{start}, logged, centred"
-        return f"{before} and scaled to unit length (compoclust's shape transform)."
-    if s.transform == "identity":
-        return f"{start} and not transformed further (Godichon-Baggioni et al. 2019)."
-    value = f"{transform.parameter} = {outcome.space.parameter:g}; " if transform.parameter else ""
-    source = (
-        "Tsagris et al. 2025"
-        if transform.parameter in ("alpha", "power") or s.transform == "sqrt"
-        else "Godichon-Baggioni et al. 2019"
-    )
-    grid = len({candidate.alpha for candidate in outcome.choice.candidates})
-    scaled = (
-        " Coordinates were scaled to unit variance."
-        if s.transform == "alpha" and s.model == "kmeans"
-        else ""
-    )
-    chosen = (
-        f" α was the best of {grid} values by {outcome.choice.method.upper()}." if grid > 1 else ""
-    )
-    return f"{start} and transformed with the {transform.title} ({value}{source}).{scaled}{chosen}"

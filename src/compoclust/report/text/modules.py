@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from compoclust.analysis.records import Outcome
+from compoclust.analysis.summaries.cluster_profiles import ClusterProfile
 from compoclust.methods.modules.chance import FDR
 from compoclust.methods.modules.covariation import FEWEST_ROWS
 from compoclust.methods.modules.grouping import ALIKE
@@ -11,15 +12,15 @@ from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.report.text.wording import fate
 
 
-def reproducibility(noun: str) -> str:
+def reproducibility(outcome: Outcome, noun: str) -> str:
     return (
         "Modules were found in one half of the samples. Reproducibility is the share of their "
         f"{noun}' similarity that is left in the other half; below {REPRODUCED}, the card is grey."
     )
 
 
-def trust(reproduced: bool, score: str) -> str:
-    if reproduced:
+def trust(cluster: ClusterProfile, score: str, noun: str) -> str:
+    if not cluster.weak:
         return f"Found in one half of the samples, it holds together in the other {score}."
     return (
         f"Found in one half of the samples, it comes apart in the other {score}. It may be noise, "

@@ -28,13 +28,19 @@ def counted(count: int, noun: str) -> str:
 
 def adjusted(table: Table, outcome: Outcome) -> str:
     """A clause to end a caption's sentence with, if the levels were adjusted."""
-    names = [x.label(name) for x in table.datasets for name in x.table.experiment.adjusted_for]
-    columns = " and ".join(names or removed_columns(table, outcome))
+    columns = " and ".join(removed_columns(table, outcome))
     return columns and f", with the effects of {columns} removed"
 
 
 def removed_columns(table: Table, outcome: Outcome) -> list[str]:
     """Modules keep the subjects' differences."""
-    experiment = table.experiment
-    kept = experiment.subject_column if outcome.settings.preset == "modules" else None
-    return [name for name in experiment.adjusted_for if name != kept]
+    return [
+        dataset.label(name)
+        for dataset in table.datasets
+        for name in dataset.table.experiment.adjusted_for
+        if outcome.settings.uses_conditions or name != dataset.table.experiment.subject_column
+    ]
+
+
+def factor_names(table: Table) -> set[str]:
+    return {x.label(name) for x in table.datasets for name in x.table.experiment.factors}

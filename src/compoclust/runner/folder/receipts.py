@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from compoclust import __version__
 from compoclust.results.provenance import versions
 from compoclust.results.writing import replacing
 from compoclust.runner.paths import RECEIPTS
@@ -23,6 +24,7 @@ class Receipt:
     inputs: Checksums
     outputs: Checksums  # declared or not
     warnings: list[str]
+    release: str  # another one's may be of steps that are no more, and name the same outputs
 
     def holds(self, folder: Path = Path(), spared: Path | None = None) -> bool:
         """Whether its files are as it left them. Those in the folder `spared` need only exist."""
@@ -96,8 +98,6 @@ def _sha256(path: Path, *state: int) -> str:
 @cache
 def _code() -> str:
     """Between two releases, the version alone does not tell installations from git apart."""
-    from compoclust import __version__
-
     package = Path(__file__).parents[2]
     files = [
         path
@@ -113,4 +113,5 @@ def _parse(path: Path) -> Receipt | None:
     except (OSError, ValueError, TypeError):
         return None
     parts = (receipt.sources, receipt.inputs, receipt.outputs)
-    return receipt if all(isinstance(part, dict) for part in parts) else None
+    sound = receipt.release == __version__ and all(isinstance(part, dict) for part in parts)
+    return receipt if sound else None

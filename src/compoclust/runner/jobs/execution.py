@@ -104,7 +104,8 @@ def _run(task: Task, job: Job, end_if_dead: Callable[[], None]) -> None:
     )
     sources = sources | receipts.checksums(found)
     receipts.write(
-        task.job, receipts.Receipt(task.step, task.digest, sources, inputs, outputs, warnings)
+        task.job,
+        receipts.Receipt(task.step, task.digest, sources, inputs, outputs, warnings, __version__),
     )
     log.info("done in %.2f s", time.perf_counter() - start)
 

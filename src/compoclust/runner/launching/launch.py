@@ -195,8 +195,8 @@ class Launch:
         for log in sorted(status.failed.values()):
             rule, wildcard = events.job_of(log)
             if reason := reason_in(self._out / log, rule):
-                names = self._run.needing(wildcard)
-                if not names or len(self._run.analyses) == 1:
+                names = self._run.stages.needing(wildcard)
+                if len(names) in (0, len(self._run.analyses)):
                     raise InputError(reason)
                 found |= {name: reason for name in names if name not in known | found}
         if not found:

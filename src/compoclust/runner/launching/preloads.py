@@ -13,9 +13,8 @@ def modules_for(run: Run, workflow: str) -> list[str]:
         "encodings.cp437": True,  # for the names in a zip
         **{f"{x.package}.{x.heaviest_module}": x.name == workflow for x in APPLICATIONS.values()},
         "numpy.ma": True,
-        f"{_STEPS}.prepare": main,
+        f"{_STEPS}.stage": main,
         "compoclust.methods.statistics.moderated_test": any(each.changing for each in settings),
-        f"{_STEPS}.cluster": main,
         "scipy.special": main,  # for the p-values of traits
         f"{_STEPS}.enrich": main and run.sections.enrichment.wanted,
         f"{_STEPS}.export": main,

@@ -43,7 +43,7 @@ class Reruns:
         if job not in self._known:
             with exit_on_bad_input():
                 self._check_folder(step)
-                given = json.loads(settings(wildcards))
+                given = settings(wildcards)
                 self._known[job] = self._judge(job, step, given, list(_files(reads, wildcards)))
         return self._known[job]
 

@@ -1,6 +1,5 @@
 """What the Snakemake rules need to know: paths, parameters and resources."""
 
-import json
 import os
 import shlex
 import sys
@@ -10,25 +9,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from compoclust.analysis.stages import Analysis
+from compoclust.analysis.study import analyses
 from compoclust.config import plan
 from compoclust.config.schema import Config, load_schema
-from compoclust.config.settings import ReadSettings, Sections
+from compoclust.config.settings import Sections
 from compoclust.config.sources import paths_in
 from compoclust.config.workflows import APPLICATIONS, MAIN, WORKFLOWS
 from compoclust.errors import InputError
 from compoclust.readers.config_file import anchored_for_snakemake
-from compoclust.readers.tables.discover import input_files
 from compoclust.runner.jobs.failures import explain
-from compoclust.runner.paths import (
-    ANALYSIS,
-    FOREST_FILES,
-    PRODUCTS,
-    TABLE,
-    own,
-    shared,
-)
-from compoclust.runner.planning.datasets import Datasets
+from compoclust.runner.paths import ANALYSIS, FOREST_FILES, of_analysis
 from compoclust.runner.planning.resources import million_cells, sized_resources
+from compoclust.runner.planning.stages import StageJobs
 
 _ALWAYS = (
     "clusters.tsv",
@@ -80,7 +73,7 @@ def load_run(given: Config, config_files: Sequence[str | Path], stored: bool) ->
             given = anchored_for_snakemake(given, load_schema(), list(map(Path, config_files)))
         if not (run := Run(plan.resolve(given), stored, **launch)).workflows:
             raise InputError("No input is set. Set `counts` in the config.")
-        _ = run.table_files  # so that a missing table is refused here, in a sentence
+        _ = run.stages.files  # so that a missing table is refused here, in a sentence
         return run
 
 
@@ -99,13 +92,10 @@ class Run:
         analyses have `failed`."""
         self.stored, self.alive = stored, alive
         self.config, self.sections, self.name, self.server = config, Sections(config), name, server
-        planned, failed = plan.analyses(config) if MAIN.is_on(config) else [], failed or {}
+        planned, failed = analyses(config) if MAIN.is_on(config) else [], failed or {}
         self.analyses = {a.name: a for a in planned if a.name not in failed}
         self.failed = [_failure_row(a, failed[a.name]) for a in planned if a.name in failed]
-        self.datasets = Datasets(config, self.analyses.values()) if config["datasets"] else None
-        self._by_key = {
-            (stage, a.key(stage)): a for a in self.analyses.values() for stage in PRODUCTS
-        }
+        self.stages = StageJobs(self.analyses.values())
 
     @property
     def workflows(self) -> list[str]:
@@ -117,8 +107,8 @@ class Run:
     def results(self) -> list[str]:
         """All that must be there before provenance.json says that the run has finished."""
         overall = [f"results/{name}" for name in _OVERALL if self.analyses]
-        own = self.analysis_files(wanted=True)
-        return overall + [x.removesuffix("/universe.txt") if self.stored else x for x in own]
+        files = self.analysis_files(wanted=True)
+        return overall + [x.removesuffix("/universe.txt") if self.stored else x for x in files]
 
     def claims(self, workflow: str) -> list[str]:
         """What it writes in results/. A path that ends in / is a folder."""
@@ -131,44 +121,17 @@ class Run:
         if workflow in APPLICATIONS:
             paths = paths_in({workflow: self.config[workflow]}, load_schema())
             return [section[key] for _, section, key in paths]
-        return [*self.table_files, *self.annotation_files, *self.report_files]
-
-    def needing(self, wildcard: str) -> list[str]:
-        """The analyses that rest on a job with this analysis's name or shared stage's key."""
-        if wildcard in self.analyses:
-            return [wildcard]
-        stages = [stage for stage in PRODUCTS if (stage, wildcard) in self._by_key]
-        return [
-            name
-            for name, a in self.analyses.items()
-            for stage in stages
-            if a.key(stage) == wildcard
-        ]
+        return [*self.stages.files, *self.annotation_files, *self.report_files]
 
     def each(self, *patterns: str) -> list[str]:
         return [pattern.format(analysis=name) for pattern in patterns for name in self.analyses]
 
-    def upstream(self, stage: str, *earlier: str) -> Lookup:
-        """For a job of `stage`, the table and the outputs of these earlier shared stages."""
-        return lambda wildcards: [
-            TABLE
-            if name == "read"
-            else shared(name).format(key=self._analysis(stage, wildcards).key(name))
-            for name in earlier
-        ]
-
-    def settings(self, stage: str) -> Lookup:
-        return lambda wildcards: json.dumps(self._analysis(stage, wildcards).upto(stage))
-
     def section(self, *keys: str, files: Sequence[str] = (), failures: bool = False) -> Lookup:
         """Some of the config, and the user's files that the step reads."""
         failed = {"failed": self.failed} if failures and self.failed else {}
-        return lambda wildcards: json.dumps(
-            {key: self.config[key] for key in keys} | {"sources": list(files)} | failed
+        return lambda wildcards: (
+            {x: self.config[x] for x in keys} | {"sources": list(files)} | failed
         )
-
-    def read_settings(self) -> Lookup:
-        return self.section(*ReadSettings.names(), files=self.table_files)
 
     def annotation_settings(self) -> Lookup:
         return self.section("enrichment", "encoding", files=self.annotation_files)
@@ -179,13 +142,7 @@ class Run:
             "enrichment": self.sections.enrichment.wanted,
             "forest": self.sections.forestogram.enabled,
         }
-        return [own(name) for name in names if wanted[name]]
-
-    @cached_property
-    def table_files(self) -> list[str]:
-        if self.datasets and self.analyses:
-            return self.datasets.files
-        return [str(file) for file in input_files(self.sections.read)] if self.analyses else []
+        return [of_analysis(name) for name in names if wanted[name]]
 
     @cached_property
     def annotation_files(self) -> list[str]:
@@ -197,26 +154,29 @@ class Run:
         return list(filter(None, [self.sections.report.coordinates]))
 
     def resources(
-        self, stage: str = "", copies: float = 6, minutes: float = 0.2, base_mb: int = 1000
+        self, copies: float = 6, minutes: float = 0.2, base_mb: int = 1000, by_model: bool = False
     ) -> dict[str, Any]:
-        """`copies` of the table in memory, and `minutes` for each million cells."""
+        """`copies` of the table in memory, and `minutes` for each million cells.
+
+        `by_model` is for a job whose needs also follow its model, its α and its range of K.
+        """
 
         def weight(wildcards: Any) -> tuple[float, float]:
-            if not stage:
+            if not by_model:
                 return 1, 1
-            s = self._analysis(stage, wildcards).settings
+            s = self.stages.analysis_of(wildcards).settings
             variants = len(s.alpha or range(21)) if s.transform == "alpha" else 1
             slow = 5 if s.trim else {"kmeans": 1, "gaussian": 40}.get(s.model, 5)
             widest = max(1, s.k_max / 40)
             return variants * widest, variants * slow * max(1, s.effort) * widest**2
 
-        return sized_resources(self.table_files, copies, minutes, weight, base_mb)
+        return sized_resources(self.stages.files, copies, minutes, weight, base_mb)
 
     def overall_resources(self) -> dict[str, Any]:
         """For the steps that see every analysis."""
         count = len(self.analyses)
         return sized_resources(
-            self.table_files, 10, 0.3, lambda wildcards: (1 + count / 50, count), 2000
+            self.stages.files, 10, 0.3, lambda wildcards: (1 + count / 50, count), 2000
         )
 
     def selection_threads(self, wildcards: Any) -> int:
@@ -225,7 +185,7 @@ class Run:
 
     def stability_threads(self) -> int:
         """On a small table the refits are quick, and other jobs make better use of the cores."""
-        return 4 if million_cells(self.table_files) > 2 else 1
+        return 4 if million_cells(self.stages.files) > 2 else 1
 
     def analysis_files(self, wanted: bool) -> list[str]:
         switches = dict.fromkeys(_ALWAYS, True)
@@ -234,28 +194,21 @@ class Run:
         return [
             f"{ANALYSIS.format(analysis=name)}/{file}"
             for name, analysis in self.analyses.items()
-            for file, on in (switches | _own_switches(analysis)).items()
+            for file, on in (switches | _optional_tables(analysis)).items()
             if on == wanted
         ]
 
-    def _analysis(self, stage: str, wildcards: Any) -> plan.Analysis:
-        return (
-            self._by_key[stage, wildcards.key]
-            if stage in PRODUCTS
-            else self.analyses[wildcards.analysis]
-        )
 
-
-def _own_switches(analysis: plan.Analysis) -> dict[str, bool]:
-    s = analysis.settings
+def _optional_tables(analysis: Analysis) -> dict[str, bool]:
+    clustered = [x.values for x in analysis.datasets if not x.values.get("held_out")]
     return {
-        "fits.tsv": s.model == "gaussian",
-        "changes.tsv": bool(s.changing or s.min_fold),
-        "datasets.tsv": bool(s.datasets),
+        "fits.tsv": analysis.settings.model == "gaussian",
+        "changes.tsv": any(values["changing"] or values["min_fold"] for values in clustered),
+        "datasets.tsv": len(analysis.datasets) > 1,
     }
 
 
-def _failure_row(analysis: plan.Analysis, reason: str) -> dict[str, Any]:
+def _failure_row(analysis: Analysis, reason: str) -> dict[str, Any]:
     s = analysis.settings
     varied = {
         key: " ".join(map(str, value)) if isinstance(value, list) else value

@@ -3,7 +3,20 @@
 from dataclasses import replace
 
 from compoclust.analysis.records import Comparison
+from compoclust.results.tables import changes_files, comparison_files, datasets_files, fits_files
 from compoclust.runner.jobs.job import Job, load
+
+
+def list_fits(job: Job) -> None:
+    job.write(fits_files(job.load("decision")))
+
+
+def list_changes(job: Job) -> None:
+    job.write(changes_files(job.load("table"), job.load("profiles")))
+
+
+def list_datasets(job: Job) -> None:
+    job.write(datasets_files(job.load("outcome")))
 
 
 def archive(job: Job) -> None:
@@ -31,7 +44,6 @@ def forestogram(job: Job) -> None:
 
 def summary(job: Job) -> None:
     from compoclust.analysis.summaries.comparison import compare
-    from compoclust.results.tables import comparison_files
 
     table = job.load("table")
     compared = compare(table, job.each("outcome"), job.sections.varied)

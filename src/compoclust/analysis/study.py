@@ -1,0 +1,71 @@
+"""From a config to its analyses: one for each transform and combination of a study's values."""
+
+import math
+from itertools import product
+
+from compoclust.analysis.clustering.method import method_of
+from compoclust.analysis.stages import Analysis, digest
+from compoclust.config.datasets import dataset_config
+from compoclust.config.plan import IN_UNITS, slug
+from compoclust.config.schema import Config
+from compoclust.config.settings import AnalysisSettings, JoinSettings, ProfileSettings, ReadSettings
+from compoclust.errors import InputError
+from compoclust.methods.profiles.transforms import DEFAULTS, TRANSFORMS
+
+MOST_ANALYSES = 5_000
+
+
+def analyses(config: Config) -> list[Analysis]:
+    study = dict(sorted(config["study"].items()))
+    transforms = study.pop("transforms", config["transforms"])
+    count = len(transforms) * math.prod(map(len, study.values()))
+    if count > MOST_ANALYSES:
+        raise InputError(
+            f"The study has {count:,} analyses, and the limit is {MOST_ANALYSES:,}. "
+            "Give fewer values, or split it."
+        )
+    planned = []
+    for transform, values in product(transforms, product(*study.values())):
+        varied = dict(zip(study, values, strict=True))
+        name = "__".join([transform, *(f"{key}-{slug(value)}" for key, value in varied.items())])
+        if len(name) > 200:
+            name = f"{name[:180]}-{digest(varied)}"
+        analysis = Analysis(
+            _values(config | varied | {"transform": transform, "name": name}), varied=varied
+        )
+        # A Poisson mixture sees only the counts, so every transform would give the same clusters.
+        if analysis.settings.model == "poisson" and transform != transforms[0]:
+            continue
+        if problem := method_of(analysis.settings).conflict(analysis.settings):
+            raise InputError(f"Analysis {name}: {problem}" if study else problem)
+        planned.append(analysis)
+    return planned
+
+
+def _values(config: Config) -> Config:
+    """Of all stages. Each data set has its own, for the stages that it goes through by itself."""
+    datasets = {}
+    for name in config["datasets"]:
+        alone = _effective(IN_UNITS | dataset_config(config, name))
+        joining = {key: alone[key] for key in JoinSettings.names_in_datasets()}
+        datasets[name] = ReadSettings.pick(alone) | ProfileSettings.pick(alone) | joining
+    values = _effective(IN_UNITS | config | {"datasets": {}})
+    return ReadSettings.pick(values) | AnalysisSettings.pick(values) | {"datasets": datasets}
+
+
+def _effective(config: Config) -> Config:
+    """A setting that has no effect is blanked, so that analyses can share more stages."""
+    settings = dict(config)
+    for parameter in DEFAULTS.keys() - {TRANSFORMS[settings["transform"]].parameter}:
+        settings[parameter] = None
+    if not (settings["changing"] or settings["preset"] == "modules"):
+        settings["sample_weights"] = False
+    if settings["model"] != "gaussian":
+        settings["covariances"] = None
+    if settings["model"] == "poisson" and settings["preset"] == "patterns":
+        settings["replicates"] = "keep"  # it pools them itself
+    if settings["input_type"] not in ("counts", "abundances"):
+        settings |= {"normalization": "none", "min_mean": None, "pseudocount": 0}
+    elif config["size_factors"]:
+        settings["normalization"] = "given"
+    return settings
