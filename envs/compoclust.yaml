@@ -24,3 +24,4 @@ dependencies:
   - tqdm>=4.66
   - vl-convert-python>=1.8,<2
   - xlsxwriter>=3.0
+  - xopen>=2.1

@@ -24,6 +24,7 @@ dependencies:
   - tqdm>=4.66
   - vl-convert-python>=1.8,<2
   - xlsxwriter>=3.0
+  - xopen>=2.1
   - rpy2>=3.5.17
   - r-base
   - bioconductor-go.db

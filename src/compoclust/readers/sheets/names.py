@@ -9,7 +9,7 @@ _ENDINGS = re.compile(
     r"([._-]?(Aligned|ReadsPerGene|sortedByCoord)"
     r"|[._-](sorted|markdup|featurecounts|feature|htseq|counts?|quant|abundance)"
     r"|\.rna_seq\.(augmented_)?star_gene_counts|\.fpkm_tracking"
-    r"|\.(out|bam|sam|cram|tab|txt|tsv|csv|gz|bz2|xz|sf|gbgout|genes|isoforms|results))+$",
+    r"|\.(out|bam|sam|cram|tab|txt|tsv|csv|gz|bz2|xz|zst|sf|gbgout|genes|isoforms|results))+$",
     re.IGNORECASE,
 )
 _ALIGNMENT = re.compile(r"\.(bam|sam|cram)$", re.IGNORECASE)

@@ -1,15 +1,13 @@
 """Open any text file: decompressed, decoded, and within the limits."""
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, TextIO, cast
+from typing import IO, TextIO
+
+from xopen import xopen
 
 from compoclust.errors import InputError, quoted
 from compoclust.readers.text import limits
@@ -27,27 +25,26 @@ _SET_ENCODING = "Save it as UTF-8, or set `encoding` (cp1252 for Western Windows
 
 @contextmanager
 def open_bytes(path: Path) -> Iterator[IO[bytes]]:
-    """Compression is told by content, since names lie."""
+    """Names lie, so xopen is given a file without one, and tells the compression by content."""
+    compressed = False
     try:
-        with path.open("rb") as raw:
-            magic = raw.peek(10)
-            if magic.startswith(b"\x1f\x8b"):
-                yield cast(IO[bytes], gzip.GzipFile(fileobj=raw))
-            elif magic.startswith(b"BZh") and magic[4:10] == b"1AY&SY":
-                yield bz2.BZ2File(raw)
-            elif magic.startswith(b"\xfd7zXZ"):
-                with lzma.LZMAFile(raw) as stream:
-                    yield stream
-            else:
-                yield raw
+        with (
+            path.open("rb") as named,
+            open(named.fileno(), "rb", closefd=False) as raw,
+            xopen(raw, "rb", threads=0) as stream,
+        ):
+            compressed = stream is not raw
+            yield stream
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the path.") from None
-    except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile) as error:
+    except Exception as error:  # the decompressors vary by platform, and so do their errors
+        if isinstance(error, OSError) and error.errno:
+            raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+        if not compressed or isinstance(error, ValueError | OverflowError | MemoryError):
+            raise
         raise InputError(
             f"{path}: the compressed file is truncated or damaged ({error}). Copy it again."
         ) from None
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror or error}.") from None
 
 
 def first_bytes(path: Path, size: int = 4096) -> bytes:

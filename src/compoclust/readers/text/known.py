@@ -19,7 +19,6 @@ _BINARY = (
     (rb"\x26\xfc\x8f\x88", "a bigWig file", "Summarise it by gene or region first."),
     (rb"7z\xbc\xaf", "a 7-Zip archive", _UNPACK),
     (rb"Rar!\x1a", "a RAR archive", _UNPACK),
-    (rb"\x28\xb5\x2f\xfd", "compressed with Zstandard", "Decompress it with unzstd."),
     (rb"(?s).{257}ustar[\0 ]", "a tar archive", _UNPACK),
     (rb"ARROW1\0|FEA1\0", "a Feather or Arrow file", _EXPORT),
     (rb"\x93NUMPY", "a NumPy array, which has no names", _EXPORT),

@@ -21,17 +21,18 @@ def is_tar(path: Path) -> bool:
 def unpacked(path: Path) -> Iterator[Path]:
     """A temporary folder with its files. Refusals name the archive in the folder's place."""
     with TemporaryDirectory(prefix="compoclust-") as folder:
-        _unpack(path, Path(folder))
+        with open_bytes(path) as stream:
+            _unpack(path, stream, Path(folder))
         try:
             yield Path(folder)
         except InputError as error:
             raise InputError(str(error).replace(folder, str(path))) from None
 
 
-def _unpack(path: Path, folder: Path) -> None:
+def _unpack(path: Path, stream: IO[bytes], folder: Path) -> None:
     size = 0
     try:
-        with open_bytes(path) as stream, tarfile.open(fileobj=stream, mode="r|") as archive:
+        with tarfile.open(fileobj=stream, mode="r|") as archive:
             for member in archive:
                 limits.check_bytes(path, size := size + max(member.size, 4096))
                 name = PurePosixPath(member.name)
