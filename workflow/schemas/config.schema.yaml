@@ -125,7 +125,7 @@ properties:
     default: false
     stage: read
   encoding:
-    description: The encoding of text files that are neither UTF-8 nor UTF-16, such as `cp1252`.
+    description: The encoding of every text file that has no byte-order mark, such as `cp1252` or `utf-16-le`. By default, UTF-8.
     type: [string, "null"]
     default: null
     stage: read

@@ -80,11 +80,23 @@ def test_text(name, tmp_path):
     check(read(tmp_path / "t"))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
 @pytest.mark.parametrize("compress", [bytes, gzip.compress, bz2.compress, lzma.compress])
 def test_encodings_and_compression(encoding, compress, tmp_path):
-    (tmp_path / "t.tsv").write_bytes(compress(TSV.encode(encoding)))
+    (tmp_path / "t.tsv").write_bytes(compress(f"\ufeff{TSV}".encode(encoding)))
     check(read(tmp_path / "t.tsv"))
+    check(read(tmp_path / "t.tsv", encoding="cp1252"))  # the mark wins
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf_16_without_a_mark_must_be_named(encoding, tmp_path):
+    (tmp_path / "t").write_bytes(TSV.encode(encoding))
+    with pytest.raises(cc.InputError, match=r"not text.*set `encoding`.*utf-16"):
+        read(tmp_path / "t")
+    for wrong in {"cp1252", "utf-16", "utf-16-le", "utf-16-be"} - {encoding}:
+        with pytest.raises(cc.InputError):
+            read(tmp_path / "t", encoding=wrong)
+    check(read(tmp_path / "t", encoding=encoding))
 
 
 def test_a_code_page_must_be_named(tmp_path):

@@ -53,3 +53,15 @@ def test_a_readers_own_refusal_is_not_blamed_on_the_compression(tmp_path):
     (tmp_path / "t").write_bytes(gzip.compress(TEXT.encode() + b"\xe9\t1\t2\n"))
     with pytest.raises(cc.InputError, match="line 3002: its encoding"):
         read(tmp_path / "t")
+
+
+@pytest.mark.parametrize(("last", "read_as"), [(b"\xe9", "é"), (b"\xc3\xa9", "Ã©")])
+def test_a_stated_encoding_is_used(last, read_as, tmp_path):
+    (tmp_path / "t").write_bytes(TEXT.encode() * 50 + last)
+    assert text_of(tmp_path / "t", "cp1252") == TEXT * 50 + read_as
+
+
+@pytest.mark.parametrize("encoding", ["cp1252x", "hex", "idna"])
+def test_an_unknown_encoding(encoding, tmp_path):
+    with pytest.raises(cc.InputError, match="is unknown"):
+        text_of(written(tmp_path / "t"), encoding)

@@ -13,6 +13,7 @@ from compoclust.errors import InputError, quoted
 from compoclust.readers.text import limits
 
 _CHUNK = 1 << 20
+# The rule is that of webencodings, which lacks UTF-32, some code pages, and a stream to read.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -21,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _SET_ENCODING = "Save it as UTF-8, or set `encoding` (cp1252 for Western Windows)."
+_NOT_TEXT = "Save it as TSV or xlsx. If it is UTF-16, set `encoding` to utf-16-le or utf-16-be."
 
 
 @contextmanager
@@ -72,19 +74,20 @@ def count_lines(path: Path, long_lines: bool = False) -> int:
 
 
 @contextmanager
-def open_text(
-    path: Path, encoding: str | None = None, fix: str = _SET_ENCODING
-) -> Iterator[TextIO]:
-    """`encoding` is the fallback for a file that has no byte-order mark and is not UTF-8."""
-    codec = _marked_codec(path)
-    if not codec:
-        codec = encoding if encoding and _undecodable(path, "utf-8") else "utf-8"
+def open_text(path: Path, encoding: str | None = None, fix: str = "") -> Iterator[TextIO]:
+    """Decoded as its byte-order mark says, or else as `encoding`, or else as UTF-8."""
+    check_encoding(encoding)
+    head = first_bytes(path)
+    codec = next((codec for mark, codec in _MARKS if head.startswith(mark)), encoding or "utf-8")
+    if "\0" in head.decode(codec, "replace"):  # as UTF-8, UTF-16 decodes without an error
+        raise InputError(f"{path} is not text, nor a format that is known. {fix or _NOT_TEXT}")
     try:
         with open_bytes(path) as stream:
             yield io.TextIOWrapper(stream, codec)
     except UnicodeError:
         raise InputError(
-            f"{path}, line {_undecodable(path, codec)}: its encoding is not {codec.upper()}. {fix}"
+            f"{path}, line {_undecodable(path, codec)}: its encoding is not {codec.upper()}. "
+            f"{fix or _SET_ENCODING}"
         ) from None
 
 
@@ -100,24 +103,11 @@ def read_config_text(path: Path) -> str:
 
 def check_encoding(encoding: str | None) -> None:
     try:
-        "".encode(encoding or "utf-8")
-    except LookupError:
+        "".encode(encoding or "utf-8", "replace")
+    except (LookupError, UnicodeError):
         raise InputError(
             f"encoding {quoted(encoding)} is unknown. Try cp1252 or latin-1."
         ) from None
-
-
-def _marked_codec(path: Path) -> str | None:
-    head = first_bytes(path)
-    for mark, codec in _MARKS:
-        if head.startswith(mark):
-            return codec
-    if b"\0" not in head:
-        return None
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    raise InputError(f"{path} is not text, nor a format that is known. Save it as TSV or xlsx.")
 
 
 def _undecodable(path: Path, codec: str) -> int:
@@ -130,6 +120,8 @@ def _undecodable(path: Path, codec: str) -> int:
             decoder.decode(b"", final=True)
         except UnicodeDecodeError as error:
             return line + error.object[: error.start].count(b"\n")
+        except UnicodeError:  # the codec utf-16 demands a mark
+            return line
     return 0
 
 
