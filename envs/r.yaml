@@ -20,6 +20,7 @@ dependencies:
   - scikit-learn>=1.6
   - scipy>=1.13
   - snakemake>=9.10,<10
+  - tenacity>=9.1.4
   - threadpoolctl>=3.1
   - tqdm>=4.66
   - vl-convert-python>=1.8,<2

@@ -107,11 +107,12 @@ def test_the_earlier_address_is_tried_next(server, tmp_path):
     ]
 
 
-def test_passing_faults_are_tried_again(server, tmp_path, monkeypatch):
+def test_passing_faults_are_tried_again(server, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(download, "_TIMEOUT", 0.5)
     server.faults = {HUMAN: [503, "damaged"], OBO: ["cut"], MAP: ["silent"]}
     assert get(tmp_path) == 0
     assert contents(tmp_path) == FILES
+    assert f"{HUMAN}: HTTP 503; trying again in 0 s" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

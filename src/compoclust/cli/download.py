@@ -5,7 +5,6 @@ import json
 import re
 import shlex
 import sys
-import time
 from argparse import Namespace
 from contextlib import ExitStack
 from datetime import UTC, datetime
@@ -15,6 +14,7 @@ from ssl import SSLError
 from urllib.error import HTTPError, URLError
 from urllib.request import Request, urlopen
 
+import tenacity
 import yaml
 from tqdm import tqdm
 
@@ -107,24 +107,29 @@ def _checksum(path: Path) -> str:
 
 
 def _fetch(urls: list[str], path: Path, start: str) -> Entry:
+    """urllib3's Retry would not repeat a transfer that breaks off or comes damaged."""
+    retrying = tenacity.Retrying(
+        retry=tenacity.retry_if_exception_type(ConnectionError),
+        stop=tenacity.stop_after_attempt(len(_PAUSES) + 1),
+        wait=tenacity.wait_chain(*map(tenacity.wait_fixed, _PAUSES)),
+        before_sleep=_announce,
+        reraise=True,
+    )
     failures = []
     for url in urls:
-        for pause in (*_PAUSES, None):
-            try:
-                return _fetch_once(url, path, start)
-            except _Unusable as error:
-                reason, pause = str(error), None
-            except ConnectionError as error:
-                reason = str(error)
-            if pause is None:
-                failures.append(f"{url} ({reason})")
-                break
-            print(f"{_name(url)}: {reason}; trying again in {pause} s", file=sys.stderr)
-            time.sleep(pause)
+        try:
+            return retrying(_fetch_once, url, path, start)
+        except (_Unusable, ConnectionError) as error:
+            failures.append(f"{url} ({error})")
     raise InputError(
         f"Could not download {' or '.join(failures)}. Nothing was kept. Try again later, give "
         "--mirror, or fetch the files by hand: docs/enrichment.md has the addresses."
     )
+
+
+def _announce(state: tenacity.RetryCallState) -> None:
+    name, reason = _name(state.args[0]), state.outcome and state.outcome.exception()
+    print(f"{name}: {reason}; trying again in {state.upcoming_sleep:g} s", file=sys.stderr)
 
 
 def _fetch_once(url: str, path: Path, start: str) -> Entry:
