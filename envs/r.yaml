@@ -16,7 +16,6 @@ dependencies:
   - python-calamine>=0.3
   - pyyaml>=6
   - rdata>=1.0
-  - rich>=13
   - scikit-learn>=1.6
   - scipy>=1.13
   - snakemake>=9.10,<10

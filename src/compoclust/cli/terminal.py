@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any, TextIO
+from typing import TextIO
 
 from compoclust.runner.launching.events import Status, job_of
 
@@ -71,25 +71,24 @@ Show = Callable[[int, int, str], None]
 
 @contextmanager
 def _bar(stream: TextIO) -> Iterator[Show]:
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-    from rich.table import Column
+    from tqdm import tqdm
 
-    columns = (
-        BarColumn(20),
-        TextColumn("{task.completed} of {task.total} steps"),
-        TimeElapsedColumn(),
-        TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=True, ratio=1)),
-    )
-    untouched: dict[str, Any] = {"redirect_stdout": False, "redirect_stderr": False}
-    console = Console(file=stream)
-    with Progress(
-        *columns, console=console, auto_refresh=False, transient=True, expand=True, **untouched
+    with tqdm(
+        file=stream,
+        bar_format="{bar:20} {n} of {total} steps {elapsed} {desc}",
+        leave=False,
+        delay=0.1,  # until there is a total
+        miniters=0,  # the time moves on while the count stands
+        dynamic_ncols=all(os.get_terminal_size(stream.fileno())),
+        ncols=80,  # for a terminal that tells no size
     ) as bar:
-        task = bar.add_task("", visible=False)
-        yield lambda done, total, doing: bar.update(
-            task, completed=done, total=total, description=doing, visible=True, refresh=True
-        )
+
+        def show(done: int, total: int, doing: str) -> None:
+            bar.total = total
+            bar.set_description_str(doing, refresh=False)
+            bar.update(done - bar.n)
+
+        yield show
 
 
 def _plain(stream: TextIO) -> Show:
