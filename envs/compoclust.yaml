@@ -12,6 +12,7 @@ dependencies:
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2.2
+  - pillow>=10.3
   - pyarrow>=16
   - python-calamine>=0.3
   - pyyaml>=6

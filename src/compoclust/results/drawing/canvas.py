@@ -4,14 +4,14 @@ A mark for each cell would take the browser seconds.
 """
 
 import base64
-import struct
-import zlib
+import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress
 from typing import Any
 
 import numpy as np
+from PIL import Image
 
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.results.drawing import vega
@@ -68,18 +68,10 @@ class Colors:
         """A PNG with one pixel a cell, as a URL."""
         shades = np.clip((values - self.low) / (self.high - self.low), 0, 1) * (_SHADES - 1)
         shades = np.nan_to_num(shades, nan=_SHADES)
-        lines = np.pad(np.rint(shades).astype(np.uint8), ((0, 0), (1, 0)))  # 0: no PNG filter
-        chunks = (
-            b"IHDR" + struct.pack(">IIBBBBB", *values.shape[::-1], 8, 3, 0, 0, 0),
-            b"PLTE" + self.palette().astype(np.uint8).tobytes() + _UNMEASURED,
-            b"IDAT" + zlib.compress(lines.tobytes(), 1),
-            b"IEND",
-        )
-        png = b"\x89PNG\r\n\x1a\n" + b"".join(
-            struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
-            for chunk in chunks
-        )
-        return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+        image = Image.fromarray(np.rint(shades).astype(np.uint8))
+        image.putpalette(self.palette().astype(np.uint8).tobytes() + _UNMEASURED)
+        image.save(png := io.BytesIO(), "PNG", compress_level=1)
+        return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
 
 
 def evenly(items: Ints, most: int) -> Ints:
