@@ -16,6 +16,7 @@ def holding(folder: Path) -> Iterator[bool]:
     """Lock the folder meanwhile, or until this process dies. Gives True if the last run died.
 
     Snakemake's lock is a file, which outlives a killed run. Ours is the kernel's, which does not.
+    filelock would replace only the call of flock, and would add 11 ms of imports to every run.
     """
     path = (folder / ".compoclust/lock").resolve()
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -30,6 +30,7 @@ def unpacked(path: Path) -> Iterator[Path]:
 
 
 def _unpack(path: Path, stream: IO[bytes], folder: Path) -> None:
+    """tarfile's `data` filter needs Python 3.11.4, and Debian 12's 3.11.2 lacks it."""
     size = 0
     try:
         with tarfile.open(fileobj=stream, mode="r|") as archive:
