@@ -1,10 +1,7 @@
-"""Split and parse a large, regular text table with Arrow.
+"""Read a large, regular text table with pyarrow.csv.
 
 It reads only what it is sure to read as `cells.read_columns` does, and refuses nothing: at the
 first irregular line or cell it gives up, and that function starts again.
-
-pyarrow.csv pays for each column. It takes 1.4 times as long on 60,000 × 300 counts, and over twice
-the time and the memory on 1,000 × 10,000.
 """
 
 import csv
@@ -15,23 +12,20 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
+from pyarrow.csv import ConvertOptions, ParseOptions, ReadOptions, read_csv
 
-from compoclust.errors import InputError
 from compoclust.methods.arrays import Floats
 from compoclust.readers.text.decoding import open_text
 from compoclust.readers.text.grid import Grid
 from compoclust.readers.text.numbers import MISSING, NumberReader
 
-_CELLS_AT_A_TIME = 250_000  # stays in the processor's cache
-_COUNTS_AT_A_TIME = 40_000  # larger temporary arrays would be asked of the system anew each time
+_CELLS_AT_A_TIME = 1_000_000
+_FEWEST_LINES = 300  # at a time, since Arrow pays for each column anew
+_NULLS = ["NaN", *MISSING, *map(str.upper, MISSING), *map(str.title, MISSING)]
+_NO_MARK = "\n"  # a decimal mark that no cell can hold
 _SIMPLY_QUOTED = re.compile(r'"[^"]*"')
 # Between spaces, a backslash escapes, and any other white space separates too.
 _PLAIN_BETWEEN_SPACES = bytes(range(32, 127)).replace(b"\\", b"")
-
-
-class _Irregular(Exception):
-    pass
 
 
 def read_in_bulk(
@@ -41,140 +35,89 @@ def read_in_bulk(
     reader: NumberReader,
     encoding: str | None,
 ) -> tuple[list[list[str]], Floats, list[int]] | None:
-    width = len(grid.header)
-    texts: list[list[str]] = [[] for _ in text_at]
+    # R quotes its row numbers, which may be neither ids nor samples.
+    texts: dict[int, list[str]] = {at: [] for at in {0}.difference(number_at).union(text_at)}
     lines: list[int] = []
     values = np.empty((grid.lines, len(number_at)))
-    wanted, ranks = (
-        np.isin(np.arange(width), number_at),
-        np.unique(number_at, return_inverse=True)[1],
-    )
-    order = slice(None) if (ranks == np.arange(len(ranks))).all() else ranks
-    lead = width - len(number_at)
-    trailing = max((0, *text_at)) < lead and bool(wanted[lead:].all())
+    decimal = _NO_MARK  # settling the mark can take a pass over the file, which counts do not need
     try:
         for numbers, block in _blocks(grid, encoding):
-            counted = _counts(block, grid.delimiter, lead, len(number_at)) if trailing else None
-            block, found = counted or (block, None)
-            trailing = bool(counted)  # other blocks are unlikely to do better
-            cells = _split(block, grid.delimiter, lead if counted else width)
-            starts = np.arange(len(block))[:, None] * (lead if counted else width)
-            own = [cells.take(_places(starts + at)).to_pylist() for at in (0, *text_at)]
-            first, *rest = (list(map(_unquoted, column)) for column in own)
-            # Any other quote may hide a separator. With no first cell, a line may be blank.
-            seen = dict(zip((0, *text_at), own, strict=True)).values()
-            quotes = sum(cell.count('"') for column in seen for cell in column)
-            if quotes != sum(line.count('"') for line in block if '"' in line) or not all(first):
+            try:
+                table = _parse(block, grid, list(texts), number_at, decimal)
+            except pa.ArrowInvalid:
+                decimal = reader.decimal
+                table = _parse(block, grid, list(texts), number_at, decimal)
+            quotes = 0
+            for at, column in texts.items():
+                cells = table[str(at)].to_pylist()
+                quotes += "".join(cells).count('"')
+                column.extend(map(_unquoted, cells))
+            if quotes != block.count(b'"'):  # any other quote may hide a separator
                 return None
-            for column, more in zip(texts, rest, strict=True):
-                column += more
-            if found is None:
-                # Filtering is faster than taking, but keeps the file's order.
-                bits = pa.py_buffer(np.packbits(np.tile(wanted, len(block)), bitorder="little"))
-                chosen = cells.filter(pa.Array.from_buffers(pa.bool_(), len(cells), [None, bits]))
-                found = _numbers(chosen, reader).reshape(len(block), -1)
-            values[len(lines) : len(lines) + len(block)] = found[:, order]
+            values[len(lines) : len(lines) + len(numbers)] = _numbers(table, len(texts))
             lines += numbers
-    except (_Irregular, InputError, ValueError):  # Arrow's errors are ValueErrors
+    except ValueError:  # as Arrow's errors and ours are
         return None
-    return texts, values[: len(lines)], lines
+    if not all(texts[text_at[0]]):  # a line with no id may be blank
+        return None
+    return [texts[at] for at in text_at], values[: len(lines)], lines
 
 
-def _blocks(grid: Grid, encoding: str | None) -> Iterator[tuple[list[int], list[str]]]:
+def _blocks(grid: Grid, encoding: str | None) -> Iterator[tuple[list[int], bytes]]:
+    """The numbers and the text of the lines that are not blank, which Arrow does not tell."""
     skipped = grid.header_line + grid.headed - 1
     with open_text(grid.path, encoding) as stream:
         numbered = islice(enumerate(stream, 1), skipped, None)
-        filled = ((number, line.rstrip("\n")) for number, line in numbered if not line.isspace())
-        while rows := list(islice(filled, max(1, _CELLS_AT_A_TIME // len(grid.header)))):
-            yield [number for number, _ in rows], [line for _, line in rows]
+        filled = ((number, line) for number, line in numbered if not line.isspace())
+        while rows := list(
+            islice(filled, max(_FEWEST_LINES, _CELLS_AT_A_TIME // len(grid.header)))
+        ):
+            numbers, lines = zip(*rows, strict=True)
+            yield list(numbers), "".join(lines).encode()
 
 
-def _counts(
-    block: list[str], delimiter: str, lead: int, columns: int
-) -> tuple[list[str], Floats] | None:
-    """The lines cut after their leading cells, and the rest, if that is all whole numbers.
-
-    Adding up digits place by place takes 30% less time than splitting and casting.
-    """
-    tails = [line.split(delimiter, lead)[-1] for line in block]
-    frame = (delimiter * (columns - 1) + "\n").encode()
-    found, step = np.empty((len(block), columns)), max(1, _COUNTS_AT_A_TIME // columns)
-    for start in range(0, len(block), step):
-        own = found[start : start + step]
-        text = "\n".join([*tails[start : start + step], ""]).encode()
-        if text.translate(None, b"0123456789") != frame * len(own):
-            return None
-        digits = np.frombuffer(text, np.uint8) - ord("0")  # the separators wrap round to above 9
-        ends = np.flatnonzero(digits > 9)
-        sizes = np.diff(ends, prepend=-1) - 1
-        if sizes.min() < 1 or sizes.max() > 15:  # missing, or not exact in a float
-            return None
-        totals = own.reshape(-1)
-        totals[:] = digits[ends - 1]
-        for place in range(1, sizes.max()):
-            longer = np.flatnonzero(sizes > place)
-            totals[longer] += digits[ends[longer] - 1 - place] * 10.0**place
-    return [line[: -len(tail) - 1] for line, tail in zip(block, tails, strict=True)], found
-
-
-def _split(block: list[str], delimiter: str, width: int) -> Any:
-    lines = [line.encode() for line in block]
-    ends = np.cumsum([0, *map(len, lines)], dtype=np.int32)
-    whole = pa.StringArray.from_buffers(
-        len(lines), pa.py_buffer(ends), pa.py_buffer(b"".join(lines))
+def _parse(
+    block: bytes, grid: Grid, text_at: Sequence[int], number_at: Sequence[int], decimal: str
+) -> Any:
+    """A table of the text columns, and then the numbers."""
+    _check_separators(block, grid.delimiter.encode())
+    types = {str(at): pa.float64() for at in number_at} | {str(at): pa.string() for at in text_at}
+    return read_csv(
+        pa.py_buffer(b"\n" + block),  # at the very start, Arrow would drop a U+FEFF
+        ReadOptions(
+            column_names=list(map(str, range(len(grid.header)))),
+            block_size=len(block) + 1,
+            use_threads=False,
+        ),
+        ParseOptions(delimiter=grid.delimiter, quote_char=False),
+        ConvertOptions(
+            column_types=types,
+            include_columns=list(map(str, (*text_at, *number_at))),
+            null_values=_NULLS,
+            decimal_point=decimal,
+        ),
     )
-    rows = pc.split_pattern(whole, delimiter)
-    cells = rows.flatten()
-    sizes = pc.min_max(pc.binary_length(cells)).as_py()
-    if (np.diff(_values(rows.offsets, np.int32)) != width).any() or sizes[
-        "max"
-    ] >= csv.field_size_limit():
-        raise _Irregular
-    if delimiter == " ":
-        odd = _bytes(cells).translate(None, _PLAIN_BETWEEN_SPACES)
-        if odd or not sizes["min"]:
-            raise _Irregular
-    return cells
+
+
+def _check_separators(block: bytes, delimiter: bytes) -> None:
+    half = csv.field_size_limit() // 2
+    if any(block.find(delimiter, at, at + half) < 0 for at in range(0, len(block) - half, half)):
+        raise ValueError("a cell may be too long for the csv module")
+    if delimiter == b" ":
+        words = b" " + block.replace(b"\n", b" ").removesuffix(b" " * block.endswith(b"\n")) + b" "
+        if b"  " in words or words.translate(None, _PLAIN_BETWEEN_SPACES):
+            raise ValueError("more than single spaces separate the cells")
 
 
 def _unquoted(cell: str) -> str:
     if '"' in cell and not _SIMPLY_QUOTED.fullmatch(cell):
-        raise _Irregular
+        raise ValueError("a quote may hide a separator")
     return cell.strip('"').strip()
 
 
-def _numbers(cells: Any, reader: NumberReader) -> Floats:
-    marks = _bytes(cells).translate(None, b"0123456789")
-    if marks.translate(None, b".,eE+") or not pc.min(pc.binary_length(cells)).as_py():
-        missing = pc.is_in(pc.ascii_lower(cells), pa.array(MISSING))
-        cells = pc.if_else(missing, None, cells)
-        if _bytes(cells.drop_null()).translate(None, b"0123456789.,eE+-"):
-            raise _Irregular
-    if (b"." in marks or b"," in marks) and reader.decimal == ",":
-        if b"." in marks:
-            raise _Irregular
-        cells = pc.replace_substring(cells, ",", ".")
-    if cells.null_count:
-        return np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
-    if not marks and pc.max(pc.binary_length(cells)).as_py() <= 15:  # faster, and as exact
-        return _values(cells.cast(pa.int64()), np.int64).astype(np.float64)
-    return _values(cells.cast(pa.float64()), np.float64)
-
-
-# Arrays go to and from Arrow as buffers, since its own conversions first import pandas.
-
-
-def _places(numbers: Any) -> Any:
-    data = pa.py_buffer(np.ascontiguousarray(numbers, np.int64))
-    return pa.Array.from_buffers(pa.int64(), numbers.size, [None, data])
-
-
-def _values(array: Any, kind: type) -> Floats:
-    return np.frombuffer(array.buffers()[1], kind)[array.offset : array.offset + len(array)]
-
-
-def _bytes(cells: Any) -> bytes:
-    """All of a string array's text."""
-    _, offsets, data = cells.buffers()
-    ends = np.frombuffer(offsets, np.int32)[cells.offset :]
-    return bytes(data[ends[0] : ends[len(cells)]]) if data else b""
+def _numbers(table: Any, first: int) -> Floats:
+    (batch,) = table.select(range(first, table.num_columns)).to_batches()
+    values = batch.to_tensor(null_to_nan=True).to_numpy()  # other ways to numpy import pandas
+    if np.isnan(values).sum() != sum(column.null_count for column in batch.columns):
+        raise ValueError("Arrow takes -nan for a number")
+    return np.asarray(values)
