@@ -1,4 +1,4 @@
-"""The columns of the main result tables, in their released order. See docs/results.md."""
+"""The columns of the main result tables. See docs/results.md."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The saved format's version. A new file or a new last column needs no new one."""
+"""The saved format's version. A new file or a new column needs no new one."""
 
 from pathlib import Path
 

@@ -33,15 +33,12 @@ def workbook_bytes(
     count = len(comparison.kernels)  # without those that failed
     shown = min(count, max(1, _MOST_CELLS // (3 * len(table.ids))), 200)
     clusters: dict[str, Any] = {"id": table.ids} | ({"name": table.names} if table.names else {})
-    support, membership = {}, {}
     stacked: dict[str, list[dict[str, Any]]] = {}
     for outcome, enriched in islice(analyses, shown):
-        own = clusters_table(table, outcome)
+        rows = clusters_table(table, outcome)
         clusters |= {
-            f"{outcome.name} {key}": own[key] for key in ("cluster", "probability", "status")
+            f"{outcome.name} {key}": rows[key] for key in rows if key not in ("id", "name")
         }
-        support[f"{outcome.name} support"] = own["support"]
-        membership[f"{outcome.name} membership"] = own["membership"]
         parts = {
             "centers": centers_table(outcome),
             "selection": selection_table(outcome.decision),
@@ -73,10 +70,7 @@ def workbook_bytes(
         notes.append("Enrichment lists the terms with a p_value or q_value under 0.05.")
     if len(table.ids) > _MOST_ROWS or len(table.samples) + 7 > _MOST_COLUMNS:
         notes.append("Tables are cut off at Excel's limits on rows and columns.")
-    sheets = {
-        "summary": columns_of(comparison.summary),
-        "clusters": clusters | support | membership,
-    }
+    sheets = {"summary": columns_of(comparison.summary), "clusters": clusters}
     sheets |= {name: columns_of(rows) for name, rows in stacked.items()} | {
         "notes": {"note": notes}
     }

@@ -12,8 +12,6 @@ from compoclust.methods.arrays import Ints
 from compoclust.methods.validation import agreement
 from compoclust.readers.tables.table import Table
 
-_EVIDENCE = ("k_supported", "explained", "reproduced")
-
 
 def compare(table: Table, outcomes: Iterable[Outcome], varied: Sequence[str]) -> Comparison:
     """`outcomes` is walked once, so that only one need be in memory."""
@@ -21,18 +19,15 @@ def compare(table: Table, outcomes: Iterable[Outcome], varied: Sequence[str]) ->
     if table.classes:
         known = np.array(table.classes)
         classes = np.where(np.isin(known, ["", "NA"]), -1, np.unique(known, return_inverse=True)[1])
-    rows, partitions, checked, kernels, verdicts, warnings = [], [], [], {}, {}, {}
-    filters = {}
+    rows, partitions, kernels, verdicts, warnings, filters = [], [], {}, {}, {}, {}
     for outcome in outcomes:
-        rows.append(_row(outcome, classes, varied))
         partitions.append(outcome.labels())
         kernels[outcome.name] = outcome.decision.kernel
         noun = rows_noun(outcome.settings.input_type)
         verdicts[outcome.name] = verdict(outcome, noun)
         warnings[outcome.name] = list(map(str, cautions(outcome, noun)))
         filters[outcome.name] = filter_counts(outcome, noun)
-        judged = {"verdict": verdicts[outcome.name].kind, "checked_by": outcome.evidence.checked_by}
-        checked.append({key: getattr(outcome, key) for key in _EVIDENCE} | judged)
+        rows.append(_row(outcome, verdicts[outcome.name].kind, classes, varied))
     compared = agreement.compare_partitions(partitions)
     for at, row in enumerate(rows):
         others = np.delete(compared.ari[at], at)
@@ -42,13 +37,12 @@ def compare(table: Table, outcomes: Iterable[Outcome], varied: Sequence[str]) ->
             float(x.mean()) if len(x) else None for x in (others, scored)
         )
     clustered_in = np.sum([labels >= 0 for labels in partitions], axis=0)
-    # These go after the columns that only some analyses have.
-    blank = dict.fromkeys(key for row in rows for key in row)
-    rows = [blank | row | more for row, more in zip(rows, checked, strict=True)]
     return Comparison(rows, compared, clustered_in, kernels, verdicts, warnings, filters)
 
 
-def _row(outcome: Outcome, classes: Ints | None, varied: Sequence[str]) -> dict[str, Any]:
+def _row(
+    outcome: Outcome, judged: str, classes: Ints | None, varied: Sequence[str]
+) -> dict[str, Any]:
     fit, settings = outcome.fit, outcome.settings
     row = {
         "analysis": outcome.name,
@@ -77,4 +71,12 @@ def _row(outcome: Outcome, classes: Ints | None, varied: Sequence[str]) -> dict[
             "ari": agreement.adjusted_rand(table),
             "fowlkes_mallows": agreement.fowlkes_mallows(table),
         }
-    return row
+    return row | {
+        "mean_ari": None,  # these two need all analyses
+        "consistency": None,
+        "k_supported": outcome.k_supported,
+        "explained": outcome.explained,
+        "reproduced": outcome.reproduced,
+        "verdict": judged,
+        "checked_by": outcome.evidence.checked_by,
+    }
