@@ -18,13 +18,11 @@ from compoclust.analysis.preparation.differential import FittedTest
 from compoclust.analysis.preparation.profiles import FittedFilter
 from compoclust.analysis.records import FittedAnalysis, Outcome
 from compoclust.analysis.summaries.cluster_profiles import curves_of
-from compoclust.config import plan
-from compoclust.config.settings import AnalysisSettings
 from compoclust.errors import InputError
 from compoclust.methods.profiles.coordinates import saved_space
 from compoclust.methods.statistics.missing_values import Dropout
-from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.tables.table import Table
+from compoclust.results.migrations import saved_experiment, saved_settings
 from compoclust.results.tables import samples_table
 from compoclust.results.version import FORMAT_VERSION, check_version
 
@@ -107,10 +105,8 @@ def read_archive(path: Path, content: bytes | None = None) -> AnnData:
 
 def fitted_analysis(archive: AnnData) -> FittedAnalysis:
     uns = archive.uns
-    # An earlier release lacks the newer settings, whose defaults are what it did.
-    settings = plan.resolve({}) | {"name": uns["analysis"]} | json.loads(uns["parameters"])
     return FittedAnalysis(
-        AnalysisSettings.of(settings),
+        saved_settings(archive),
         archive.var["size_factor"].to_numpy(),
         saved_space(uns["space"]),
         int(uns["k"]),
@@ -130,10 +126,5 @@ def _fitted_filter(archive: AnnData) -> FittedFilter:
         test = FittedTest(
             priors.get("prior"), saved["largest_p"], priors.get("prior_between"), weights
         )
-    if "experiment" in uns:
-        experiment = Experiment(**json.loads(uns["experiment"]))
-    else:  # releases before 0.3.0 knew only conditions and batches
-        conditions, batches = list(archive.var["condition"]), json.loads(uns.get("batches", "{}"))
-        factors = {"condition": conditions}
-        experiment = Experiment(list(archive.var_names), conditions, factors, batches=batches)
-    return FittedFilter(experiment, Dropout(**uns["dropout"]) if "dropout" in uns else None, test)
+    dropout = Dropout(**uns["dropout"]) if "dropout" in uns else None
+    return FittedFilter(saved_experiment(archive), dropout, test)

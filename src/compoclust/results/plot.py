@@ -1,6 +1,5 @@
 """`plot()`: the figure `cluster_profiles`, from a saved analysis."""
 
-import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,14 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from compoclust.analysis.enrichment.best_terms import headings, significant_terms
-from compoclust.analysis.preparation.expression import log_scale
-from compoclust.analysis.summaries.axis import Axis
-from compoclust.analysis.summaries.cluster_profiles import Curves, centred
+from compoclust.analysis.summaries.cluster_profiles import Curves
 from compoclust.errors import InputError
-from compoclust.methods.validation.held_out import REPRODUCED
-from compoclust.results.archive import fitted_analysis
 from compoclust.results.drawing import images, vega
 from compoclust.results.drawing.profile_grid import Panel, profile_grid
+from compoclust.results.migrations import rebuilt_curves
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -59,19 +55,5 @@ def plot_profiles(
 
 
 def saved_curves(archive: "AnnData", evidence: "DataFrame | None" = None) -> Curves:
-    if "curves" in archive.uns:
-        return Curves.from_json(archive.uns["curves"])
-    # Releases up to 0.2.0 saved no curves, nor the times, but all else that they rest on.
-    settings, samples = fitted_analysis(archive).settings, archive.var
-    conditions = list(samples["condition"])
-    groups = conditions if len(set(conditions)) > 1 else list(samples.index)
-    logs = log_scale(np.asarray(archive.X) / samples["size_factor"].to_numpy(), settings)
-    if batches := json.loads(archive.uns.get("batches", "{}")):
-        own, *others = (np.equal.outer(x, np.unique(x)) for x in (conditions, *batches.values()))
-        effects = np.hstack(others) - np.hstack(others).mean(axis=0)
-        fitted = np.linalg.lstsq(np.hstack([effects, own]), logs.T)[0]
-        logs = logs - (effects @ fitted[: effects.shape[1]]).T
-    labels = archive.obs["cluster"].to_numpy()
-    scores = [] if evidence is None or len(evidence) == 1 else list(evidence["reproducibility"])
-    weak = [number for number, score in enumerate(scores, 1) if score < REPRODUCED]
-    return Curves.of(centred(logs, groups, settings), labels, Axis.along(groups), settings, weak)
+    saved = archive.uns.get("curves")
+    return Curves.from_json(saved) if saved else rebuilt_curves(archive, evidence)

@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from compoclust.errors import InputError, listing
+from compoclust.results.migrations import with_unlisted
 from compoclust.results.writing import MANIFEST, PARTIAL, replacing, write_lines
 
 _LIST = ".written"
@@ -55,19 +56,9 @@ def not_ours(folder: Path, names: Iterable[object]) -> str:
 
 
 def listed(place: Path) -> set[Path]:
-    """Our files in a folder with a list. Releases before 0.3.0 listed only the figures' images."""
-    names = _lines(place / _LIST)
-    if (place / _LIST).exists():
-        names += ["captions.tsv"] * (place.name == "figures")
-    elif place.name == "transit":
-        names = ["stop_counts.tsv", "hour_groups.tsv"]
-    elif rows := _lines(place / "gene_clusters.tsv"):
-        last = max((row.rpartition("\t")[2] for row in rows[1:]), key=_number, default="0")
-        numbers = [f"{j:0{len(last)}}" for j in range(1, min(_number(last), 10_000) + 1)]
-        names = ["gene_clusters.tsv", "universe.txt", *(f"cluster_{j}.txt" for j in numbers)]
-        if (place / "gene2go.map").exists():
-            names += ["gene2go.map", "topgo.R", *(f"revigo_{j}.txt" for j in numbers)]
-    return {place / name for name in names if _inside(name)}
+    """Our files in a folder with a list."""
+    names = _lines(place / _LIST) if (place / _LIST).exists() else None
+    return {place / name for name in with_unlisted(place, names) if _inside(name)}
 
 
 @contextmanager
@@ -132,10 +123,6 @@ def _from_first_release(folder: Path) -> bool:
     """Which, as a module, kept no manifest."""
     found = (_lines(path) for path in (folder / "results").glob("**/provenance.json"))
     return any('"compoclust": "0.1.0"' in line for lines in found for line in lines)
-
-
-def _number(text: str) -> int:
-    return int(text) if text.isdecimal() else 0
 
 
 def _lines(path: Path) -> list[str]:
