@@ -63,7 +63,8 @@ def once(tmp_path_factory):
         with (base / f"{name}.lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             if not (base / f"{name}.done").exists():
-                run_cli(*arguments, "--out", base / name)
+                # Two runs get a new interpreter, so that forked ones are compared with real ones.
+                run_cli(*arguments, "--out", base / name, fresh=name in ("toy", "quick"))
                 (base / f"{name}.done").touch()
         return base / name
 

@@ -20,6 +20,8 @@ from compoclust.config.plan import resolve
 from compoclust.config.settings import Sections
 from compoclust.readers.rbridge import start_r
 
+from forking import run_module
+
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 DATA, REFERENCE, TOY = SHARED / "data", SHARED / "reference", ROOT / "resources"
@@ -33,8 +35,15 @@ def sets(settings):
     return [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
 
 
-def run_command(*command, status=0, **options):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+def run_command(*command, status=0, fresh=False, **options):
+    """The CLI and Snakemake are forked, unless `fresh` or an option needs a new interpreter."""
+    words = list(map(str, command))
+    # On other systems, libraries do not survive a fork.
+    may_fork = sys.platform == "linux" and not fresh and options.keys() <= {"cwd"}
+    if may_fork and words[:3] in (CLI, SNAKEMAKE):
+        done = run_module(*words[2:], **options)
+    else:
+        done = subprocess.run(words, capture_output=True, text=True, **options)
     assert done.returncode == status, done.stdout[-2000:] + done.stderr[-5000:]
     return done
 
