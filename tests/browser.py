@@ -1,7 +1,7 @@
 """Build a report without the workflow, and open it in Chromium."""
 
 import shutil
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -23,6 +23,7 @@ from helpers import analyse, read
 
 LAPTOP, PHONE = {"width": 1280, "height": 900}, {"width": 375, "height": 800}
 library = cache(drawing_library)
+running = ExitStack()  # one browser for all of a worker's tests, which conftest.py closes
 
 
 def built(counts, samples, table=None, **settings):
@@ -62,17 +63,22 @@ def chromium():
     return shutil.which("chromium") or shutil.which("chromium-browser")
 
 
+@cache
+def _browser():
+    from playwright.sync_api import sync_playwright
+
+    playwright = running.enter_context(sync_playwright())
+    flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    return running.enter_context(playwright.chromium.launch(executable_path=chromium(), args=flags))
+
+
 @contextmanager
 def opened(report, size=LAPTOP):
     """The page, drawn. On leaving, checks its layout with every fold open, on a laptop and a
     phone, and that it logged no problem and asked for nothing."""
-    from playwright.sync_api import sync_playwright
-
     problems, own = [], (report.as_uri(), "data:", "blob:")
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        browser = playwright.chromium.launch(executable_path=chromium(), args=flags)
-        page = browser.new_page(offline=True, viewport=size)
+    with _browser().new_context(offline=True, viewport=size) as context:
+        page = context.new_page()
         page.set_default_timeout(120_000)
         page.on("console", lambda message: problems.append(message.text))
         page.on("pageerror", lambda error: problems.append(str(error)))
@@ -84,7 +90,6 @@ def opened(report, size=LAPTOP):
         for screen in (LAPTOP, PHONE):
             page.set_viewport_size(screen)
             problems += [f"at {screen['width']} px, {fault}" for fault in layout_faults(page)]
-        browser.close()
     assert not problems, "\n".join(problems)
 
 

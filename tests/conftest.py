@@ -8,7 +8,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from browser import chromium
+from browser import chromium, running
 from helpers import ROOT, SHARED, TOY, run_cli, sets
 
 _NEEDS = {
@@ -49,6 +49,10 @@ def pytest_runtest_setup(item):
     for thing in (thing for mark in item.iter_markers("needs") for thing in mark.args):
         if missing := _lacking(thing):
             (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {missing}")
+
+
+def pytest_sessionfinish():
+    running.close()
 
 
 @pytest.fixture(scope="session")
