@@ -93,8 +93,8 @@ def test_changed_input_with_an_older_time_is_noticed_and_bad_input_harms_nothing
     assert stamps(out) == before
 
 
-def test_an_upgrade_reruns_everything(once):
-    out = once("upgraded", "run", TOY / "counts.tsv", *sets(QUICK))
+def test_an_upgrade_reruns_everything(once, tmp_path):
+    out = shutil.copytree(once("quick", "run", TOY / "counts.tsv", *sets(QUICK)), tmp_path / "out")
     code = (
         "import sys, compoclust.cli; compoclust.__version__ = '99'; sys.exit(compoclust.cli.main())"
     )

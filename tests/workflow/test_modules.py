@@ -8,14 +8,14 @@ import compoclust as cc
 from compoclust.cli import main
 from compoclust.toy.cohorts import simulate_cohort
 
-from helpers import run_cli, sets, tsv
+from helpers import sets, tsv
 
 COHORT = simulate_cohort(4, 1, genes=500, samples=48)
 IDS, SAMPLES = [f"g{at}" for at in range(500)], [f"s{at}" for at in range(48)]
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
+def folder(once, tmp_path_factory):
     folder = tmp_path_factory.mktemp("modules")
     table = pd.DataFrame(COHORT.counts, pd.Index(IDS, name="gene"), SAMPLES)
     table.to_csv(folder / "counts.tsv", sep="\t")
@@ -32,7 +32,9 @@ def folder(tmp_path_factory):
         "study.min_mean": "[50, 8000]",  # the second leaves too few genes for a module
     }
     inputs = folder / "counts.tsv", "--samples", folder / "samples.tsv"
-    run_cli("run", *inputs, "--preset", "modules", *sets(settings), "--out", folder / "run")
+    (folder / "run").symlink_to(
+        once("modules", "run", *inputs, "--preset", "modules", *sets(settings))
+    )
     return folder
 
 
