@@ -1,4 +1,5 @@
 import re
+import shutil
 from xml.etree import ElementTree
 
 import openpyxl
@@ -127,7 +128,8 @@ def test_users_text_stays_text_in_the_tables_and_the_workbook(nasty):
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
 
 
-def test_figures_are_exported(nasty):
+def test_figures_are_exported(nasty, tmp_path):
+    nasty = shutil.copytree(nasty, tmp_path / "copy")
     run_cli("run", "--config", nasty / "config.resolved.yaml", "--out", nasty, "--", "figures")
     folder = nasty / "results/figures"
     names = tsv(folder / "captions.tsv")["figure"]
