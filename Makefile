@@ -55,7 +55,7 @@ benchmark: $(INSTALLED)
 	$(BIN)/python -m benchmarks $(ARGS)
 
 expected: $(INSTALLED)
-	COMPOCLUST_RENEW=1 $(BIN)/pytest tests/workflow/test_toy.py -k as_expected
+	COMPOCLUST_RENEW=1 $(BIN)/pytest tests/released tests/workflow/test_toy.py -k "released or as_expected"
 
 docs: $(INSTALLED)
 	$(BIN)/python docs/write_config.py
