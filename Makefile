@@ -2,9 +2,10 @@ PYTHON ?= python3
 DIST ?= dist
 EXTRAS ?= dev
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 INSTALLED := .venv/installed-$(subst $(shell echo ,),-,$(EXTRAS))
 
-.PHONY: demo install test lint sanitize dist wheels benchmark expected docs toy-data pins
+.PHONY: demo install test test-all lint sanitize dist wheels benchmark expected docs toy-data pins
 
 demo: $(INSTALLED)
 	$(BIN)/compoclust run --config config/config.yaml --out demo
@@ -12,7 +13,10 @@ demo: $(INSTALLED)
 install: $(INSTALLED)
 
 test: $(INSTALLED)
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-all: $(INSTALLED)
+	$(PYTEST) $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -44,4 +44,4 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       # With CI set, the tests that need R, Slurm or the real data would fail instead of skipping.
-      - run: env -u CI make test
+      - run: env -u CI make test-all

@@ -13,6 +13,7 @@ from helpers import ROOT, run_command
 KERNEL = ROOT / "src/compoclust/kernel"
 
 
+@pytest.mark.slow
 @pytest.mark.needs("arm")
 def test_arm_gives_the_bits_of_avx2(tmp_path):
     sources = [KERNEL / name for name in ("trial.c", "arrange.c", "sketch.c")]

@@ -117,6 +117,7 @@ def test_a_time_course_has_a_true_axis_and_a_line_a_group(tmp_path):
         assert page.locator(".card .flat").all_inner_texts() == ["Flat"]
 
 
+@pytest.mark.slow
 @pytest.mark.needs("chromium")
 def test_long_names_and_sixty_samples_fit(tmp_path):
     experiment = simulate_experiment(4, 1, genes=300, replicates=[3] * 20, flat=0.2)

@@ -40,6 +40,7 @@ def lines(svg, width):
     return [np.reshape(re.findall(r"[\d.]+", x.get("d")), (-1, 2)).astype(float) for x in paths]
 
 
+@pytest.mark.slow
 def test_they_fit_a_page_even_with_long_names_and_many_clusters(tmp_path):
     experiment = simulate_experiment(4, 1, genes=1200, replicates=[2] * 12, flat=0.1)
     counts, sheet = frames(experiment)

@@ -46,7 +46,10 @@ def running_until(out, pattern):
 @pytest.mark.parametrize(
     "points",
     [
-        [".snakemake/locks/*", "logs/*/cluster/*", "results/analyses/*/clusters.tsv"],
+        pytest.param(
+            [".snakemake/locks/*", "logs/*/cluster/*", "results/analyses/*/clusters.tsv"],
+            marks=pytest.mark.slow,
+        ),
         [".compoclust/work/table.npz", "logs/*/workbook.log"],
     ],
 )
@@ -71,6 +74,7 @@ def test_a_live_runs_lock_is_respected(undisturbed, tmp_path):
     assert tables(tmp_path) == undisturbed
 
 
+@pytest.mark.slow
 @pytest.mark.needs("mount")
 def test_a_full_disk(undisturbed, tmp_path):
     script = """
@@ -195,6 +199,7 @@ def test_ctrl_c_stops_everything_at_once(tmp_path):
     assert "done in" not in log.read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("server", [True, False])
 def test_no_job_outlives_a_killed_run(server, tmp_path):
     (temporary := tmp_path / ("t" * 110)).mkdir()  # too long for a socket
@@ -219,6 +224,7 @@ def test_a_job_on_another_node_writes_nothing_once_its_run_is_over(once, tmp_pat
     assert (tmp_path / TABLE).read_bytes() == (finished / TABLE).read_bytes()
 
 
+@pytest.mark.slow
 def test_no_home_and_folders_that_look_like_profiles(undisturbed, tmp_path):
     for folder in ("default", "profiles/default"):
         (tmp_path / folder).mkdir(parents=True)

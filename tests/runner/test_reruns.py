@@ -165,6 +165,7 @@ def test_another_library_version_is_not_claimed_for_old_results(once, monkeypatc
     assert not is_current(run, out, "config")
 
 
+@pytest.mark.slow
 def test_figures_bring_the_results_with_them_and_go_when_outdated(tmp_path):
     quick_run(tmp_path, "--", "figures", selection=2, k_max=2)
     assert cc.load(tmp_path).summary["k"].tolist() == [2]
@@ -191,7 +192,10 @@ def from_git(folder, path):
     return f"gitfile({str(folder)!r}, path={path!r}, tag='v1')"
 
 
-@pytest.mark.parametrize(("path", "git"), [("Snakefile", False), ("workflow/Snakefile", True)])
+@pytest.mark.parametrize(
+    ("path", "git"),
+    [pytest.param("Snakefile", False, marks=pytest.mark.slow), ("workflow/Snakefile", True)],
+)
 def test_as_a_module_of_another_workflow(path, git, once, tmp_path):
     source = from_git(tmp_path / "repository", path) if git else repr(str(ROOT / path))
     (tmp_path / "Snakefile").write_text(f"""
@@ -224,6 +228,7 @@ rule everything:
         assert "rule compoclust_select:" in run_command(*SNAKEMAKE, "-n", cwd=tmp_path).stdout
 
 
+@pytest.mark.slow
 def test_a_module_with_a_prefix_is_never_stale_for_one_target(tmp_path):
     """Not even without .snakemake/, and with time stamps from a clock that was fast."""
 

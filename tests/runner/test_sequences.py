@@ -96,6 +96,7 @@ class Folder:
                 path.unlink()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("COMPOCLUST_TEST_SEEDS", 2))))
 def test_a_folder_is_whole_or_refused(seed, tmp_path):
     folder, expected = Folder(tmp_path, seed), None

@@ -2,6 +2,7 @@
 
 import shutil
 
+import pytest
 import yaml
 
 import compoclust as cc
@@ -10,6 +11,7 @@ from compoclust.cli import main
 from helpers import ROOT, TOY, run_cli, stamps
 
 
+@pytest.mark.slow
 def test_a_study_of_data_sets_recomputes_only_what_it_must(tmp_path, capsys):
     shutil.copytree(TOY / "datasets", tmp_path / "resources/datasets")
     (tmp_path / "config").mkdir()

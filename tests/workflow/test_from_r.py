@@ -18,6 +18,7 @@ writeLines(as.character(lengths(row_order(draw(heatmap)))), "slices.txt")
 """
 
 
+@pytest.mark.slow
 @pytest.mark.needs("R:DESeq2", "R:edgeR", "R:ComplexHeatmap", "R:ggplot2")
 def test_the_page_for_r_users_runs(tmp_path):
     (tmp_path / "resources").symlink_to(TOY)

@@ -3,6 +3,7 @@
 import io
 
 import pandas as pd
+import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
@@ -41,6 +42,7 @@ def test_cluster_and_predict_honour_the_preset(patterns, tmp_path, capsys):
     pd.testing.assert_frame_equal(found[columns], expected, check_dtype=False)
 
 
+@pytest.mark.slow
 def test_no_change_is_a_result(tmp_path, capsys):
     """A study in which 0, 1 and many rows pass."""
     folds = cc.cluster(NOISY / "counts.tsv", NOISY / "samples.tsv", preset="patterns").changes[

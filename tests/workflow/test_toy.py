@@ -100,6 +100,7 @@ def test_provenance_and_log_name_the_kernel_and_the_input(toy_run):
     assert f"kernel: {_kernel.paths()[0]}" in next(toy_run.glob("logs/*/cluster/clr*")).read_text()
 
 
+@pytest.mark.slow
 def test_plain_snakemake_on_one_core_writes_the_same_and_then_rests(toy_run, tmp_path):
     run_command(
         *SNAKEMAKE,
@@ -123,6 +124,13 @@ def test_plain_snakemake_on_one_core_writes_the_same_and_then_rests(toy_run, tmp
     assert b"summary.tsv" in (tmp_path / "snakemake.zip").read_bytes()
 
 
+def test_snakemake_reports_on_a_run_of_the_cli(toy_run, tmp_path):
+    out, report = shutil.copytree(toy_run, tmp_path / "out"), tmp_path / "snakemake.zip"
+    run_command(*SNAKEMAKE, "--directory", out, "--report", report, cwd=ROOT)
+    assert b"summary.tsv" in report.read_bytes()
+
+
+@pytest.mark.slow
 def test_reordering_the_input_changes_no_cluster(toy_run, tmp_path):
     counts = tsv(TOY / "counts.tsv", index_col=0)
     counts.sample(frac=1, random_state=0).sample(frac=1, axis=1, random_state=0).to_csv(

@@ -8,6 +8,7 @@ import pytest
 from helpers import ROOT, TOY, environment, run_command
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("page", "outputs"), [("tutorial", 3), ("designs", 7)])
 def test_the_commands_run_and_print_what_the_page_says(page, outputs, tmp_path):
     (tmp_path / "resources").symlink_to(TOY)
