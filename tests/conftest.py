@@ -51,6 +51,41 @@ def pytest_runtest_setup(item):
             (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {missing}")
 
 
+def _rank(item):
+    """Lower for a test that is likely to take longer."""
+    needs = {thing.partition(":")[0] for mark in item.iter_markers("needs") for thing in mark.args}
+    ranks = (
+        "slurm" in needs,
+        item.get_closest_marker("slow"),
+        "chromium" in needs or item.path.parent.name in ("runner", "workflow", "released"),
+        "R" in needs,
+        True,
+    )
+    return next(rank for rank, holds in enumerate(ranks) if holds)
+
+
+@pytest.hookimpl(trylast=True)  # after -m and -k have deselected
+def pytest_collection_modifyitems(items):
+    """Start the long tests first, so that no worker is left with one at the end.
+
+    `--dist worksteal` gives each worker one stretch of the list, and idle workers take from the
+    ends of the others'. So each stretch begins with its share of the long tests. R's tests stay
+    together, since each worker that runs one must load Bioconductor.
+    """
+    workers = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))
+    if workers == 1:
+        return
+    ranked = sorted(items, key=_rank)
+    count = sum(_rank(item) < 3 for item in ranked)
+    long, short = ranked[:count], ranked[count:]
+    items.clear()
+    for worker in range(workers):
+        own, size = long[worker::workers], (len(ranked) - len(items)) // (workers - worker)
+        room = max(size - len(own), 0)
+        items += own + short[:room]
+        del short[:room]
+
+
 def pytest_sessionfinish():
     running.close()
 
