@@ -11,6 +11,7 @@ import pytest
 import yaml
 
 import compoclust as cc
+from compoclust.analysis.stages import STAGES
 from compoclust.methods.profiles.transforms import TRANSFORMS
 from compoclust.runner.planning.run import step_command
 
@@ -67,12 +68,33 @@ def test_a_conda_job_finds_this_installation(tmp_path):
     assert "a task file" in done.stdout
 
 
-def test_every_rule_is_complete():
+def rules():
     text = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
-    rules = re.split(r"^rule ", text, flags=re.M)[1:]
-    assert len(rules) > 20
-    for rule in rules:
-        assert all(part in rule for part in ("log:", "conda:", "resources:", "step(", "COMMAND"))
+    return dict(re.findall(r"^use rule \w+ as (\w+) with:\n((?: .*\n)+)", text, flags=re.M))
+
+
+def test_every_rule_is_complete():
+    assert len(rules()) > 20
+    for name, rule in rules().items():
+        assert re.search(r"input:\s+(step|stage)\(.*output:", rule, re.S)
+        assert re.search(rf'log:\s+f"{{LOGS}}/{name}[./]', rule)
+
+
+def test_the_rules_read_what_their_stages_need():
+    """`make` would otherwise compute it again. `check` runs in the job of `assign`."""
+    makers = {"TABLES": "read", "FACTORS": "normalize", "TESTED": "test", "TABLE": "join"}
+    makers |= {"PROFILES": "profiles", "POINTS": "transform", "FITS": "cluster"}
+    makers |= {"DECISION": "select"}
+    for name in STAGES.keys() - {"check"}:
+        (call,) = re.findall(rf'stage\("{name}".*', rules()[name])
+        reads = [makers[word] for word in re.findall("[A-Z]+", call)]
+        assert reads == [need for need in STAGES[name].needs if need != "check"]
+
+
+def test_slurm_groups_every_rule_of_a_table():
+    groups = yaml.safe_load((ROOT / "workflow/profiles/slurm/config.yaml").read_text())["groups"]
+    others = ("transit", "omics", "figures")
+    assert groups.keys() == {name for name in rules() if not name.startswith(others)}
 
 
 @pytest.mark.parametrize("part", ["", "transit", "multiomics"])

@@ -16,10 +16,13 @@ from compoclust.cli import terminal
 from compoclust.config.plan import resolve
 from compoclust.runner import machine
 from compoclust.runner.launching.events import Status
-from compoclust.runner.paths import EARLY, TABLE
+from compoclust.runner.paths import EARLY
 from compoclust.runner.planning.run import Run
+from compoclust.runner.planning.stages import work_file_of
 
 from helpers import CLI, QUICK, TOY, environment, quick_run, run_cli, run_command, sets, tables
+
+TABLE = work_file_of("read", "table")
 
 
 @pytest.fixture
@@ -50,7 +53,7 @@ def running_until(out, pattern):
             [".snakemake/locks/*", "logs/*/cluster/*", "results/analyses/*/clusters.tsv"],
             marks=pytest.mark.slow,
         ),
-        [".compoclust/work/table.npz", "logs/*/workbook.log"],
+        [TABLE, "logs/*/workbook.log"],
     ],
 )
 def test_killed_runs_resume(points, undisturbed, tmp_path):
@@ -63,7 +66,7 @@ def test_killed_runs_resume(points, undisturbed, tmp_path):
 
 
 def test_a_live_runs_lock_is_respected(undisturbed, tmp_path):
-    with running_until(tmp_path, "logs/*/read.log") as process:
+    with running_until(tmp_path, "logs/*/read/table.log") as process:
         config = (tmp_path / "config.resolved.yaml").read_text()
         waiting = set(tmp_path.glob(f"{EARLY}/*"))
         assert f"process {process.pid}" in quick_run(tmp_path, seed=5, status=2).stderr
@@ -214,7 +217,7 @@ def test_no_job_outlives_a_killed_run(server, tmp_path):
 
 def test_a_job_on_another_node_writes_nothing_once_its_run_is_over(once, tmp_path):
     finished = once("quick", "run", TOY / "counts.tsv", *sets(QUICK))
-    (task,) = finished.glob(".compoclust/tasks/prepare.read-*/*.json")
+    (task,) = finished.glob(".compoclust/tasks/stage.read-*/*.json")
     job = [sys.executable, "-m", "compoclust.runner", task, "--alive", "run", "--log", "log"]
     job += ["--output", TABLE]
     run_command(*job, cwd=tmp_path, status=1)
@@ -271,7 +274,7 @@ def test_resources_follow_the_input_and_the_attempt(tmp_path):
     with (tmp_path / "big.tsv").open("wb") as stream:
         stream.truncate(200_000_000)
     small, big = (
-        Run(resolve({"counts": str(path)})).resources("select")
+        Run(resolve({"counts": str(path)})).resources(by_model=True)
         for path in (TOY / "counts.tsv", tmp_path / "big.tsv")
     )
     job = SimpleNamespace(analysis="clr")

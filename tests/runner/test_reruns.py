@@ -37,7 +37,7 @@ def test_another_selection_does_not_cluster_again(tmp_path):
         tmp_path / "results/analyses/clr",
     )
     assert (folder / "enrichment.tsv").exists()
-    for rule in ("read", "annotate", "normalize/*"):
+    for rule in ("read/*", "annotate", "normalize/*", "test/*"):
         (log,) = tmp_path.glob(f"logs/compoclust/{rule}.log")
         assert "taken over" in log.read_text()
     (folder / "handoff/mine.txt").write_text("notes")
@@ -115,7 +115,7 @@ def test_a_copy_is_kept_and_looking_changes_nothing(once, tmp_path):
     os.utime(out / ".compoclust/work/table.npz")  # now newer than all that came of it
     before = stamps(out / "results") | {"config": (out / "config.resolved.yaml").read_text()}
     assert "Nothing to be done" in quick_run(out).stdout
-    assert "unfinished" in quick_run(out, "--", "read", selection=3).stdout
+    assert "unfinished" in quick_run(out, "--", "--until=read", selection=3).stdout
     assert "rule cluster:" in quick_run(out, "--", "-n").stdout  # Snakemake goes by the times
     assert quick_run(out, "--", "--dag", selection=3).stdout.startswith("digraph")
     assert before == stamps(out / "results") | {

@@ -97,7 +97,7 @@ def test_provenance_and_log_name_the_kernel_and_the_input(toy_run):
         record["inputs"][0]["sha256"]
         == hashlib.sha256((TOY / "counts.tsv").read_bytes()).hexdigest()
     )
-    assert f"kernel: {_kernel.paths()[0]}" in next(toy_run.glob("logs/*/cluster/clr*")).read_text()
+    assert f"kernel: {_kernel.paths()[0]}" in next(toy_run.glob("logs/*/select/clr*")).read_text()
 
 
 @pytest.mark.slow
