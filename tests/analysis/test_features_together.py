@@ -73,3 +73,60 @@ def test_gaps_are_no_zeros_to_the_size_factors(normalization):
     found = analysed(whole.mask(gaps), samples, missing="impute", **settings)
     assert_allclose(found.profiles.size_factors, expected.profiles.size_factors, rtol=0.03)
     assert verdict(found, "genes").kind == "noise"
+
+
+UP = np.repeat([0, 1, 2.0], 3)
+
+
+def dataset(counts, **settings):
+    return {"counts": counts, "samples": sheet(condition=np.repeat(list("abc"), 3)), **settings}
+
+
+def test_a_held_out_set_decides_nothing_wherever_it_is_listed():
+    datasets = {name: dataset(planted(UP, -UP, seed=seed)) for seed, name in enumerate("ab")}
+    datasets["c"] = dataset(planted(UP, -UP, seed=2)[:25], held_out=True)
+    first, *others = (
+        cc.cluster(None, datasets={name: datasets[name] for name in order}, **PATTERNS)
+        for order in ("abc", "cab", "acb")
+    )
+    assert first.clusters["cluster"][:100].count() == 100
+    for other in others:
+        assert other.clusters.equals(first.clusters)
+        assert other.datasets.equals(first.datasets)
+
+
+def test_a_subset_weighs_no_set_by_its_place(tmp_path):
+    (tmp_path / "list").write_text("\n".join(f"g{at}" for at in range(0, 100, 2)))
+    counts = {"a": planted(UP, -3 * UP, 5 * UP, 5 * UP), "b": planted(2 * UP, UP, seed=1)}
+    first, second = (
+        cc.cluster(
+            None,
+            datasets={x: dataset(counts[x]) for x in order},
+            subset=tmp_path / "list",
+            **PATTERNS,
+        )
+        .centers.filter(like=":")
+        .abs()
+        .sum()
+        for order in ("ab", "ba")
+    )
+    assert_allclose(first, second[first.index])
+
+
+def test_each_set_has_its_own_reason_for_no_change():
+    slight = dataset(planted(0.3 * UP, -0.3 * UP, noise=0.05), min_fold=4)
+    datasets = {"slight": slight, "steady": dataset(planted(0 * UP, seed=1), min_fold=None)}
+    with pytest.warns(UserWarning, match=r"slight: \d+ of .* 4-fold; steady: None of") as said:
+        assert cc.cluster(None, datasets=datasets, **PATTERNS).verdict == "unchanged"
+    assert '"min_fold": None in datasets["slight"]' in str(said[0].message)
+
+
+@pytest.mark.parametrize("preset", ["paper", "patterns", "modules"])
+def test_a_wrong_name_for_the_test_is_refused_under_every_preset(preset):
+    with pytest.raises(cc.InputError, match="`test` cannot be 'nonsense'"):
+        cc.cluster(**dataset(planted(UP)), preset=preset, test="nonsense")
+
+
+def test_python_warns_of_a_setting_without_effect():
+    with pytest.warns(UserWarning, match="power has no effect"):
+        cc.cluster(**dataset(planted(UP)), power=2, **PATTERNS)

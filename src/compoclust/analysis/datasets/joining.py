@@ -141,14 +141,14 @@ def _match(
 def _pairs(ours: list[str], theirs: list[str]) -> Pairs:
     """The places of the cells that name the same gene. A cell may list several."""
     places: list[dict[str, list[int]]] = [defaultdict(list), defaultdict(list)]
-    for own, cells in zip(places, (ours, theirs), strict=True):
+    for by_cell, cells in zip(places, (ours, theirs), strict=True):
         for at, cell in enumerate(cells):
-            own[cell].append(at)
+            by_cell[cell].append(at)
     return {
         (a, b)
-        for found in link(Column(ours), Column(theirs)).found
-        for a in places[0][found.ours.cell]
-        for b in places[1][found.theirs.cell]
+        for linked in link(Column(ours), Column(theirs)).found
+        for a in places[0][linked.ours.cell]
+        for b in places[1][linked.theirs.cell]
     }
 
 
@@ -159,7 +159,7 @@ def _through(
 
     def by_line(keys: Mapping[str, list[str]], cells: list[str]) -> dict[int, list[int]]:
         rows = defaultdict(list)
-        for row, line in max((_pairs(own, cells) for own in keys.values()), key=_matched):
+        for row, line in max((_pairs(names, cells) for names in keys.values()), key=_matched):
             rows[line].append(row)
         return rows
 

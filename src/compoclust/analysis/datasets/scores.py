@@ -26,17 +26,21 @@ def score_datasets(
             its_settings = replace(its_settings, replicates="keep")
         its_fit = replace(fit, labels=fit.labels[part.measured(profiles.rows)])
         scores.append(score_clusters(part.expression.logs(clustered.rows), its_fit.labels, fit.k))
-        found = relate_traits(dataset.table, clustered, its_fit, scores[-1], its_settings)
-        related.append((dataset, found))
+        relations = relate_traits(dataset.table, clustered, its_fit, scores[-1], its_settings)
+        related.append((dataset, relations))
         around = part.start, len(table.samples) - part.start - len(dataset.table.samples)
-        for trait in found.traits:
+        for trait in relations.traits:
             values = np.pad(trait.values, around, constant_values=np.nan)
             traits.append(replace(trait, name=dataset.label(trait.name), values=values))
     # Over several sets, a row's membership is in the profiles that were clustered.
     overall = score_clusters(profiles.values, fit.labels, fit.k) if table.joined else scores[0]
     return Scores(np.hstack([each.values for each in scores]), overall.membership), Traits(
         with_q_values(traits),
-        np.hstack([found.scores for _, found in related]),
-        [dataset.label(name) for dataset, found in related for name in found.adjusted_for],
-        [each for dataset, found in related for each in about(dataset.name, found.findings)],
+        np.hstack([relations.scores for _, relations in related]),
+        [dataset.label(name) for dataset, relations in related for name in relations.adjusted_for],
+        [
+            each
+            for dataset, relations in related
+            for each in about(dataset.name, relations.findings)
+        ],
     )
