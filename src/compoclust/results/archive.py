@@ -50,7 +50,7 @@ def archive_bytes(table: Table, outcome: Outcome) -> bytes:
         "ks": np.array([each.k for each in by_k]),
         "sse": np.array([each.sse for each in by_k]),
         "profile_columns": profiles.columns,
-        "space": asdict(outcome.space),
+        "space": {key: x for key, x in asdict(outcome.space).items() if x is not None},
         "model": fit.parameters,
     }
     if fit.k:

@@ -109,8 +109,10 @@ class Expression:
         settings, changed = self.settings, change(log_scale(values, self.settings))
         if settings.input_type == "values":
             return changed
-        # Above minus the pseudocount, which the profile adds back.
-        return np.maximum(np.exp2(changed) - _offsets(values, settings), -settings.pseudocount)
+        # Above minus the pseudocount, which the profile adds back. In a few samples, a covariate
+        # may all but follow the conditions, and then it moves a row out of all bounds.
+        levels = np.exp2(np.minimum(changed, 400)) - _offsets(values, settings)
+        return np.maximum(levels, -settings.pseudocount * (1 - 1e-12))
 
     def _filled(self, logs: Floats, gaps: Bools, part: Experiment) -> Floats:
         """From replicates where there are any; else low if gaps mean low, else from neighbours."""
@@ -150,17 +152,18 @@ def _between_times(logs: Floats, gaps: Bools, part: Experiment, guess: Floats) -
     """Each cell's value on the straight line between the nearest observed times in its line."""
     ranks, lines, rows = time_ranks(part), np.array(part.line_names), np.arange(len(logs))[:, None]
     for line in dict.fromkeys(lines):
-        own = np.flatnonzero(lines == line)
-        own = own[np.argsort(ranks[own], kind="stable")]
-        places, n = np.arange(len(own)), len(own)
-        before = np.maximum.accumulate(np.where(gaps[:, own], -1, places), axis=1)
-        after = np.minimum.accumulate(np.where(gaps[:, own], n, places)[:, ::-1], axis=1)[:, ::-1]
+        course = np.flatnonzero(lines == line)
+        course = course[np.argsort(ranks[course], kind="stable")]
+        places, n = np.arange(len(course)), len(course)
+        missing = gaps[:, course]
+        before = np.maximum.accumulate(np.where(missing, -1, places), axis=1)
+        after = np.minimum.accumulate(np.where(missing, n, places)[:, ::-1], axis=1)[:, ::-1]
         seen = (before >= 0) | (after < n)
         before, after = (
-            own[np.clip(np.where(inside, near, other), 0, n - 1)]
+            course[np.clip(np.where(inside, near, other), 0, n - 1)]
             for inside, near, other in ((before >= 0, before, after), (after < n, after, before))
         )
-        share = (ranks[own] - ranks[before]) / np.maximum(ranks[after] - ranks[before], 1)
+        share = (ranks[course] - ranks[before]) / np.maximum(ranks[after] - ranks[before], 1)
         on_line = logs[rows, before] + share * (logs[rows, after] - logs[rows, before])
-        guess[:, own] = np.where(seen, on_line, guess[:, own])
+        guess[:, course] = np.where(seen, on_line, guess[:, course])
     return guess

@@ -70,18 +70,24 @@ def gaussian_mixture(X: ArrayLike, k: int, model: str = "VVV", *, seed: int = 1)
 
 def fit(data: Data, options: Options) -> list[Fit]:
     """A fit for each K and model. Only those that could be selected keep labels and parameters."""
-    sample, several = Sample(data.points), len(options.ks) * len(options.covariances) > 1
-    partitions = [replace(options, progress=False).sweep(data.points)]
+    # EM magnifies the rounding of its sums, so the rows are put in an order of their own.
+    order = np.lexsort(data.points.T)
+    points, position = data.points[order], np.argsort(order)
+    sample, several = Sample(points), len(options.ks) * len(options.covariances) > 1
+    partitions = [replace(options, progress=False).sweep(points)]
     partitions += [whitened_partitions(sample, options)] if several else []
     with Engine(options.threads) as engine, progress_bar("EM", options.progress) as advance:
-        search = _Search(engine, data.points, sample, options.covariances)
+        search = _Search(engine, points, sample, options.covariances)
         for at, k in enumerate(options.ks):
             search.fit_models(k, [sample.moments(labels[at], k) for labels in partitions])
             # Time grows with K, and polishing the leaders takes about as long as one K more.
             advance(sum(options.ks[: at + 1]), sum(options.ks) + options.ks[-1])
         if several:
             search.polish_leaders()
-    return list(search.fits.values())
+    return [
+        replace(fit, labels=fit.labels[position]) if len(fit.labels) else fit
+        for fit in search.fits.values()
+    ]
 
 
 def assign(parameters: Parameters, data: Data) -> tuple[Ints, Floats]:
@@ -106,16 +112,17 @@ class _Search:
         if before := _ranked([self.fits[key] for key in self.fits if key[0] == k - 1], "bic"):
             first = before[0].scores["covariance"]
             starts = [*starts, grown(self._moments(before[0]))]
-        found, bar = self._race(k, [first], starts, math.inf), math.inf
+        estimates, bar = self._race(k, [first], starts, math.inf), math.inf
         self.starts[k] = starts
-        if not found[first].scores["failed"]:
+        if not estimates[first].scores["failed"]:
             # A fit's ICL is above its BIC, so one whose BIC is above this loses by both.
-            bar, starts = found[first].scores["icl"], [starts[0], self._moments(found[first])]
+            bar = estimates[first].scores["icl"]
+            starts = [starts[0], self._moments(estimates[first])]
             self.starts[k] += starts[1:]
-        found |= self._race(k, [model for model in self.models if model != first], starts, bar)
-        winners = [fit for name in ("bic", "icl") for fit in _ranked(found.values(), name)[:1]]
+        estimates |= self._race(k, [model for model in self.models if model != first], starts, bar)
+        winners = [fit for name in ("bic", "icl") for fit in _ranked(estimates.values(), name)[:1]]
         for model in self.models:
-            fit = found[model]
+            fit = estimates[model]
             if not any(fit is winner for winner in winners):
                 fit = replace(fit, labels=np.empty(0, dtype=np.int16), parameters={})
             self.fits[k, model] = fit
@@ -123,8 +130,8 @@ class _Search:
     def polish_leaders(self) -> None:
         def polish(fit: Fit) -> Fit:
             model = fit.scores["covariance"]
-            found = _thorough(self.sample, self.starts[fit.k], model)
-            return _ranked([fit, self._as_fit(found, fit.k, model)], "bic")[0]
+            polished = _thorough(self.sample, self.starts[fit.k], model)
+            return _ranked([fit, self._as_fit(polished, fit.k, model)], "bic")[0]
 
         for fit in self.engine.map(polish, _ranked(self.fits.values(), "bic")[:_LEADERS]):
             self.fits[fit.k, fit.scores["covariance"]] = fit
@@ -147,8 +154,8 @@ class _Search:
         runs = self.engine.map(run, [(model, start) for model in models for start in starts])
 
         def best(at: int) -> Fit:
-            own = _best_first(runs[at * len(starts) : (at + 1) * len(starts)])
-            return self._as_fit(own[0] if own else None, k, models[at])
+            of_model = _best_first(runs[at * len(starts) : (at + 1) * len(starts)])
+            return self._as_fit(of_model[0] if of_model else None, k, models[at])
 
         return dict(zip(models, self.engine.map(best, range(len(models))), strict=True))
 
@@ -165,22 +172,22 @@ class _Search:
 
 
 def _rough(sample: Sample, start: Moments, model: str, goal: float = -math.inf) -> Estimate | None:
-    found = run_em(sample, start, model, _ROUGH, goal)
-    if found is None and (other := mended(start)):
+    estimate = run_em(sample, start, model, _ROUGH, goal)
+    if estimate is None and (other := mended(start)):
         return run_em(sample, other, model, _ROUGH, goal)
-    return found
+    return estimate
 
 
 def _thorough(sample: Sample, starts: list[Moments], model: str) -> Estimate | None:
     """The best of the rough fits that can be taken to the fine tolerance without collapsing."""
     for rough in _best_first([_rough(sample, start, model) for start in starts]):
-        if found := run_em(sample, rough.mixture, model, _FINE):
-            return found
+        if refined := run_em(sample, rough.mixture, model, _FINE):
+            return refined
     return None
 
 
 def _best_first(estimates: Iterable[Estimate | None]) -> list[Estimate]:
-    return sorted(filter(None, estimates), key=lambda found: -found.trace[-1])
+    return sorted(filter(None, estimates), key=lambda estimate: -estimate.trace[-1])
 
 
 def _ranked(fits: Iterable[Fit], score: str) -> list[Fit]:

@@ -48,12 +48,13 @@ def _largest(points: Floats, labels: Ints, k: int) -> Floats:
 
 def _concentrate(points: Floats, centers: Floats, kept: int) -> tuple[Ints, float]:
     """Alternate between keeping the nearest rows and moving the centres to them."""
-    labels = np.empty(0, dtype=np.intp)
+    labels, rounding = np.empty(0, dtype=np.intp), 1e-24 * float(np.abs(centers).max()) ** 2
     for _ in range(_MOST_STEPS):
         distances = cdist(points, centers, "sqeuclidean")
         previous, labels = labels, distances.argmin(axis=1)
         errors = distances[np.arange(len(points)), labels]
-        labels[np.argsort(errors, kind="stable")[kept:]] = -1
+        # Rows that tie at the cut all stay, or their order would decide.
+        labels[errors > np.partition(errors, kept - 1)[kept - 1] * (1 + 1e-9) + rounding] = -1
         means, sse, sizes = cluster_means(points, labels, len(centers))
         if np.array_equal(labels, previous):
             break

@@ -28,11 +28,13 @@ class Space:
     unit_length: bool
     closed: bool = True  # the rows are parts of a whole, not real numbers
     centered: bool = True  # by `shape`; log ratios to a reference are not
+    order: Ints | None = None  # in which the profiles' columns are taken, if not in the table's
 
     def points(self, profiles: Floats) -> Floats:
         return by_blocks(self._points, profiles)
 
     def _points(self, profiles: Floats) -> Floats:
+        profiles = self._in_order(profiles)
         if self.transform == "shape" and not self.closed:
             values = standardized(profiles) if self.centered else unit_length(profiles, 1e-12)
         else:
@@ -45,19 +47,21 @@ class Space:
     def coordinate_names(self, parts: Sequence[str]) -> list[str]:
         if self.transform in ("alpha", "ilr"):  # each Helmert axis sets a part against those before
             return [f"earlier vs {part}" for part in parts[1:]]
-        return list(parts[: self.columns])
+        return [parts[at] for at in self._in_order(np.arange(len(parts)))[: self.columns]]
 
     def log_jacobian(self, profiles: Floats) -> float:
         """What turns a log-likelihood of the points into one of the profiles. May be infinite."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            rows = TRANSFORMS[self.transform].log_jacobian(profiles, self.parameter)
+            rows = TRANSFORMS[self.transform].log_jacobian(self._in_order(profiles), self.parameter)
             return float(ordered_sum(rows) - len(rows) * np.log(self.scale).sum())
+
+    def _in_order(self, columns: np.ndarray) -> np.ndarray:
+        return columns if self.order is None else columns.take(self.order, axis=-1)
 
 
 @dataclass(frozen=True, kw_only=True)
 class WhitenedSpace(Space):
-    order: Ints  # of the columns, in which the next two take them
-    cleaning: Floats  # weighs the samples, and removes any broad factors
+    cleaning: Floats  # in `order`: weighs the samples, and removes any broad factors
     axes: Floats  # from cleaned rows to components
 
     def points(self, profiles: Floats) -> Floats:
@@ -70,6 +74,7 @@ class WhitenedSpace(Space):
         return [f"component {at + 1}" for at in range(self.columns)]
 
     def _shapes(self, profiles: Floats) -> Floats:
+        assert self.order is not None
         return _ordered_shapes(profiles, self.closed, self.order)
 
 
@@ -94,16 +99,28 @@ def fit_space(
     profiles: Floats, name: str, parameter: float, model: str, closed: bool, centered: bool = True
 ) -> Space:
     if name == "whitened":
-        order = column_order(shapes(profiles, closed))
-        return whitened_space(profiles, closed, order, np.eye(len(order)))
-    chosen = TRANSFORMS[name]
+        by_values = column_order(shapes(profiles, closed))
+        return whitened_space(profiles, closed, by_values, np.eye(len(by_values)))
+    chosen, order = TRANSFORMS[name], None
+    if model == "gaussian" and chosen.symmetric:
+        # The values, and not the table, must decide which coordinate is left out.
+        order = np.lexsort((ordered_mean(profiles.T**2), ordered_mean(profiles.T)))
+        profiles = profiles[:, order]
     columns = chosen.formula(profiles[:1], parameter).shape[1] if closed else profiles.shape[1]
     if model == "gaussian" and (closed or (name == "shape" and centered)):
         # p parts have p - 1 degrees of freedom; a Gaussian in p dimensions has no density on them.
         columns = profiles.shape[1] - 1
     scale = chosen.column_scale(profiles)[:columns] if chosen.column_scale else np.ones(columns)
     space = Space(
-        name, parameter, columns, np.zeros(columns), scale, model == "spherical", closed, centered
+        name,
+        parameter,
+        columns,
+        np.zeros(columns),
+        scale,
+        model == "spherical",
+        closed,
+        centered,
+        order,
     )
     if name == "alpha" and model == "kmeans":
         # Unit variance makes the validity indices comparable from one α to another.

@@ -33,8 +33,8 @@ def split_samples(
         seen = set()
         for in_a in islice(draws, _TRIES):
             a, b = np.flatnonzero(in_a), np.flatnonzero(~in_a)
-            whole = not np.isin(strata.units[a], strata.units[b]).any()
-            if a.tobytes() not in seen and whole and complete(a) and complete(b):
+            apart = len(a) and len(b) and not np.isin(strata.units[a], strata.units[b]).any()
+            if a.tobytes() not in seen and apart and complete(a) and complete(b):
                 yield a, b
             seen.add(a.tobytes())
 
@@ -42,8 +42,8 @@ def split_samples(
     finest_first = sorted(strata.batches, key=lambda codes: -len(np.unique(codes)))
     by_batch = map(_whole_batches, finest_first) if strata.times is None else ()
     for draws in (*by_batch, _in_turn(strata)):
-        if found := list(islice(usable(draws), most)):
-            return found
+        if splits := list(islice(usable(draws), most)):
+            return splits
     return []
 
 

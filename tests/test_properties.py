@@ -1,0 +1,114 @@
+"""What must hold for every combination of design, preset and model."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+from sklearn.metrics import adjusted_rand_score
+
+import compoclust as cc
+from compoclust.cli import main
+
+from cases import PATTERNS, PLANTED, REPLICATED, Case, Design, cases, designs, examples
+from helpers import run_cli
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")
+TABLES = ("clusters", "centers", "selection", "samples", "evidence", "gain", "scores", "traits")
+HELD_OUT_FIRST = Case((Design(held_out=True), Design(seed=1), Design(2, 3)), {"preset": "patterns"})
+GAUSSIAN_OF_SHAPES = {"transforms": ["shape"], "model": "gaussian", "covariances": ["EII", "VVI"]}
+
+
+def result_of(arguments):
+    """Or the message that refuses it."""
+    try:
+        return cc.cluster(**arguments)
+    except cc.InputError as error:
+        return str(error)
+
+
+def labels(result):
+    return result.clusters.set_index("id")["cluster"].sort_index().fillna(0)
+
+
+@examples(60)
+@given(cases())
+def test_the_early_check_refuses_what_python_does(tmp_path_factory, capsys, case):
+    config = case.config_in(tmp_path_factory.mktemp("case"))
+    result = result_of(case.arguments())
+    assert main(["check", "--config", str(config)]) == (2 if isinstance(result, str) else 0)
+    capsys.readouterr()
+    if not isinstance(result, str):
+        assert labels(result).astype(bool).sum() == result.centers["size"].sum()
+
+
+def assert_the_workflow_agrees(case, folder):
+    expected, command = result_of(case.arguments()), ("run", "--config", case.config_in(folder))
+    run_cli(*command, "--out", folder / "run", status=2 if isinstance(expected, str) else 0)
+    if not isinstance(expected, str):
+        (found,) = cc.load(folder / "run").analyses.values()
+        assert found.verdict == expected.verdict
+        for name in (*TABLES, "changes", "datasets"):
+            ours, theirs = getattr(found, name), getattr(expected, name)
+            assert (ours is None and theirs is None) or ours.equals(theirs), name
+
+
+def test_the_workflow_gives_what_python_does_for_several_data_sets(tmp_path):
+    assert_the_workflow_agrees(HELD_OUT_FIRST, tmp_path)
+
+
+@pytest.mark.slow
+@examples(15)
+@given(cases())
+def test_the_workflow_gives_what_python_does(tmp_path_factory, case):
+    assert_the_workflow_agrees(case, tmp_path_factory.mktemp("case"))
+
+
+@examples(40)
+@given(cases())
+@example(HELD_OUT_FIRST)
+@example(Case((Design(2),), {"preset": "patterns", "trim": 0.05}))  # two shapes, so all rows tie
+@example(Case((Design(),), {"transforms": ["logclr"], "model": "gaussian", "covariances": "VVI"}))
+@example(Case((Design(2, 1, 3, "subject", seed=36),), GAUSSIAN_OF_SHAPES))  # EM nearly collapses
+@example(Case((Design(1, 60, 1, "batch"),), {"preset": "modules"}))  # one batch cannot be halved
+def test_no_order_changes_anything(case):
+    def shuffled(data):
+        counts = (
+            data["counts"].sample(frac=1, random_state=0).sample(frac=1, axis=1, random_state=1)
+        )
+        return data | {"counts": counts, "samples": data["samples"].sample(frac=1, random_state=2)}
+
+    first, second = map(result_of, (case.arguments(), case.arguments(shuffled, np.s_[::-1])))
+    assert isinstance(first, str) == isinstance(second, str)
+    if isinstance(first, str):
+        return
+    assert first.verdict == second.verdict
+    assert adjusted_rand_score(labels(first), labels(second)) == 1
+    rows = (
+        x.clusters.set_index("id").sort_index().drop(columns="cluster") for x in (first, second)
+    )
+    pd.testing.assert_frame_equal(*rows, atol=1e-5)
+    pd.testing.assert_frame_equal(first.gain, second.gain, atol=1e-6)
+
+
+@examples(25)
+@given(
+    st.lists(designs(REPLICATED), min_size=1, max_size=2),
+    st.sampled_from(
+        [
+            {"preset": "patterns"},
+            {"preset": "patterns", "model": "spherical"},
+            {"preset": "paper", "transforms": "shape", "min_fold": 2, "selection": PATTERNS},
+            {"preset": "modules"},
+        ]
+    ),
+    st.integers(0, 11),
+)
+@example([Design(1, 54, 2)], {"preset": "patterns"}, 0)
+def test_a_lost_replicate_changes_little(chosen, settings, lost):
+    case = Case(tuple(chosen[: 1 if settings["preset"] == "modules" else None]), settings)
+    whole = cc.cluster(**case.arguments())
+    less = cc.cluster(**case.arguments(lambda data: data | {"samples": data["samples"].drop(lost)}))
+    before, after = (labels(x)[: PATTERNS * PLANTED] for x in (whole, less))
+    assert abs(before.astype(bool).mean() - after.astype(bool).mean()) <= 0.1
+    assert adjusted_rand_score(before, after) >= 0.8
