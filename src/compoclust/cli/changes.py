@@ -19,22 +19,24 @@ def changes(run: Run, out: Path, name: str) -> list[str]:
         "config", {}
     )
     old, new = _flat(before), _flat(run.config)
-    found = [
+    changed = [
         f"{key}: {_shown(old[key])} -> {_shown(new[key])}" for key in old if old[key] != new[key]
     ]
-    found += [
+    changed += [
         f"the content of {Path(file['path']).name}"
         for file in provenance.get("inputs", ())
         if receipts.checksum(Path(file["path"])) not in (None, file["sha256"])
     ]
     now = versions()
-    found += [
+    changed += [
         f"{library}: {then} -> {now[library]}"
         for library, then in provenance.get("versions", {}).items()
         if now.get(library, then) != then
     ]
-    more = f"; and {len(found) - 12} more" if len(found) > 12 else ""
-    lines = [f"Changed since the last run here: {'; '.join(found[:12])}{more}."] if found else []
+    more = f"; and {len(changed) - 12} more" if len(changed) > 12 else ""
+    lines = (
+        [f"Changed since the last run here: {'; '.join(changed[:12])}{more}."] if changed else []
+    )
     if run.analyses and (dropped := tidying.dropped_analyses(run, out)):
         lines.append(f"No longer in the config: {listing(dropped)}, which goes to {out / EARLIER}.")
     return lines
@@ -42,10 +44,10 @@ def changes(run: Run, out: Path, name: str) -> list[str]:
 
 def _provenance(path: Path) -> dict[str, Any]:
     try:
-        found = json.loads(path.read_text("utf-8"))
+        record = json.loads(path.read_text("utf-8"))
     except (OSError, ValueError):
         return {}
-    return found if isinstance(found, dict) else {}
+    return record if isinstance(record, dict) else {}
 
 
 def _flat(config: Config) -> Config:

@@ -83,13 +83,13 @@ def init(arguments: Namespace) -> int:
         undo.pop_all()
 
     conditions = dict.fromkeys(checked.conditions)
-    found = f"{len(conditions)} conditions: {listing(conditions)}"
+    grouping = f"{len(conditions)} conditions: {listing(conditions)}"
     if len(conditions) == len(checked.samples):
-        found = "no replicates were found among them"
+        grouping = "no replicates were found among them"
     start = f"Wrote {sheet}, with" if sheet in drafts else "The sheet has"
     shown = [_line(key, settings[key]) for key in doubts if key != "samples"]
     guesses = f", with {', '.join(f'`{line}`' for line in shown)}" * bool(shown)
-    terminal.say([f"{start} {len(checked.samples)} samples; {found}."])
+    terminal.say([f"{start} {len(checked.samples)} samples; {grouping}."])
     terminal.say([f"Wrote {config}{guesses}. It suggests {listing(x.key for x in offers)}."])
     # A drafted sheet would silence the doubts about what is a sample.
     first = [str(x) for x in table.findings if x.code not in _SETTLED_BY_THE_DRAFT]
@@ -124,24 +124,26 @@ def _read(given: Config) -> tuple[Table, Config]:
 
 def _sheet(experiment: Experiment, design: Config) -> tuple[Columns, Config]:
     """The sheet's columns, and `design` as it applies to them."""
-    samples, own = experiment.samples, experiment.factors | experiment.unused
+    samples, described = experiment.samples, experiment.factors | experiment.unused
     timed = {"time": design["time"]} if "time" in design else {}
     if "condition" in design or len(set(experiment.conditions)) < len(samples):
         # The table brought its groups, as an h5ad file does.
         factors = design.get("condition") or list(experiment.factors)
-        columns = {"sample": samples, "condition": joined([own[name] for name in factors])}
+        columns = {"sample": samples, "condition": joined([described[name] for name in factors])}
         if len(factors) > 1:
-            return columns | own | {"sample": samples}, timed | {"condition": factors}
-        own = {x: cells for x, cells in own.items() if x not in factors or x in timed.values()}
+            return columns | described | {"sample": samples}, timed | {"condition": factors}
+        described = {
+            x: cells for x, cells in described.items() if x not in factors or x in timed.values()
+        }
     else:
         subjects, names = subjects_in_names(samples)
         columns = {"sample": samples, "condition": with_decimals(replicate_groups(names) or names)}
         if not (timed or experiment.times) and (times := time_in_names(columns["condition"])):
             columns["time"], timed = times, {"time": "time"}
         elif timed and columns["condition"] == samples:  # such names only restate the time
-            columns["condition"] = own[timed["time"]]
+            columns["condition"] = described[timed["time"]]
         columns |= {"subject": subjects} if subjects else {}
-    return columns | {x: cells for x, cells in own.items() if x not in columns}, timed
+    return columns | {x: cells for x, cells in described.items() if x not in columns}, timed
 
 
 def _fit_to_run(settings: Config) -> tuple[Table, Config, list[str]]:

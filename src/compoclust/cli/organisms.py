@@ -40,19 +40,19 @@ ORGANISMS = {
 def addresses(name: str) -> dict[str, list[str]]:
     """For each setting of `enrichment`, the addresses of its file, in the order to try them."""
     wanted = name.strip().lower().replace("_", " ")
-    found = next((x for key, x in ORGANISMS.items() if wanted in (key, x.species.lower())), None)
-    if not found:
+    organism = next((x for key, x in ORGANISMS.items() if wanted in (key, x.species.lower())), None)
+    if not organism:
         raise InputError(
             f"There is no download for {quoted(name)}. {suggestion(name, ORGANISMS)} For other "
             "organisms, see docs/enrichment.md."
         )
     files = {
         "annotation": [
-            f"{_GO}/annotations/gaf/{found.gaf}.gaf.gz",
-            f"{_GO}/annotations/{found.earlier_gaf}.gaf.gz",
+            f"{_GO}/annotations/gaf/{organism.gaf}.gaf.gz",
+            f"{_GO}/annotations/{organism.earlier_gaf}.gaf.gz",
         ],
         "ontology": [f"{_PURL}/go-basic.obo", f"{_GO}/ontology/go-basic.obo"],
     }
-    if found.gene_info:
-        files["id_map"] = [f"{_NCBI}/{found.gene_info}.gene_info.gz"]
+    if organism.gene_info:
+        files["id_map"] = [f"{_NCBI}/{organism.gene_info}.gene_info.gz"]
     return files

@@ -15,8 +15,8 @@ _REST = " in the report"
 def show_results(out: Path, logged: Sequence[str], lines: int) -> None:
     """`logged` are the steps' warnings. This fits all into that many `lines`."""
     compared: Comparison = work_file.load(out / COMPARISON)
-    own = {text for texts in compared.warnings.values() for text in texts}
-    warnings = [*(text for text in logged if text not in own), *_by_text(compared.warnings)]
+    of_analyses = {text for texts in compared.warnings.values() for text in texts}
+    warnings = [*(text for text in logged if text not in of_analyses), *_by_text(compared.warnings)]
     verdicts = _by_text({name: [each.text] for name, each in compared.verdicts.items()})
     verdicts += _by_text({name: [text] * bool(text) for name, text in compared.filters.items()})
     advice = dict.fromkeys(x.fix.sentence() for x in compared.verdicts.values() if x.fix)
@@ -51,8 +51,8 @@ def _cells(summary: Sequence[Mapping[str, Any]]) -> list[list[str]]:
 def _by_text(texts: Mapping[str, Iterable[str]]) -> list[str]:
     """What several analyses say alike is said once, and without names if all do."""
     names: dict[str, list[str]] = {}
-    for name, own in texts.items():
-        for text in own:
+    for name, said in texts.items():
+        for text in said:
             names.setdefault(text, []).append(name)
     return [
         text

@@ -30,9 +30,9 @@ def run_workflow(arguments: Namespace, run: Run, name: str, check: Check) -> int
     launch.check_folder(run, name, options)
 
     def check_and_leave() -> Checked:
-        found = check(early := EarlyResults(run, out))
+        said = check(early := EarlyResults(run, out))
         early.leave()
-        return found
+        return said
 
     if not extra and launch.is_current(run, out, name):
         resolved_config.write(resolved_config.path_of(out, name), run.config)
@@ -97,14 +97,14 @@ def _meanwhile(check: Callable[[], Checked]) -> Iterator[Callable[[], Checked]]:
 
     def checked() -> Checked:
         try:
-            found: Checked | Exception = ours.recv()
+            answer: Checked | Exception = ours.recv()
         except EOFError:
             process.join()
             killed = process.exitcode == -signal.SIGKILL
             raise InputError(f"Reading the input {KILLED if killed else 'crashed.'}") from None
-        if isinstance(found, Exception):
-            raise found
-        return found
+        if isinstance(answer, Exception):
+            raise answer
+        return answer
 
     (process := context.Process(target=work)).start()
     theirs.close()

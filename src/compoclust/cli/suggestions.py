@@ -51,14 +51,14 @@ def guess_design(experiment: Experiment) -> Config:
 def suggestions(table: Table, settings: Config) -> list[Suggestion]:
     experiment = table.experiment
     cohort = _is_cohort(experiment)
-    found = [_MODULES if cohort else _PATTERNS, *_adjustments(experiment, cohort)]
-    found += [] if cohort else _questions(experiment)
+    offers = [_MODULES if cohort else _PATTERNS, *_adjustments(experiment, cohort)]
+    offers += [] if cohort else _questions(experiment)
     if table.tool and table.likely_type == "abundances" and not table.values.all():
         remark = "If a 0 means that the protein was not measured, treat it as a gap."
-        found.append(Suggestion("missing", "impute", remark))
+        offers.append(Suggestion("missing", "impute", remark))
     files = {"annotation": "go.gaf", "ontology": "go-basic.obo"}
-    found.append(Suggestion("enrichment", files, "Test the clusters for GO terms."))
-    return [each for each in found if each.key not in settings]
+    offers.append(Suggestion("enrichment", files, "Test the clusters for GO terms."))
+    return [each for each in offers if each.key not in settings]
 
 
 def _is_cohort(experiment: Experiment) -> bool:

@@ -112,8 +112,8 @@ def _doing(status: Status) -> str:
         name = f"{rule.replace('_', ' ')} {re.sub('-[0-9a-f]{10}$', '', wildcard)}".strip()
         with suppress(OSError):  # a job in a cluster's queue has no log yet
             last = (status.folder / log).read_text("utf-8", "replace").rstrip().rpartition("\n")[2]
-            if found := re.search(r" progress: (.*)", last):
-                return f"{name}, {found[1]}"
+            if match := re.search(r" progress: (.*)", last):
+                return f"{name}, {match[1]}"
             if " done in " not in last:
                 begun.append(name)
     return begun[0] if begun else "starting the next job"

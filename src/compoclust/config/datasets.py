@@ -12,40 +12,40 @@ _IN_UNITS = ("min_mean", "pseudocount")
 
 def checked_datasets(config: Config) -> Config:
     """Only what each set states is kept, so that the shared settings can still change."""
-    found = {}
-    for name, own in config["datasets"].items():
+    datasets = {}
+    for name, stated in config["datasets"].items():
         if not re.fullmatch(r"\w[\w-]{0,39}", name := str(name), re.ASCII):
             raise InputError(
                 f"A data set cannot be called {quoted(name)}. Use up to 40 letters, digits, _ or -."
             )
-        filled = checked(own, dataset_schema(), f"datasets.{name}")
-        if not (filled["counts"] or filled["samples"]) and "counts" not in (own or ()):
+        filled = checked(stated, dataset_schema(), f"datasets.{name}")
+        if not (filled["counts"] or filled["samples"]) and "counts" not in (stated or ()):
             raise InputError(f"The data set {quoted(name)} has no table. Set its `counts`.")
-        found[name] = {key: filled[key] for key in own or ()}
-    if found and (config["counts"] or config["samples"] or config["size_factors"]):
+        datasets[name] = {key: filled[key] for key in stated or ()}
+    if datasets and (config["counts"] or config["samples"] or config["size_factors"]):
         raise InputError("With `datasets`, give `counts`, `samples` and `size_factors` under each.")
-    if len(found) == 1:
+    if len(datasets) == 1:
         raise InputError("`datasets` needs two or more. For one table, set `counts`.")
-    if found and all(own.get("held_out") for own in found.values()):
+    if datasets and all(stated.get("held_out") for stated in datasets.values()):
         raise InputError("Every data set is `held_out`, which leaves nothing to cluster.")
-    if len({name.lower() for name in found}) < len(found):
+    if len({name.lower() for name in datasets}) < len(datasets):
         raise InputError("Two data sets have the same name, but for its case. Rename one.")
     # The first set names the rows, and one that is held out must have no part in that.
-    return dict(sorted(found.items(), key=lambda item: bool(item[1].get("held_out"))))
+    return dict(sorted(datasets.items(), key=lambda item: bool(item[1].get("held_out"))))
 
 
 def dataset_config(config: Mapping[str, Any], name: str) -> Config:
     """The config as it would be for this data set alone."""
-    own, defaults = config["datasets"][name], load_schema()["properties"]
+    stated, defaults = config["datasets"][name], load_schema()["properties"]
     first = next(iter(config["datasets"]))
     # `subset` waits for the join. The first set's id map serves those that have none.
     shared: Config = dict(config) | {"datasets": {}, "subset": None, "held_out": False}
     shared["labels"] = config["labels"] if name == first else None
-    id_map = own.get("id_map") or config["datasets"][first].get("id_map")
-    if (kind := own.get("input_type", config["input_type"])) != config["input_type"]:
+    id_map = stated.get("id_map") or config["datasets"][first].get("id_map")
+    if (kind := stated.get("input_type", config["input_type"])) != config["input_type"]:
         # Defaults that suit one kind of number do not suit another.
         for key in _IN_UNITS:
             usual = defaults[key]["default"]
             if shared.setdefault(key, usual) == usual and kind == "abundances":
                 del shared[key]
-    return shared | dict(own) | {"id_map": id_map}
+    return shared | dict(stated) | {"id_map": id_map}

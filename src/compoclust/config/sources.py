@@ -145,9 +145,9 @@ def absolute(path: str, folder: Path) -> str:
 def paths_in(given: Any, schema: Schema) -> Iterator[tuple[str, dict[Any, Any], Any]]:
     """Each path that is set: its dotted key, and the section and key that hold it."""
     datasets = given.get("datasets") if isinstance(given, dict) else None
-    for name, own in datasets.items() if isinstance(datasets, dict) else ():
-        for dotted, _, key in paths_in(own, dataset_schema()):
-            yield f"datasets.{name}.{dotted}", own, key
+    for name, dataset in datasets.items() if isinstance(datasets, dict) else ():
+        for dotted, _, key in paths_in(dataset, dataset_schema()):
+            yield f"datasets.{name}.{dotted}", dataset, key
     for dotted, rule in leaves(schema):
         *parents, key = dotted.split(".")
         section = given

@@ -29,15 +29,15 @@ def unused_settings(config: Config, analyses: Sequence[AnalysisSettings]) -> lis
 
 def unused_by_workflow(assigned: Sequence[str], workflow: str) -> list[str]:
     """Of the keys given to --set. A config file may well be meant for several commands."""
-    rules, found = load_schema()["properties"], []
+    rules, warnings = load_schema()["properties"], []
     for key in assigned:
         top = key.partition(".")[0]
         shared = top in ("report", "seed") or rules[top].get("stage") == "read"
         owner = top if top in APPLICATIONS else workflow if shared else "config"
         if owner != workflow:
             command = "run" if owner == "config" else owner
-            found.append(f"{key} has no effect: it is for `compoclust {command}`.")
-    return found
+            warnings.append(f"{key} has no effect: it is for `compoclust {command}`.")
+    return warnings
 
 
 def _reasons(config: Config, analyses: Sequence[AnalysisSettings]) -> Iterator[tuple[str, str]]:

@@ -19,10 +19,10 @@ def progress_bar(title: str, wanted: bool) -> Iterator[Callable[[int, int], None
     To a watcher, a bar within another is the progress of that one's present unit of work.
     """
     if wanted and watchers and threading.current_thread() is threading.main_thread():
-        _open.append(own := [0, 1])
+        _open.append(state := [0, 1])
 
         def tell(done: int, total: int) -> None:
-            own[:], share = (done, max(total, 1)), 0.0
+            state[:], share = (done, max(total, 1)), 0.0
             for part, whole in reversed(_open):
                 share = (part + share) / whole
             for watcher in watchers:

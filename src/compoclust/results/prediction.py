@@ -67,9 +67,9 @@ def predict_table(results: Path, analysis: str | None, given: Config) -> Columns
     profiles, labels, probabilities = place(table, fitted)
     everyone = np.full((len(table.ids), probabilities.shape[1]), np.nan)
     everyone[profiles.rows[labels >= 0]] = probabilities[labels >= 0].round(6)
-    own = probabilities[np.arange(len(labels)), labels]
+    certainty = probabilities[np.arange(len(labels)), labels]
     by_cluster = {f"probability_{j}": column for j, column in enumerate(everyone.T, 1)}
-    return {**membership_table(table, profiles, labels, own), **by_cluster}
+    return {**membership_table(table, profiles, labels, certainty), **by_cluster}
 
 
 def _archive_path(results: Path, analysis: str | None) -> Path:

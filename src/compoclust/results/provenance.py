@@ -44,10 +44,10 @@ def write_provenance(output: Output, config: Mapping[str, Any], **more: Any) -> 
 
 @cache
 def versions() -> dict[str, str]:
-    found = {"compoclust": __version__, "python": platform.python_version()}
+    installed = {"compoclust": __version__, "python": platform.python_version()}
     for name in _LIBRARIES:
         try:
-            found[name] = version(name)
+            installed[name] = version(name)
         except PackageNotFoundError:
             continue
-    return found
+    return installed

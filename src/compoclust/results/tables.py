@@ -45,12 +45,12 @@ def changes_files(table: Table, profiles: Profiles) -> Files:
 def datasets_files(outcome: Outcome) -> Files:
     if not outcome.datasets:
         return {}
-    pairs = [(j, own) for j in range(outcome.fit.k) for own in outcome.datasets]
+    pairs = [(j, in_set) for j in range(outcome.fit.k) for in_set in outcome.datasets]
     figures = ("fold", "coherence", "q_value", "rows")
     columns = {
         "cluster": [j + 1 for j, _ in pairs],
-        "dataset": [own.dataset for _, own in pairs],
-        **{name: [getattr(own, name)[j].item() for j, own in pairs] for name in figures},
+        "dataset": [in_set.dataset for _, in_set in pairs],
+        **{name: [getattr(in_set, name)[j].item() for j, in_set in pairs] for name in figures},
     }
     return {"datasets.tsv": columns}
 

@@ -43,8 +43,8 @@ def _cgroups(controller: str) -> Iterator[Path]:
         for line in _OWN_CGROUPS.read_text().splitlines():
             _, controllers, path = line.split(":", 2)
             if not controllers or controller in controllers.split(","):
-                own = Path(path.lstrip("/"))
-                yield from (_CGROUPS / controllers / part for part in (own, *own.parents))
+                group = Path(path.lstrip("/"))
+                yield from (_CGROUPS / controllers / part for part in (group, *group.parents))
 
 
 def _numbers(folder: Path, *names: str) -> list[int]:

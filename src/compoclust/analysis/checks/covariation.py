@@ -27,8 +27,8 @@ def audit_covariation(table: Table, profiles: Profiles, settings: ProfileSetting
     if not len(profiles.rows):
         return replace(profiles, audit=audit)
     rows = shapes(profiles.values, settings.closed)
-    found = measure_covariation(rows, codes(experiment.units), settings.sample_weights)
-    noise, findings = np.median(found.weights) / found.weights, []
+    covariation = measure_covariation(rows, codes(experiment.units), settings.sample_weights)
+    noise, findings = np.median(covariation.weights) / covariation.weights, []
     order = np.lexsort((np.array(experiment.samples), -noise)).tolist()
     if outliers := [at for at in order if noise[at] >= _NOISIER]:
         names = listing([table.samples[at] for at in outliers])
@@ -38,8 +38,10 @@ def audit_covariation(table: Table, profiles: Profiles, settings: ProfileSetting
         )
         findings.append(Finding("noisy_samples", text))
     findings += unnamed_subjects(experiment)
-    audit = replace(audit, weights=found.weights.tolist(), outliers=outliers, findings=findings)
-    return replace(profiles, covariation=found, audit=audit)
+    audit = replace(
+        audit, weights=covariation.weights.tolist(), outliers=outliers, findings=findings
+    )
+    return replace(profiles, covariation=covariation, audit=audit)
 
 
 def covaries_otherwise(expression: Expression, expressed: Ints, confirmed: Bools) -> bool:

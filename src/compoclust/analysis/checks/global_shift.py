@@ -20,7 +20,7 @@ def global_shift(expression: Expression, rows: Ints) -> list[Finding]:
         return []
     logs = log_scale(expression.condition_means(rows, smooth=True), settings)
     usual = np.median(logs, axis=1, keepdims=True) if len(names) > 2 else logs[:, ::-1]
-    found = []
+    shifts = []
     for name, ratios in zip(names, (logs - usual).T, strict=True):
         ratios = ratios - _mode(ratios)
         for sign in (1, -1):
@@ -30,10 +30,10 @@ def global_shift(expression: Expression, rows: Ints) -> list[Finding]:
                 fold, block = np.median(sign * ratios[moved]), (logs - usual)[moved]
                 deviations = np.abs(block - np.median(block, axis=0))
                 if np.quantile(deviations, 0.75, axis=0).max() <= _ALIKE * fold:
-                    found.append((round(share, 6), sign, name, fold))
-    if not found:
+                    shifts.append((round(share, 6), sign, name, fold))
+    if not shifts:
         return []
-    share, sign, name, fold = max(found)
+    share, sign, name, fold = max(shifts)
     text = (
         f"Most rows may have moved together in {quoted(name)}: {share:.0%} of them seem "
         f"{2**fold:.1f}-fold {'higher' if sign > 0 else 'lower'} there, all by much the same. If "

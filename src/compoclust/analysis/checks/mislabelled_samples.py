@@ -62,24 +62,24 @@ def find_mislabelled(values: Floats, conditions: list[str]) -> dict[int, str]:
         for group in groups.values()
         for sample in group[: len(group) * (len(group) > 1)]
     ]
-    found = {}
+    mislabelled = {}
     for sample, name in enumerate(conditions):
         if len(groups[name]) == 1 or len(groups) == 1:
             continue
-        own = middle(sample, groups[name][groups[name] != sample])
-        if distances[sample, names != name].min() >= _NEARER * distances[sample, own]:
+        replicate = middle(sample, groups[name][groups[name] != sample])
+        if distances[sample, names != name].min() >= _NEARER * distances[sample, replicate]:
             continue
         rivals = [middle(sample, group) for key, group in groups.items() if key != name]
         rival = rivals[distances[sample, rivals].argmin()]
-        to_own, to_rival = ((values[:, sample] - values[:, at]) ** 2 for at in (own, rival))
+        to_own, to_rival = ((values[:, sample] - values[:, at]) ** 2 for at in (replicate, rival))
         lead = to_own - to_rival
         clear = lead.mean() * np.sqrt(len(lead) - 1) > _STANDARD_ERRORS * lead.std()
         # It must pass for one of them, and its own replicates must be clearly something else.
-        others = groups[name][~np.isin(groups[name], [sample, own])]
+        others = groups[name][~np.isin(groups[name], [sample, replicate])]
         usual = np.median(nearest)
-        spread = max(usual, distances[own, others].min()) if len(others) else usual
-        apart = distances[own, rival] > _APART * spread
+        spread = max(usual, distances[replicate, others].min()) if len(others) else usual
+        apart = distances[replicate, rival] > _APART * spread
         alike = distances[sample, names == conditions[rival]].min() < _APART * usual
         if clear and apart and alike and to_rival.sum() < _NEARER * to_own.sum():
-            found[sample] = conditions[rival]
-    return found
+            mislabelled[sample] = conditions[rival]
+    return mislabelled

@@ -111,8 +111,8 @@ def _share(used: Expression, sample: int, rows: Ints) -> float:
         actual = used.condition_means(rows)
     else:
         actual = used.levels(rows)
-        own = without[:, used.conditions.index(used.experiment.conditions[sample])]
-        without = np.where(np.arange(len(actual.T)) == sample, own[:, None], actual)
+        stand_in = without[:, used.conditions.index(used.experiment.conditions[sample])]
+        without = np.where(np.arange(len(actual.T)) == sample, stand_in[:, None], actual)
     actual, without = (log_scale(each, used.settings) for each in (actual, without))
     return min(_variation(actual - without) / (_variation(actual) or 1), 1)
 

@@ -56,10 +56,10 @@ def find_splits(experiment: Experiment) -> Splits:
     part = experiment.part(samples)
 
     def complete(half: Ints) -> bool:
-        found = Counter(
+        present = Counter(
             x for x, _ in {(halving.strata[at], experiment.conditions[at]) for at in half}
         )
-        return all(found[halving.strata[at]] >= halving.fewest[at] for at in samples) and not (
+        return all(present[halving.strata[at]] >= halving.fewest[at] for at in samples) and not (
             (part.batches or part.covariates) and design_of(experiment.part(half)).confounded()
         )
 

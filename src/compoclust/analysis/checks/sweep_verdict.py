@@ -22,15 +22,16 @@ def sweep_verdict(outcome: Outcome, noun: str) -> Verdict:
 
 
 def _of_datasets(outcome: Outcome, noun: str) -> Iterator[str]:
-    for own in outcome.datasets:
-        if own.held_out:
+    for preserved in outcome.datasets:
+        if preserved.held_out:
             yield (
-                f"In {own.dataset}, which was held out, {own.holds.sum()} of the {outcome.fit.k} "
-                "clusters hold together."
+                f"In {preserved.dataset}, which was held out, {preserved.holds.sum()} of the "
+                f"{outcome.fit.k} clusters hold together."
             )
-        elif not own.contributes:
+        elif not preserved.contributes:
             yield (
-                f"Next to no {noun} change in {own.dataset}, so it has no say and supports nothing."
+                f"Next to no {noun} change in {preserved.dataset}, so it has no say and supports "
+                "nothing."
             )
 
 

@@ -45,10 +45,10 @@ def judge_columns(weighted: Expression, rows: Ints) -> list[Finding]:
     experiment = weighted.experiment
     if len(rows) < _FEWEST_ROWS or not can_test(experiment, weighted.settings.question):
         return []
-    found = _ranked(weighted, rows)
+    suspects = _ranked(weighted, rows)
     hints, doubts, before = [], [], None
     named: list[_Candidate] = []
-    for candidate, p, share in found[:_MOST_REFITS]:
+    for candidate, p, share in suspects[:_MOST_REFITS]:
         setting, richer = _with(experiment, candidate)
         if not can_test(richer, weighted.settings.question):
             continue
@@ -105,23 +105,23 @@ def _ranked(weighted: Expression, rows: Ints) -> list[tuple[_Candidate, float, f
         return []
     levels = [each for each in strata(weighted, rows) if each.design.residual_freedom > 1]
     similar = [residual_similarity(x.design.fit(x.logs, x.gaps).residuals) for x in levels]
-    found: dict[str, tuple[_Candidate, float, float]] = {}
+    suspects: dict[str, tuple[_Candidate, float, float]] = {}
     order = weighted.by_name
     subjects = design_of(weighted.experiment.part(order)).subjects
     for candidate in candidates:
         columns = model_columns(candidate.cells)[order]
         for level, similarity in zip(levels, similar, strict=True):
-            own = columns
+            at_level = columns
             if level.averaging is not None:
                 if not decides(weighted.experiment.subjects, candidate.cells):
                     continue
-                own = columns[subjects.argmax(axis=0)]
-            p, share = explained_residuals(similarity, level.design, own)
+                at_level = columns[subjects.argmax(axis=0)]
+            p, share = explained_residuals(similarity, level.design, at_level)
             named = share > 0 and candidate.column and names_subjects(candidate.column)
             level_p = _SUSPECT if candidate.column else _CLEAR
-            if (p < level_p or named) and p <= found.get(candidate.what, (None, 1, 0))[1]:
-                found[candidate.what] = candidate, p, share
-    return sorted(found.values(), key=lambda x: (not x[0].column, -round(x[2], 6), x[0].what))
+            if (p < level_p or named) and p <= suspects.get(candidate.what, (None, 1, 0))[1]:
+                suspects[candidate.what] = candidate, p, share
+    return sorted(suspects.values(), key=lambda x: (not x[0].column, -round(x[2], 6), x[0].what))
 
 
 def _candidates(experiment: Experiment) -> Iterator[_Candidate]:
@@ -220,8 +220,8 @@ def _tested_squares(level: Stratum, total_weight: float) -> tuple[float, float]:
 def _undone(before: _TestSummary, after: _TestSummary, *, filtered: bool) -> bool:
     """Whether a quarter of the discoveries go. Without a filter, what many rows differ by a little
     is evidence too, and half of that must stay."""
-    found = before.q_values <= 0.05
-    if (after.q_values[found] > 0.1).sum() >= max(5, found.sum() / 4):
+    discovered = before.q_values <= 0.05
+    if (after.q_values[discovered] > 0.1).sum() >= max(5, discovered.sum() / 4):
         return True
     notable = before.signal > 0.05 * before.noise
     return not filtered and notable and after.signal < before.signal / 2

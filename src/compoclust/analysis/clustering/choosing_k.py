@@ -82,11 +82,11 @@ def _by_k_max(choice: Choice, points: Floats) -> list[tuple[int, int, int, int]]
         return []
     ks, sse = (np.array([row[name] for row in choice.rows]) for name in ("k", "sse"))
     shape = slope.penalty_shape(ks, *points.shape)
-    found = []
+    choices = []
     for end in np.unique(np.linspace(slope.FEWEST_MODELS, len(ks), 7).astype(int)):
         if end == len(ks) and choice.method == "slope":
-            found.append((int(ks[-1]), choice.chosen.fit.k, *choice.k_range))
+            choices.append((int(ks[-1]), choice.chosen.fit.k, *choice.k_range))
         else:
             rough = slope.slope(ks[:end], shape[:end], sse[:end], copies=60)
-            found.append((int(ks[end - 1]), rough.k, rough.k_low, rough.k_high))
-    return found
+            choices.append((int(ks[end - 1]), rough.k, rough.k_low, rough.k_high))
+    return choices

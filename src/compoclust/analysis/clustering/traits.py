@@ -60,7 +60,7 @@ def relate_traits(
         apart = replace(profiles, experiment=replace(experiment, subjects=[], subject_column=""))
         logs = apart.expression(table, settings).logs(profiles.rows)
         values = score_clusters(logs, fit.labels, fit.k).values
-    design, found, findings = design_of(experiment), [], []
+    design, traits, findings = design_of(experiment), [], []
     if informed := _conditions_had_a_say(table, profiles, design, settings):
         adjusted_for += experiment.factors
     for name, cells in columns.items():
@@ -73,7 +73,7 @@ def relate_traits(
                 tested = _associate(values, levels, numbers, design, beyond_conditions=False)
                 tested = tested and replace(tested, p_value=np.full(fit.k, np.nan))
         if tested:
-            found.append(_trait(name, levels, numbers, values, tested))
+            traits.append(_trait(name, levels, numbers, values, tested))
         if tested and words:
             text = f"The trait {quoted(name)} is taken as numbers, and {listing(words)} as missing."
             findings.append(Finding("trait_with_words", text))
@@ -83,7 +83,7 @@ def relate_traits(
                 "the design accounts for all of it."
             )
             findings.append(Finding("trait_left_out", text))
-    return Traits(found, values, adjusted_for, findings)
+    return Traits(traits, values, adjusted_for, findings)
 
 
 def check_traits(table: Table, names: Sequence[str] | None) -> None:
@@ -179,4 +179,4 @@ def with_q_values(traits: list[Trait]) -> list[Trait]:
     p = np.array([trait.p_value for trait in traits])
     q = p.copy()
     q[np.isfinite(p)] = benjamini_hochberg(p[np.isfinite(p)])
-    return [replace(trait, q_value=own) for trait, own in zip(traits, q, strict=True)]
+    return [replace(trait, q_value=q_value) for trait, q_value in zip(traits, q, strict=True)]

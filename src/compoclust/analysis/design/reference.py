@@ -38,19 +38,19 @@ def reference_of(experiment: Experiment, settings: ProfileSettings) -> Reference
 def _find_reference(experiment: Experiment, wanted: str, test: str) -> tuple[str, str]:
     """The column and its value. A name as it is written beats another spelling of a time."""
     varying = {name: cells for name, cells in experiment.factors.items() if len(set(cells)) > 1}
-    found = {x: value for x in varying if (value := wanted.removeprefix(f"{x}=")) in varying[x]}
-    if not found and wanted in experiment.conditions and len(set(experiment.conditions)) > 1:
+    matches = {x: value for x in varying if (value := wanted.removeprefix(f"{x}=")) in varying[x]}
+    if not matches and wanted in experiment.conditions and len(set(experiment.conditions)) > 1:
         return "", wanted
     column = experiment.time_column
     if column and (label := _label_of_time(experiment, column, wanted.removeprefix(f"{column}="))):
-        found.setdefault(column, label)
-    if len(found) > 1 and test not in found:
+        matches.setdefault(column, label)
+    if len(matches) > 1 and test not in matches:
         raise InputError(
-            f"`reference` is {quoted(wanted)}, which is a value of {listing(found)}. Say which, as "
-            f"in `reference: {next(iter(found))}={wanted}`."
+            f"`reference` is {quoted(wanted)}, which is a value of {listing(matches)}. Say which, "
+            f"as in `reference: {next(iter(matches))}={wanted}`."
         )
-    if found:
-        return (test, found[test]) if test in found else found.popitem()
+    if matches:
+        return (test, matches[test]) if test in matches else matches.popitem()
     choices = [cell for cells in (*varying.values(), experiment.conditions) for cell in cells]
     raise InputError(
         f"`reference` is {quoted(wanted)}, which is no group, time or condition. "

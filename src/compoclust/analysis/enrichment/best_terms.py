@@ -42,11 +42,11 @@ def significant_terms(table: Mapping[str, Any]) -> list[Term]:
 def best_terms(terms: list[Term]) -> dict[int, list[Term]]:
     """Each cluster's, without those that are much like a better one that is shown."""
     shown = {(term.cluster, term.term) for term in terms}
-    found: dict[int, list[Term]] = {}
+    best: dict[int, list[Term]] = {}
     for term in terms:
         if (term.cluster, term.redundant_with) not in shown:
-            found.setdefault(term.cluster, []).append(term)
-    return found
+            best.setdefault(term.cluster, []).append(term)
+    return best
 
 
 def headings(terms: list[Term]) -> dict[int, Term]:
@@ -57,19 +57,19 @@ def headings(terms: list[Term]) -> dict[int, Term]:
         place = term.namespace in ("cellular_component", "molecular_function")
         return broad, place, term.p_value, term.q_value
 
-    ranked, found, taken = sorted(terms, key=rank), dict[int, Term](), set()
+    ranked, heads, taken = sorted(terms, key=rank), dict[int, Term](), set()
     for term in ranked:
-        if term.cluster not in found and term.name not in taken:
-            found[term.cluster] = term
+        if term.cluster not in heads and term.name not in taken:
+            heads[term.cluster] = term
             taken.add(term.name)
     # A cluster whose every term heads another has to share one.
-    return {term.cluster: term for term in reversed(ranked)} | found
+    return {term.cluster: term for term in reversed(ranked)} | heads
 
 
 def headed_terms(terms: list[Term]) -> dict[int, list[Term]]:
     """For figures: each cluster's heading, and then its other best terms."""
     heads = headings(terms)
     return {
-        cluster: [heads[cluster], *(term for term in own if term != heads[cluster])]
-        for cluster, own in best_terms(terms).items()
+        cluster: [heads[cluster], *(term for term in best if term != heads[cluster])]
+        for cluster, best in best_terms(terms).items()
     }

@@ -58,7 +58,7 @@ class GeneSets:
 def join_gene_sets(ids: Sequence[str], names: Sequence[str], sources: Sources) -> GeneSets:
     """`names` may be empty."""
     annotation, ontology = sources.annotation, sources.ontology
-    written = Counter(term for own in annotation.terms_of.values() for term in own)
+    written = Counter(term for of_gene in annotation.terms_of.values() for term in of_gene)
     read = f"Read {written.total():,} annotations from {Path(annotation.source).name}"
     notes = [" ".join([f"{read} ({annotation.format}).", *annotation.notes])]
     if annotation.negated or annotation.excluded:

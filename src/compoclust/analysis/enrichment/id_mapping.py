@@ -88,8 +88,8 @@ def match_genes(
             rows_of = {gene: first.rows.get(gene[first.key], set()) for gene in id_map.genes}
             name(id_map.source, id_map.keys, rows_of)
     rest = {
-        kind: {name: left for name, rows in own.items() if (left := rows - done)}
-        for kind, own in ours.items()
+        kind: {name: left for name, rows in rows_by_name.items() if (left := rows - done)}
+        for kind, rows_by_name in ours.items()
     }
     direct = _best(_matches(rest, theirs))
     # Among the few rows that a map leaves, a likeness in the stem alone is probably chance.
@@ -161,7 +161,12 @@ def _uniprot_names(cells: Sequence[str]) -> Column:
     taken = {words[0] for cell in cells for words in by_gene(cell)}
     return Column(
         cells,
-        lambda cell: [x for own in by_gene(cell) for x in own if x == own[0] or x not in taken],
+        lambda cell: [
+            x
+            for spellings in by_gene(cell)
+            for x in spellings
+            if x == spellings[0] or x not in taken
+        ],
     )
 
 
@@ -173,9 +178,9 @@ def _matches(
         for key, other in enumerate(theirs):
             links = link(column, other)
             match = Match(kind, key, defaultdict(set), {}, links.apart)
-            for own, their, steps in links.found:
-                match.rows[their.cell] |= rows_of[own.cell]
-                for row in rows_of[own.cell]:
+            for our, their, steps in links.found:
+                match.rows[their.cell] |= rows_of[our.cell]
+                for row in rows_of[our.cell]:
                     match.steps[row] = match.steps.get(row, steps) | steps
             yield match
 

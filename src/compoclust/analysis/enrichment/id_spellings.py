@@ -62,31 +62,35 @@ class Column:
 
 
 def link(ours: Column, theirs: Column) -> Links:
-    found, apart = list[Link](), 0
-    for key, own in ours.names.items():
+    linked, apart = list[Link](), 0
+    for key, namesakes in ours.names.items():
         if not (other := theirs.names.get(key)):
             continue
-        if len(own) == len(other) == 1 and own == other and own[0].cell == own[0].stem:  # as usual
-            found.append(Link(own[0], other[0], frozenset()))
+        if (
+            len(namesakes) == len(other) == 1
+            and namesakes == other
+            and namesakes[0].cell == namesakes[0].stem
+        ):  # as usual
+            linked.append(Link(namesakes[0], other[0], frozenset()))
         else:
             # Two transcripts of a gene are not each other.
-            wholes = [name for name in own if not name.depth]
+            wholes = [name for name in namesakes if not name.depth]
             links = [
                 *_within(wholes, other),
-                *_within([x for x in own if x.depth], [x for x in other if not x.depth]),
+                *_within([x for x in namesakes if x.depth], [x for x in other if not x.depth]),
             ]
-            found += links
+            linked += links
             apart += len({name.cell for name in wholes} - {each.ours.cell for each in links})
-    return Links(_nearest(found), apart)
+    return Links(_nearest(linked), apart)
 
 
 def _within(ours: list[Name], theirs: list[Name]) -> Iterator[Link]:
     """Of names that are the same but for version, prefix and case."""
-    own, other = _by_stem(ours), _by_stem(theirs)
-    for a, b in ((a, b) for a in own for b in other):
-        if (steps := _difference(a, b, own, other)) is None:
+    by_stem, other = _by_stem(ours), _by_stem(theirs)
+    for a, b in ((a, b) for a in by_stem for b in other):
+        if (steps := _difference(a, b, by_stem, other)) is None:
             continue
-        for x, y in ((x, y) for x in own[a] for y in other[b]):
+        for x, y in ((x, y) for x in by_stem[a] for y in other[b]):
             more = {
                 VERSION: (x.stem != a or y.stem != b) and x.stem != y.stem,
                 LIST: y.written != y.cell,
@@ -103,7 +107,7 @@ def _by_stem(names: list[Name]) -> dict[str, list[Name]]:
     return stems
 
 
-def _difference(a: str, b: str, own: Iterable[str], other: Iterable[str]) -> list[str] | None:
+def _difference(a: str, b: str, stems: Iterable[str], other: Iterable[str]) -> list[str] | None:
     """What must be ignored to match the two. None if either side has two genes that differ so."""
     if a == b:
         return []
@@ -116,7 +120,7 @@ def _difference(a: str, b: str, own: Iterable[str], other: Iterable[str]) -> lis
     )
     spell = loosest if CASE in steps else without_prefix
     alone = all(
-        sum(spell(x) == spell(name) for x in side) == 1 for name, side in ((a, own), (b, other))
+        sum(spell(x) == spell(name) for x in side) == 1 for name, side in ((a, stems), (b, other))
     )
     return steps if alone else None
 

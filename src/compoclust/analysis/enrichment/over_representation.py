@@ -84,9 +84,9 @@ def _namespace_rows(
     min_size: int,
 ) -> Iterator[tuple[Any, ...]]:
     terms = np.flatnonzero(np.array(sets.namespaces) == namespace)
-    own = sets.graph.genes[terms]
-    universe = np.flatnonzero((own.sum(axis=0) > 0) & counted)
-    terms = terms[own[:, universe].sum(axis=1) >= min_size]
+    annotated = sets.graph.genes[terms]
+    universe = np.flatnonzero((annotated.sum(axis=0) > 0) & counted)
+    terms = terms[annotated[:, universe].sum(axis=1) >= min_size]
     if not len(terms):
         return
     graph = sets.graph.restricted(terms, universe)

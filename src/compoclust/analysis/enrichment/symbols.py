@@ -24,17 +24,17 @@ def symbols_of(
     ]
     if not columns:
         return "", {}
-    at, found = columns[0], defaultdict[int, set[str]](set)
+    at, by_row = columns[0], defaultdict[int, set[str]](set)
     for gene in genes:
         # UniProt lists the synonyms after the name.
         symbol = re.split("[ ;]", gene[at])[0] if plain(keys[at]) == "genenames" else gene[at]
         if symbol not in ("", "-", "NA", "NEWENTRY"):
             for row in rows_of[gene]:
-                found[row].add(symbol)
+                by_row[row].add(symbol)
     return keys[at], {
-        row: "/".join(sorted(own))
-        for row, own in found.items()
-        if len(own) <= _MOST_JOINED and ids[row].casefold() not in map(str.casefold, own)
+        row: "/".join(sorted(symbols))
+        for row, symbols in by_row.items()
+        if len(symbols) <= _MOST_JOINED and ids[row].casefold() not in map(str.casefold, symbols)
     }
 
 

@@ -121,22 +121,24 @@ def p_values(
     """Within and between subjects, and of a whole condition's absence, joined by Simes's rule."""
     from compoclust.methods.statistics.moderated_test import moderated_f_test
 
-    fitted, found = test or FittedTest(None, 0), []
+    fitted, by_stratum = test or FittedTest(None, 0), []
     within, *others = strata(expression, rows, fitted.subject_weights)
     if within.design.testable:
         p, prior = moderated_f_test(within.logs, within.design, within.gaps, fitted.prior)
-        found.append(p)
+        by_stratum.append(p)
         fitted = replace(fitted, prior=prior)
     for between in (each for each in others if each.design.testable):
         p, prior = moderated_f_test(
             between.logs, between.design, between.gaps, fitted.prior_between
         )
-        found.append(p)
+        by_stratum.append(p)
         fitted = replace(fitted, prior_between=prior, subject_weights=between.design.weights)
     if expression.dropout and within.gaps is not None and expression.settings.question == "any":
         conditions = indicators(expression.experiment.part(expression.by_name).conditions)
-        found.append(absence_p_values(within.logs, within.gaps, conditions, expression.dropout))
-    return simes(np.array(found)), fitted
+        by_stratum.append(
+            absence_p_values(within.logs, within.gaps, conditions, expression.dropout)
+        )
+    return simes(np.array(by_stratum)), fitted
 
 
 def strata(expression: Expression, rows: Ints, weights: Floats | None = None) -> list[Stratum]:

@@ -19,7 +19,7 @@ def dropout_of(expression: Expression) -> Dropout | None:
 
 
 def gap_findings(expression: Expression, clustered: Ints) -> list[Finding]:
-    table, found = expression.table, []
+    table, findings = expression.table, []
     if lost := int(table.incomplete.sum()):
         start = f"{lost:,} of the {len(table.ids):,} rows are left out for"
         text = (
@@ -27,7 +27,7 @@ def gap_findings(expression: Expression, clustered: Ints) -> list[Finding]:
             if table.gaps is None
             else f"{start} missing too many cells. To keep more, raise `max_missing`."
         )
-        found.append(Finding("incomplete_rows", text))
+        findings.append(Finding("incomplete_rows", text))
     if table.gaps is not None and (gaps := table.gaps[clustered]).any():
         way = (
             "The gaps lie mostly in low values, so a row that a whole condition lacks is filled low"
@@ -39,5 +39,5 @@ def gap_findings(expression: Expression, clustered: Ints) -> list[Finding]:
             f"{gaps.sum():,} missing cells ({gaps.mean():.1%}) are filled in, in "
             f"{gaps.any(axis=1).sum():,} of the {len(gaps):,} clustered rows. {way}."
         )
-        found.append(Finding("gaps_filled", text))
-    return found
+        findings.append(Finding("gaps_filled", text))
+    return findings

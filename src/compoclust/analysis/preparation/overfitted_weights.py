@@ -33,7 +33,7 @@ def is_overfitted(weighted: Expression, expressed: Ints) -> bool:
     if min(independent) >= _FEW_FACTORS:
         return False
     equal = replace(weighted, experiment=replace(weighted.experiment, weights=[]))
-    found, without = (
+    discoveries, without = (
         (benjamini_hochberg(p_values(each, rows)[0]) <= 0.05).sum() for each in (weighted, equal)
     )
-    return bool(found >= max(_FEWEST_FOUND, 2 * without))
+    return bool(discoveries >= max(_FEWEST_FOUND, 2 * without))

@@ -23,9 +23,9 @@ def with_scale(settings: Stage, table: Table) -> Stage:
     millionth = float(np.median(values.sum(axis=0))) / 1e6
     # An instrument reports nothing below its limit, so a zero is only somewhat less than that.
     limit = float(np.median(values.min(axis=0, where=values > 0, initial=np.inf)))
-    found = {"min_mean": millionth, "pseudocount": max(millionth / 10, limit / 2)}
+    to_scale = {"min_mean": millionth, "pseudocount": max(millionth / 10, limit / 2)}
     unset = {
-        key: float(f"{x:.6g}") for key, x in found.items() if getattr(settings, key) == BY_SCALE
+        key: float(f"{x:.6g}") for key, x in to_scale.items() if getattr(settings, key) == BY_SCALE
     }
     return replace(settings, **unset)  # type: ignore[arg-type]
 
@@ -38,14 +38,14 @@ def require_conditions(table: Table, **settings: object) -> None:
 
 
 def unsuited(table: Table, means: Floats, settings: ProfileSettings) -> list[Finding]:
-    found = []
+    findings = []
     if settings.replicates == "average" and table.experiment.mixed:
         text = (
             f"`replicates: average` merges samples that differ in "
             f"{listing(table.experiment.mixed)}. If they are no replicates, set "
             f"{setting('condition', [*table.experiment.factors, *table.experiment.mixed])}."
         )
-        found.append(Finding("averaged_unlike", text))
+        findings.append(Finding("averaged_unlike", text))
     # One part in a million is a usual bar for a gene to count as expressed.
     expressed = (means > means.sum() / 1e6) & table.chosen & ~table.incomplete
     if (
@@ -59,5 +59,5 @@ def unsuited(table: Table, means: Floats, settings: ProfileSettings) -> list[Fin
             f"min_mean ({settings.min_mean:g}){', which is meant for counts,' * doubted} leaves "
             f"out {lost:,} of the {expressed.sum():,} expressed rows. Lower it{other}."
         )
-        found.append(Finding("min_mean_too_high", text))
-    return found
+        findings.append(Finding("min_mean_too_high", text))
+    return findings

@@ -96,23 +96,25 @@ class Axis:
         """Each data set has a stretch of the same width, and lines of its own."""
         joint = cls([], [], [], "", [], [], [], [], [], "")
         width = 1 / (len(axes) * (1 + _BETWEEN) - _BETWEEN)
-        for at, (name, own) in enumerate(axes.items()):
+        for at, (name, axis) in enumerate(axes.items()):
             start = at * (1 + _BETWEEN) * width
-            joint.of_sample.extend(len(joint.names) + point for point in own.of_sample)
-            joint.names.extend([f"{time:.4g}" for time in own.times] or own.names)
-            joint.line_of.extend(len(joint.lines) + line for line in own.line_of)
-            joint.lines.extend([f"{name}: {line}" for line in own.lines] or [name])
-            joint.places.extend(start + width * place for place in own.places)
-            joint.sample_places.extend(start + width * place for place in own.sample_places)
+            joint.of_sample.extend(len(joint.names) + point for point in axis.of_sample)
+            joint.names.extend([f"{time:.4g}" for time in axis.times] or axis.names)
+            joint.line_of.extend(len(joint.lines) + line for line in axis.line_of)
+            joint.lines.extend([f"{name}: {line}" for line in axis.lines] or [name])
+            joint.places.extend(start + width * place for place in axis.places)
+            joint.sample_places.extend(start + width * place for place in axis.sample_places)
             joint.sets.append((name, start, start + width))
-        notes = [f"In {name}, the axis is {own.title}." for name, own in axes.items() if own.times]
+        notes = [
+            f"In {name}, the axis is {axis.title}." for name, axis in axes.items() if axis.times
+        ]
         return replace(joint, note=" ".join(["The data sets stand side by side.", *notes]))
 
     def sample_order(self) -> list[int]:
         """Replicates side by side, and each line's in order of time."""
         keys = [
-            (self.line_of[own], place)
-            for own, place in zip(self.of_sample, self.sample_places, strict=True)
+            (self.line_of[point], place)
+            for point, place in zip(self.of_sample, self.sample_places, strict=True)
         ]
         return sorted(range(len(keys)), key=keys.__getitem__)
 
@@ -156,8 +158,12 @@ def _placed(times: Floats, line: Ints, dense: bool) -> tuple[str, Floats, list[t
         scales["log scale"] = np.append([logs[0] - apart] * int(distinct[0] == 0), logs)
     if not dense:
         scales["evenly spaced"] = np.arange(len(distinct), dtype=np.float64)
-    scales = {name: (own - own[0]) / np.ptp(own) for name, own in scales.items()}
-    scale = next((name for name, own in scales.items() if _shows_all(own[of_sample], line)), "")
+    scales = {
+        name: (positions - positions[0]) / np.ptp(positions) for name, positions in scales.items()
+    }
+    scale = next(
+        (name for name, positions in scales.items() if _shows_all(positions[of_sample], line)), ""
+    )
     places, named = scales[scale], distinct.tolist()
     at = places
     if dense and scale:
@@ -188,10 +194,10 @@ def _shows_all(places: Floats, line: Ints) -> bool:
 def _pooled(times: Floats, line: Ints) -> Ints:
     """Each sample's point within its line."""
     points = np.zeros(len(times), dtype=np.intp)
-    for own in np.unique(line):
-        distinct, rank = np.unique(times[line == own], return_inverse=True)
+    for number in np.unique(line):
+        distinct, rank = np.unique(times[line == number], return_inverse=True)
         count = math.ceil(len(distinct) / math.ceil(len(distinct) / _MOST_POINTS))
-        points[line == own] = rank * count // len(distinct)
+        points[line == number] = rank * count // len(distinct)
     return points
 
 

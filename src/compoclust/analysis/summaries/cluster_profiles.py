@@ -51,9 +51,9 @@ class Curves:
         """`levels` is rows × samples. A label below 0 is no cluster."""
         grouped, lines = axis.means(levels), []
         for label in np.unique(labels[labels >= 0]):
-            own = transposed(grouped, np.flatnonzero(labels == label))
-            own.sort()  # several times as quick as np.quantile
-            lines.append([_mean(own, axis=1), _quantile(own, 0.1), _quantile(own, 0.9)])
+            members = transposed(grouped, np.flatnonzero(labels == label))
+            members.sort()  # several times as quick as np.quantile
+            lines.append([_mean(members, axis=1), _quantile(members, 0.1), _quantile(members, 0.9)])
         mean, low, high = np.reshape(lines, (-1, 3, len(axis.names))).transpose(1, 0, 2)
         return cls(
             axis,
@@ -71,8 +71,10 @@ class Curves:
         samples in an order that means nothing would be a scribble."""
         if not self.axis.crowded:
             return False
-        own = self.mean - self.mean.mean(axis=1, keepdims=True)
-        return bool((own[:, 1:] * own[:, :-1]).sum() < _UNORDERED * (own**2).sum())
+        deviations = self.mean - self.mean.mean(axis=1, keepdims=True)
+        return bool(
+            (deviations[:, 1:] * deviations[:, :-1]).sum() < _UNORDERED * (deviations**2).sum()
+        )
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), default=np.ndarray.tolist)

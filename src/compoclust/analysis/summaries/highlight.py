@@ -26,10 +26,10 @@ class Highlight:
             for row, text in enumerate(texts):
                 exact[text].append(row)
                 loose[without_version(text.upper())].append(row)
-        found = {x: exact[x] or loose[without_version(x.upper())] for x in wanted if x}
-        rows = [row for own in found.values() for row in own]
+        by_word = {x: exact[x] or loose[without_version(x.upper())] for x in wanted if x}
+        rows = [row for matches in by_word.values() for row in matches]
         labels = {row: (table.names and table.names[row]) or table.ids[row] for row in rows}
-        return cls(labels, [word for word, own in found.items() if not own])
+        return cls(labels, [word for word, matches in by_word.items() if not matches])
 
     def warnings(self, outcome: Outcome) -> list[str]:
         """About those that the figures cannot show."""

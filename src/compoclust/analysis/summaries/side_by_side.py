@@ -33,21 +33,23 @@ class SideBySide:
         """Each cluster of a side, its rows, its best match, their shared rows, and the Jaccard
         overlap by which that is the best."""
         table = self.table.T if side else self.table
-        found: list[tuple[str, int, str | None, int, float]] = []
+        best_matches: list[tuple[str, int, str | None, int, float]] = []
         for name, row, overlaps in zip(self.names[side], table, jaccard(table), strict=True):
             if row.any():
                 best = int(overlaps.argmax())
-                found.append(
+                best_matches.append(
                     (name, row.sum(), self.names[1 - side][best], row[best], overlaps[best])
                 )
             else:
-                found.append((name, 0, None, 0, 0.0))
-        return found
+                best_matches.append((name, 0, None, 0, 0.0))
+        return best_matches
 
 
 def side_by_side(a: Partition, b: Partition) -> SideBySide:
     keys, warnings = _matching_keys(a, b)
-    ours, theirs = (_by_key(side, own, warnings) for side, own in zip((a, b), keys, strict=True))
+    ours, theirs = (
+        _by_key(side, side_keys, warnings) for side, side_keys in zip((a, b), keys, strict=True)
+    )
     common = ours.keys() & theirs.keys()
     first, second = (sorted(set(filter(None, side.clusters)), key=_natural) for side in (a, b))
     pairs = Counter((ours[key], theirs[key]) for key in common)

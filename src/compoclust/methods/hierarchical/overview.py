@@ -35,8 +35,8 @@ def overview_level(forest: Forest, values: Floats) -> Overview:
         explained = _explained(values, forest.row_labels, forest.column_labels)
     else:
         shares = _every_level(values, trees, (MOST_GROUPS, min(shape[1], MOST_GROUPS)))
-        enough = [own for own in shares if shares[own] >= _ENOUGH * max(shares.values())]
-        shape = min(enough, key=lambda own: (own[0] * own[1], -shares[own]))
+        enough = [cut for cut in shares if shares[cut] >= _ENOUGH * max(shares.values())]
+        shape = min(enough, key=lambda cut: (cut[0] * cut[1], -shares[cut]))
         explained = shares[shape]
     return Overview(
         trees[0].cut(shape[0]),

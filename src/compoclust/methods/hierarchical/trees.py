@@ -96,8 +96,8 @@ def _weighted_linkage(X: Floats, weights: Floats, method: str) -> Floats:
     n, mass = len(X), weights.astype(np.float64)
     distances = cdist(X, X, "euclidean" if method == "average" else "sqeuclidean")
     if method == "ward":
-        for row, own in zip(distances, mass, strict=True):
-            row *= 2 * own * mass / (own + mass)
+        for row, row_mass in zip(distances, mass, strict=True):
+            row *= 2 * row_mass * mass / (row_mass + mass)
     np.fill_diagonal(distances, np.inf)
     nearest = distances.argmin(axis=1)
     least = distances[np.arange(n), nearest]

@@ -41,8 +41,8 @@ class Resampler:
             # The components must be the resample's own, and found from a start of its own. Any
             # that it shares with the main fit make cuts through noise look more stable.
             sketch = engine.sketch(_columns_shuffled(sample, random), sketch_columns(sample, k))
-            (found,) = search_views(engine, Views(points, sample, sketch), [k], random, effort)
-        return found.labels.take(np.cumsum(weights > 0)[drawn] - 1)
+            (solution,) = search_views(engine, Views(points, sample, sketch), [k], random, effort)
+        return solution.labels.take(np.cumsum(weights > 0)[drawn] - 1)
 
 
 def _columns_shuffled(points: Points, random: Random) -> Points:

@@ -168,8 +168,8 @@ class _Search:
         return Move(k, self.tolerance, seed, rival.sse, guide=guide, remember=self.remember)
 
     def _try(self, tasks: list[tuple[Solution, Move]]) -> None:
-        for found in self.engine.map(lambda task: self.engine.trial(self.points, *task), tasks):
-            self._offer(found)
+        for solution in self.engine.map(lambda task: self.engine.trial(self.points, *task), tasks):
+            self._offer(solution)
         self.done += len(tasks)
 
     def _wander(self, walks: int) -> None:
@@ -191,13 +191,13 @@ class _Search:
 
         seeds = [self.random.getrandbits(64) for _ in range(walks if path else 0)]
         for at in range(0, len(seeds), 12):  # a batch at a time, to bound the memory
-            for found in chain.from_iterable(self.engine.map(walk, seeds[at : at + 12])):
-                self._offer(found)
+            for solution in chain.from_iterable(self.engine.map(walk, seeds[at : at + 12])):
+                self._offer(solution)
         self.done += len(seeds) * len(steps)
 
-    def _offer(self, found: Solution) -> None:
-        k = found.k
-        if found.sse < self.best[k].sse * (1 - self.notable):
+    def _offer(self, solution: Solution) -> None:
+        k = solution.k
+        if solution.sse < self.best[k].sse * (1 - self.notable):
             self.tries |= {(k, to): self.budget[to] for to in (k - 1, k + 1) if to in self.budget}
-        if found.sse < self.best[k].sse:
-            self.best[k] = found
+        if solution.sse < self.best[k].sse:
+            self.best[k] = solution

@@ -52,8 +52,8 @@ def kmeans_sweep(
     wanted = [as_whole(k, "Each K", 1) for k in ks]
     labels = sweep_labels(matrix, wanted, seed, threads, effort, progress)
 
-    def sse(own: Ints) -> float:
-        return float(summarize(matrix, own, int(own.max()) + 1)[1].sum())
+    def sse(partition: Ints) -> float:
+        return float(summarize(matrix, partition, int(partition.max()) + 1)[1].sum())
 
     with Engine(threads) as engine:
         return Sweep(np.array(wanted), np.array(engine.map(sse, list(labels))), labels, engine.path)
@@ -85,9 +85,9 @@ def sweep_labels(
     with Engine(threads) as engine, progress_bar("k-means", progress) as advance:
         points, places = engine.arrange(points)
         point_of_row = places[point_of_row]
-        found = {s.k: s for s in best_partitions(engine, points, possible, seed, effort, advance)}
-    for own, k in zip(labels, wanted, strict=True):
-        np.take(found[min(k, points.n)].labels, point_of_row, out=own)
+        by_k = {s.k: s for s in best_partitions(engine, points, possible, seed, effort, advance)}
+    for partition, k in zip(labels, wanted, strict=True):
+        np.take(by_k[min(k, points.n)].labels, point_of_row, out=partition)
     return labels
 
 
@@ -105,5 +105,5 @@ def summarizing_partition(X: Floats, weights: Floats, k: int, seed: int = 1) -> 
         return engine.trial(points, one_cluster(points)._replace(k=k), move)
 
     with Engine(threads=1) as engine:
-        (found,) = engine.map(work, [engine])
-    return np.unique(found.labels[point_of_row], return_inverse=True)[1]
+        (solution,) = engine.map(work, [engine])
+    return np.unique(solution.labels[point_of_row], return_inverse=True)[1]

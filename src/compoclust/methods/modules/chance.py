@@ -47,9 +47,9 @@ def _unused_directions(some: Floats) -> Floats:
     return np.asarray(directions[:, variances <= 1e-9 * variances[-1]])
 
 
-def beyond_chance(found: Floats, by_chance: Floats) -> float:
+def beyond_chance(observed: Floats, by_chance: Floats) -> float:
     """The least of `found` that passes at the false discovery rate. Infinite if none does."""
-    ranked = np.sort(found)[::-1]
+    ranked = np.sort(observed)[::-1]
     share = 1 - np.searchsorted(np.sort(by_chance), ranked) / len(by_chance)
-    passed: Bools = share * len(found) <= FDR * np.arange(1, len(found) + 1)
+    passed: Bools = share * len(observed) <= FDR * np.arange(1, len(observed) + 1)
     return float(ranked[passed].min(initial=np.inf))

@@ -28,10 +28,12 @@ def cohesion_kept(found_in: Floats, tried_in: Floats, labels: Ints, clusters: in
     """
     k = int(labels.max()) + 1
     count = min(clusters, distinct_rows(found_in))
-    own = kmeans_sweep(found_in, [count], effort=_EFFORT).labels[0]
-    shared = np.bincount(own * k + labels, minlength=count * k).reshape(count, k)
-    found, tried = (_cohesion(half, shared.argmax(axis=1)[own], k) for half in (found_in, tried_in))
-    return np.clip(tried / np.where(found > 1e-9, found, np.inf), 0, 1)
+    refitted = kmeans_sweep(found_in, [count], effort=_EFFORT).labels[0]
+    shared = np.bincount(refitted * k + labels, minlength=count * k).reshape(count, k)
+    original, tried = (
+        _cohesion(half, shared.argmax(axis=1)[refitted], k) for half in (found_in, tried_in)
+    )
+    return np.clip(tried / np.where(original > 1e-9, original, np.inf), 0, 1)
 
 
 def nearest_modules(points: Floats, labels: Ints) -> Ints:

@@ -93,10 +93,10 @@ def _means_and_contrasts(subjects: Ints) -> Floats:
     """A rotation of the samples, by Helmert's matrix within each subject."""
     turn = np.eye(len(subjects))
     for subject in np.flatnonzero(np.bincount(subjects) > 1):
-        own = np.flatnonzero(subjects == subject)
-        block = np.triu(np.ones((len(own), len(own))), 1) - np.diag(np.arange(len(own)))
+        samples = np.flatnonzero(subjects == subject)
+        block = np.triu(np.ones((len(samples), len(samples))), 1) - np.diag(np.arange(len(samples)))
         block[:, 0] = 1
-        turn[np.ix_(own, own)] = block / np.linalg.norm(block, axis=0)
+        turn[np.ix_(samples, samples)] = block / np.linalg.norm(block, axis=0)
     return turn
 
 
@@ -133,15 +133,15 @@ def _connected(rows: Floats, between: Bools, leading: Floats) -> Bools:
         real, chance = real @ axes, chance @ axes
         for each in (real, chance):
             each /= np.maximum(np.linalg.norm(each, axis=1, keepdims=True), 1e-9)
-    found = _closeness(real, real[:partners])
+    observed = _closeness(real, real[:partners])
     by_chance = _closeness(chance[:FEWEST_BY_CHANCE], chance[:partners])
-    connected[varying] = found >= beyond_chance(found, by_chance)
+    connected[varying] = observed >= beyond_chance(observed, by_chance)
     return connected
 
 
 def _closeness(rows: Singles, partners: Singles) -> Floats:
     """Each row's correlation with its fifth-nearest partner. Both start with the same rows."""
-    found, block = np.empty(len(rows)), np.empty((_BLOCK, len(partners)), dtype=np.float32)
+    closeness, block = np.empty(len(rows)), np.empty((_BLOCK, len(partners)), dtype=np.float32)
     for start in range(0, len(rows), _BLOCK):
         some = rows[start : start + _BLOCK]
         correlations = np.matmul(some, partners.T, out=block[: len(some)])
@@ -149,5 +149,5 @@ def _closeness(rows: Singles, partners: Singles) -> Floats:
         if len(partners) == _MOST_PARTNERS:  # the best of every ten is as telling, and quicker
             correlations = correlations.reshape(len(some), 10, -1).max(axis=1)
         correlations.partition(-_NEIGHBORS, axis=1)
-        found[start : start + _BLOCK] = correlations[:, -_NEIGHBORS]
-    return found
+        closeness[start : start + _BLOCK] = correlations[:, -_NEIGHBORS]
+    return closeness

@@ -44,9 +44,9 @@ def settle(rows: Floats, points: Floats, labels: Ints, between: Bools) -> tuple[
     labels, _ = _members(rows, points, labels, chance, leave_out=True)
     while True:
         labels = without_gaps(labels)
-        found, parameters = _members(rows, points, labels, chance, leave_out=False)
-        if not len(lost := np.setdiff1d(labels[labels >= 0], found)):
-            return found[np.argsort(order)], parameters
+        settled, parameters = _members(rows, points, labels, chance, leave_out=False)
+        if not len(lost := np.setdiff1d(labels[labels >= 0], settled)):
+            return settled[np.argsort(order)], parameters
         labels = np.where(np.isin(labels, lost), -1, labels)
 
 
@@ -77,10 +77,10 @@ def _members(
     nearest, cosines = _nearest(points, directions)
     fits = (rows @ profiles.T)[np.arange(len(rows)), nearest]
     if leave_out:  # the cosine with the module's sum less the row, which has length 1
-        own = nearest == labels
-        total = (np.linalg.norm(means, axis=1) * sizes)[labels[own]]
-        along = total * fits[own]
-        fits[own] = (along - 1) / np.sqrt(np.maximum(total**2 - 2 * along + 1, 1e-9))
+        in_nearest = nearest == labels
+        total = (np.linalg.norm(means, axis=1) * sizes)[labels[in_nearest]]
+        along = total * fits[in_nearest]
+        fits[in_nearest] = (along - 1) / np.sqrt(np.maximum(total**2 - 2 * along + 1, 1e-9))
     # A hair lower, so that the row that sets it passes again with other rounding.
     least = (
         beyond_chance(fits, (chance @ profiles.T.astype(np.float32)).max(axis=1).astype(np.float64))

@@ -93,8 +93,8 @@ def _trimmed_log_ratio(counts: Floats, total: float, base: Floats, base_total: f
     log_ratio = np.log2(ratios(kept))
     if not len(kept) or (_nil(log_ratio) and _nil(np.log2(ratios(np.flatnonzero(both))))):
         return 0.0
-    own, other = counts[kept], base[kept]
-    variance = (total - own) / total / own + (base_total - other) / base_total / other
+    sample, other = counts[kept], base[kept]
+    variance = (total - sample) / total / sample + (base_total - other) / base_total / other
     return float(ordered_sum(log_ratio / variance) / ordered_sum(1 / variance))
 
 
@@ -150,7 +150,7 @@ def _upper_quartile(columns: Floats, totals: Floats) -> Floats:
     """As numpy's quantile, which selects at several places and so is slower."""
     at, beyond = divmod(0.75 * (columns.shape[1] - 1), 1)
     parted = (np.partition(column, int(at)) for column in columns)
-    pairs = [(own[int(at)], own[math.ceil(at + beyond) :].min()) for own in parted]
+    pairs = [(ordered[int(at)], ordered[math.ceil(at + beyond) :].min()) for ordered in parted]
     return np.asarray(np.quantile(pairs, beyond, axis=1))
 
 

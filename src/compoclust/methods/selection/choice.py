@@ -126,23 +126,23 @@ def _best_of_each(candidates: Sequence[Candidate], score: str) -> list[Candidate
 def _by_slope(choice: Choice, points: Floats) -> None:
     ks, sse = (np.array([row[name] for row in choice.rows]) for name in ("k", "sse"))
     shape = slope.penalty_shape(ks, *points.shape)
-    found = slope.SLOPE_METHODS[choice.method](ks, shape, sse)
-    choice.at, choice.kappa = int(found.k - ks[0]), found.kappa
-    for row, value in zip(choice.rows, sse + 2 * found.kappa * shape, strict=True):
+    estimate = slope.SLOPE_METHODS[choice.method](ks, shape, sse)
+    choice.at, choice.kappa = int(estimate.k - ks[0]), estimate.kappa
+    for row, value in zip(choice.rows, sse + 2 * estimate.kappa * shape, strict=True):
         row["criterion"] = value
-    if not isinstance(found, slope.SlopeChoice):
+    if not isinstance(estimate, slope.SlopeChoice):
         return
-    choice.k_range = (found.k_low, found.k_high)
-    if not found.plateau:
+    choice.k_range = (estimate.k_low, estimate.k_high)
+    if not estimate.plateau:
         text = (
             "The SSE curve has no stable slope, so K comes from a straight line through its upper "
             "half. Treat it as a rough guide, and try a larger k_max."
         )
         choice.findings.append(Finding("no_stable_slope", text))
-    elif found.k_high - found.k_low > max(3, 0.4 * found.k):
+    elif estimate.k_high - estimate.k_low > max(3, 0.4 * estimate.k):
         text = (
-            f"K is uncertain: anything from {found.k_low} to {found.k_high} fits the curve about "
-            "as well. Setting selection to gain gives a steadier K."
+            f"K is uncertain: anything from {estimate.k_low} to {estimate.k_high} fits the curve "
+            "about as well. Setting selection to gain gives a steadier K."
         )
         choice.findings.append(Finding("k_uncertain", text))
 

@@ -49,22 +49,22 @@ def summarize_pairs(X: Floats, partitions: Sequence[Ints]) -> list[PairSummary]:
             _kernel.pairs(path, X, *atoms, block.T.copy(), part)
         reach = out.transpose(2, 0, 3, 1).reshape(3, -1, first[-1])[:, : len(rows)]
         for at, summary in enumerate(summaries):
-            own = labels[begin : begin + _BATCH, at]
-            _add(summary, reach[:, :, first[at] : first[at + 1]], own, sizes[at])
+            batch_labels = labels[begin : begin + _BATCH, at]
+            _add(summary, reach[:, :, first[at] : first[at + 1]], batch_labels, sizes[at])
     return summaries
 
 
-def _add(summary: PairSummary, reach: Floats, own: Ints, sizes: Ints) -> None:
+def _add(summary: PairSummary, reach: Floats, labels: Ints, sizes: Ints) -> None:
     total, least, most = reach
-    np.add.at(summary.total, own, total)
-    np.minimum.at(summary.least, own, least)
-    np.maximum.at(summary.most, own, most)
-    rows = np.arange(len(own))
-    within = total[rows, own] / np.maximum(sizes[own] - 1, 1)
+    np.add.at(summary.total, labels, total)
+    np.minimum.at(summary.least, labels, least)
+    np.maximum.at(summary.most, labels, most)
+    rows = np.arange(len(labels))
+    within = total[rows, labels] / np.maximum(sizes[labels] - 1, 1)
     means = total / sizes
-    means[rows, own] = np.inf
+    means[rows, labels] = np.inf
     nearest = means.min(axis=1)
     larger = np.maximum(within, nearest)
-    defined = (sizes[own] > 1) & (larger > 0)  # otherwise 0, as Rousseeuw has it
+    defined = (sizes[labels] > 1) & (larger > 0)  # otherwise 0, as Rousseeuw has it
     widths = np.where(defined, nearest - within, 0) / np.where(defined, larger, 1)
-    np.add.at(summary.silhouette, own, widths / sizes[own])
+    np.add.at(summary.silhouette, labels, widths / sizes[labels])

@@ -44,8 +44,8 @@ def ddse(ks: ArrayLike, shape: ArrayLike, contrast: ArrayLike) -> Calibration:
     4
     """
     k_values, x, y = _curve(ks, shape, contrast)
-    (chosen,), (kappa,), (found,) = _plateaus(x, y[None])
-    if not found:
+    (chosen,), (kappa,), (has_plateau,) = _plateaus(x, y[None])
+    if not has_plateau:
         raise InputError(
             "ddse found no stable slope on this curve. "
             "Set selection to slope or to a whole number, or raise k_max."
@@ -76,15 +76,15 @@ def slope(
     k_values, x, y = _curve(ks, shape, contrast)
     # The noise is the same for every seed, so that equal curves give equal K.
     noise = np.random.default_rng(0).standard_normal((len(y), copies)).T
-    chosen, kappas, found = _plateaus(x, y * (1 + _NOISE * noise))
-    if not found.any():
+    chosen, kappas, has_plateau = _plateaus(x, y * (1 + _NOISE * noise))
+    if not has_plateau.any():
         upper = slice(len(x) // 2, None)
         kappa = float(np.polyfit(x[upper], -y[upper], 1)[0])
         k = int(k_values[np.argmin(y + 2 * kappa * x)])
         return SlopeChoice(k, kappa, k, k, plateau=False)
-    low, middle, high = np.quantile(chosen[found], [0.1, 0.5, 0.9], method="inverted_cdf")
+    low, middle, high = np.quantile(chosen[has_plateau], [0.1, 0.5, 0.9], method="inverted_cdf")
     # Of the slopes that chose this K, prefer those that also choose it on the curve itself.
-    candidates = kappas[found & (chosen == middle)]
+    candidates = kappas[has_plateau & (chosen == middle)]
     agree = selected_by(candidates[None], x, y[None])[0] == middle
     kappa = float(np.median(candidates[agree] if agree.any() else candidates))
     k, k_low, k_high = (int(k_values[index]) for index in (middle, low, high))

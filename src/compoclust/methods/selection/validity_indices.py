@@ -71,7 +71,7 @@ def _from_scatter(X: Floats, labels: Ints) -> dict[str, float]:
     )
     within, log_dets = np.zeros((d, d)), np.empty(k)
     for j in range(k):
-        scatter = (own := residuals[labels == j]).T @ own
+        scatter = (members := residuals[labels == j]).T @ members
         within += scatter
         log_dets[j] = _log_det(scatter / sizes[j])
     between = (offsets.T * sizes) @ offsets

@@ -28,11 +28,11 @@ def associate(scores: Floats, trait: Floats, given: Floats, subjects: Floats) ->
     if subjects.size:
         shares = (subjects / subjects.sum(axis=0)).T
         strata.append((shares @ scores.T, shares @ trait, shares @ given))
-    found = [(each, len(trait) / len(parts[0])) for parts in strata if (each := _test(*parts))]
-    if not found:
+    tests = [(each, len(trait) / len(parts[0])) for parts in strata if (each := _test(*parts))]
+    if not tests:
         return None
-    (effect, _, _), _ = max(found, key=lambda pair: round(pair[0][2] * pair[1], 9))
-    return Association(effect, simes(np.array([p for (_, p, _), _ in found])))
+    (effect, _, _), _ = max(tests, key=lambda pair: round(pair[0][2] * pair[1], 9))
+    return Association(effect, simes(np.array([p for (_, p, _), _ in tests])))
 
 
 def _test(scores: Floats, trait: Floats, given: Floats) -> tuple[Floats, Floats, float] | None:
@@ -46,8 +46,8 @@ def _test(scores: Floats, trait: Floats, given: Floats) -> tuple[Floats, Floats,
 
     def share(columns: Floats) -> Floats:
         totals = (columns**2).sum(axis=0)
-        found = ((axes.T @ columns) ** 2).sum(axis=0) / np.where(totals > 1e-18, totals, np.inf)
-        return np.asarray(np.minimum(found, 1))
+        explained = ((axes.T @ columns) ** 2).sum(axis=0) / np.where(totals > 1e-18, totals, np.inf)
+        return np.asarray(np.minimum(explained, 1))
 
     scores, trait = beyond(scores), beyond(trait)
     axes = basis(trait)
@@ -68,7 +68,9 @@ def _test(scores: Floats, trait: Floats, given: Floats) -> tuple[Floats, Floats,
 def _quantiles(columns: Floats) -> Floats:
     """Each value's place in its column, between 0 and 1. Equal values share one."""
     places = np.empty(columns.shape)
-    for own, column in zip(places.T, columns.round(9).T, strict=True):
+    for column_places, column in zip(places.T, columns.round(9).T, strict=True):
         ranked = np.sort(column)
-        own[:] = np.searchsorted(ranked, column, "left") + np.searchsorted(ranked, column, "right")
+        column_places[:] = np.searchsorted(ranked, column, "left") + np.searchsorted(
+            ranked, column, "right"
+        )
     return places / (2 * len(columns))

@@ -53,8 +53,8 @@ class Design:
         """Is some difference between conditions also one in the batches or covariates?"""
         if not self.nuisance.size:
             return False
-        own, other = basis(self.conditions), basis(self.nuisance)
-        return len(basis(np.hstack([own, other])).T) < len(own.T) + len(other.T)
+        conditions, other = basis(self.conditions), basis(self.nuisance)
+        return len(basis(np.hstack([conditions, other])).T) < len(conditions.T) + len(other.T)
 
     def fit(self, logs: Floats, gaps: Bools | None = None, *, null: bool = False) -> Fitted:
         """Least squares on each row's observed cells. A gap that they cannot predict stays."""

@@ -45,8 +45,8 @@ def find_dropout(logs: Floats, gaps: Bools, conditions: Floats) -> Dropout | Non
         return None
     means = observed_means(logs, gaps)
     # The other replicates show that the row was there to be found.
-    found = ((~gaps) @ conditions) @ conditions.T - ~gaps > 0
-    low, by_chance = means <= np.median(means), gaps & found
+    detectable = ((~gaps) @ conditions) @ conditions.T - ~gaps > 0
+    low, by_chance = means <= np.median(means), gaps & detectable
     if not any(
         x.sum() >= _FEWEST_GAPS and x[low].sum() >= _MOSTLY * x.sum() for x in (gaps, by_chance)
     ):
@@ -54,7 +54,7 @@ def find_dropout(logs: Floats, gaps: Bools, conditions: Floats) -> Dropout | Non
     edges = np.quantile(means, np.arange(1, _BANDS) / _BANDS)
     bands = np.searchsorted(edges, means)
     rates = [
-        (by_chance[bands == band].sum(axis=0) + 1) / (found[bands == band].sum(axis=0) + 1)
+        (by_chance[bands == band].sum(axis=0) + 1) / (detectable[bands == band].sum(axis=0) + 1)
         for band in range(_BANDS)
     ]
     return Dropout(float(np.quantile(logs[~gaps], 0.01)), edges, np.array(rates))

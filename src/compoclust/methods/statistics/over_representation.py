@@ -125,8 +125,13 @@ def representatives(graph: TermGraph, ranked: Ints, threshold: float = 0.7) -> I
         used = np.unique(lineage.indices)
         held = lineage[:, used].toarray() * information[used]
         shared = np.array([np.minimum(row, held).max(axis=1) for row in held])
-        own = information[ranked]
-        similarity = 2 * shared / np.maximum(np.add.outer(own, own), 1e-300) * -np.expm1(-shared)
+        ranked_information = information[ranked]
+        similarity = (
+            2
+            * shared
+            / np.maximum(np.add.outer(ranked_information, ranked_information), 1e-300)
+            * -np.expm1(-shared)
+        )
     else:
         genes = graph.genes[ranked].astype(np.int64)
         shared = (genes @ genes.T).toarray()

@@ -22,19 +22,19 @@ def coherence_p_values(directions: Floats, labels: Ints, levels: Floats, k: int)
     edges = np.quantile(levels, np.arange(1, _BANDS) / _BANDS)
     bands = np.searchsorted(edges, levels)
     in_bands = [np.flatnonzero(bands == band) for band in np.unique(bands)]
-    found, beaten = coherence(directions, labels, k), np.ones(k)
+    observed, beaten = coherence(directions, labels, k), np.ones(k)
     others = np.arange(len(labels))
     for _ in range(_DRAWS):
-        for own in in_bands:
-            others[own] = random.permutation(own)
-        beaten += _coherence(directions, others[rows], labels[rows], k) >= found - 1e-12
-    return np.where(np.isnan(found), np.nan, beaten / (_DRAWS + 1))
+        for in_band in in_bands:
+            others[in_band] = random.permutation(in_band)
+        beaten += _coherence(directions, others[rows], labels[rows], k) >= observed - 1e-12
+    return np.where(np.isnan(observed), np.nan, beaten / (_DRAWS + 1))
 
 
 def _coherence(directions: Floats, rows: Ints, labels: Ints, k: int) -> Floats:
     from scipy import sparse  # here, since every job of `assign` imports this module
 
     members = sparse.csr_array((np.ones(len(rows)), (labels, rows)), (k, len(directions)))
-    sizes, own = np.bincount(labels, minlength=k), members @ directions.any(axis=1)
+    sizes, not_flat = np.bincount(labels, minlength=k), members @ directions.any(axis=1)
     pairs = np.where(sizes > 1, sizes * (sizes - 1), np.nan)
-    return np.asarray((((members @ directions) ** 2).sum(axis=1) - own) / pairs)
+    return np.asarray((((members @ directions) ** 2).sum(axis=1) - not_flat) / pairs)

@@ -35,10 +35,10 @@ def supported_k(ks: Ints, explained: Floats, min_gain: float) -> int:
 def nearest(points: Floats, centers: Floats, present: Ints) -> Ints:
     """Among the clusters that are `present`. Of centres that coincide, the first wins."""
     origin = centers[present].mean(axis=0)
-    own = centers[present] - origin
+    centred = centers[present] - origin
     # Rounded, so that the order of the sums cannot decide a tie.
-    unit = float((own**2).sum(axis=1).max()) or 1.0
-    closeness = ((points - origin) @ own.T - (own**2).sum(axis=1) / 2) / unit
+    unit = float((centred**2).sum(axis=1).max()) or 1.0
+    closeness = ((points - origin) @ centred.T - (centred**2).sum(axis=1) / 2) / unit
     return np.asarray(present[closeness.round(9).argmax(axis=1)])
 
 

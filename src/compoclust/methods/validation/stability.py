@@ -53,7 +53,7 @@ def stability(model: Model, data: Data, fit: Fit, options: Options, refits: int)
     with warnings.catch_warnings(), ThreadPoolExecutor(options.threads) as pool:
         # A resample of a small table may have fewer distinct rows than K.
         warnings.filterwarnings("ignore", "X has only")
-        found = pool.map(overlaps, range(refits))
-        scores = np.array([next(found) for _ in counted(range(refits))]).reshape(refits, fit.k)
+        by_refit = pool.map(overlaps, range(refits))
+        scores = np.array([next(by_refit) for _ in counted(range(refits))]).reshape(refits, fit.k)
     seen = np.isfinite(scores).sum(axis=0)
     return np.asarray(np.nansum(scores, axis=0) / np.where(seen > 0, seen, np.nan))

@@ -22,8 +22,8 @@ def choice_blocks(outcome: Outcome, noun: str) -> list[Block]:
     if outcome.decision.assigned is not None:  # no K was swept
         return [Text(modules.choice(outcome))]
     choice, k = outcome.choice, outcome.fit.k
-    own = columns_of([row for row in choice.rows if row.get("alpha") == choice.chosen.alpha])
-    ks, sse = np.array(own["k"]), np.array(own["sse"])
+    curve = columns_of([row for row in choice.rows if row.get("alpha") == choice.chosen.alpha])
+    ks, sse = np.array(curve["k"]), np.array(curve["sse"])
     first: list[Block] = [_gain(outcome, outcome.gain)] if outcome.gain else []
     folded: list[Block] = []
     if choice.kappa is None:
@@ -44,7 +44,7 @@ def choice_blocks(outcome: Outcome, noun: str) -> list[Block]:
             if name == "gap"
             else f"{'Lower' if _lower_wins(name) else 'Higher'} is better."
         )
-        values = _choosable(own, name)
+        values = _choosable(curve, name)
         rule += " Gaps could not be chosen." if None in values else ""
         first.append(_curve("criterion", f"The criterion: {name}", rule, ks, values, name, k))
     if len({row.get("alpha") for row in choice.rows}) > 1:
@@ -66,7 +66,7 @@ def _advice(outcome: Outcome) -> str:
     tried = {fit.k for fit in outcome.fits_by_k() if fit.k >= outcome.settings.k_min} - {k}
     if not tried:
         return f"{start}No other K was fitted."
-    other = min(sorted(tried), key=lambda own: abs(own - (supported or k)))
+    other = min(sorted(tried), key=lambda tried_k: abs(tried_k - (supported or k)))
     return (
         f"{start}For another K, repeat the command with `--set selection={other}` (or any K "
         "tried). Nothing is clustered again."
@@ -200,7 +200,7 @@ def _successive(ks: Ints, shape: Floats, sse: Floats, k: int) -> Figure:
 
 def _jump(ks: Ints, shape: Floats, sse: Floats) -> Figure:
     kappas, path = slope.jump_path(shape, sse)
-    found = slope.djump(ks, shape, sse)
+    jump = slope.djump(ks, shape, sse)
     positive = kappas[kappas > 0] if kappas.any() else np.ones(1)
     kappas = np.append(np.maximum(kappas, positive.min() / 1.5), positive.max() * 1.5)
     x = number(
@@ -211,19 +211,19 @@ def _jump(ks: Ints, shape: Floats, sse: Floats) -> Figure:
         **layer({"type": "line", "interpolate": "step-after"}, x=x, y=whole("k", "K selected")),
     }
     caption = (
-        f"A second opinion. The largest fall in √K (dashed) gives K = {found.k}, though this "
+        f"A second opinion. The largest fall in √K (dashed) gives K = {jump.k}, though this "
         "method is easily swayed."
     )
     return Figure(
         "dimension_jump",
         "The dimension jump",
         caption,
-        {"layer": [steps, marked("x", max(found.kappa, kappas[0]))], **vega.SMALL},
+        {"layer": [steps, marked("x", max(jump.kappa, kappas[0]))], **vega.SMALL},
     )
 
 
-def _by_k_max(found: list[tuple[int, int, int, int]]) -> Figure:
-    k_max, k, low, high = zip(*found, strict=True)
+def _by_k_max(choices: list[tuple[int, int, int, int]]) -> Figure:
+    k_max, k, low, high = zip(*choices, strict=True)
     x = whole("k_max", "Largest K tried (k_max)")
     layers = [
         layer(

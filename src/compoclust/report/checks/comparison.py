@@ -161,7 +161,7 @@ def contingency_figures(
         if not table.any():
             continue
         place = table.argmax(axis=0)  # each goes under its main source, which makes a diagonal
-        own, theirs = np.nonzero(table)
+        ours, theirs = np.nonzero(table)
         cells = layer(
             "rect",
             x=category(
@@ -174,13 +174,13 @@ def contingency_figures(
             color=number("share", "Share of row", scale={"range": vega.BLUES, "domain": [0, 1]}),
             tooltip=tips(own="Here", theirs="There", count=noun.capitalize()),
         )
-        counts = table[own, theirs]
+        counts = table[ours, theirs]
         spec = {
             **data(
-                own=own + 1,
+                own=ours + 1,
                 theirs=theirs + 1,
                 count=counts,
-                share=(counts / table.sum(axis=1)[own]).round(3),
+                share=(counts / table.sum(axis=1)[ours]).round(3),
             ),
             **cells,
             "width": 360,
@@ -275,8 +275,8 @@ def _lay_out(fits: list[Fit]) -> tuple[list[Floats], list[tuple[float, ...]]]:
     places: list[Floats] = [np.arange(fits[0].k, dtype=np.float64)]
     # Going down, order each row by where its members came from, so that few lines cross.
     for above, below in pairwise(fits):
-        found = contingency(above.labels, below.labels)
-        table = np.pad(found, ((0, above.k - len(found)), (0, below.k - found.shape[1])))
+        shared = contingency(above.labels, below.labels)
+        table = np.pad(shared, ((0, above.k - len(shared)), (0, below.k - shared.shape[1])))
         origin = places[-1] @ table / np.maximum(table.sum(axis=0), 1)
         places.append(np.argsort(np.argsort(origin, kind="stable")).astype(np.float64))
         tables.append(table)

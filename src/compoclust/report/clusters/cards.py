@@ -88,30 +88,32 @@ def clusters_data(
 ) -> list[dict[str, Any]]:
     axis, clusters = cluster_profiles.curves.axis, []
     short = shortened(axis.names)
-    for own in cluster_profiles.clusters:
-        rows, at = outcome.profiles.rows[own.members].tolist(), own.members
-        ids, found = [table.ids[row] for row in rows], terms.get(own.number, [])
-        listed = found[:_MOST_TERMS]
-        if own.number in headings and headings[own.number] not in listed:
-            listed.append(headings[own.number])
+    for cluster in cluster_profiles.clusters:
+        rows, at = outcome.profiles.rows[cluster.members].tolist(), cluster.members
+        ids, enriched = [table.ids[row] for row in rows], terms.get(cluster.number, [])
+        listed = enriched[:_MOST_TERMS]
+        if cluster.number in headings and headings[cluster.number] not in listed:
+            listed.append(headings[cluster.number])
         colors = level_colors(outcome, cluster_profiles.levels[evenly(at, _COLOR_ROWS)])
         second = _percent(cluster_profiles.runner_up_probability[at])
         clusters.append(
             {
-                "number": own.number,
+                "number": cluster.number,
                 "size": counted(len(rows), noun),
-                "score": "" if own.reproducibility is None else _floored(own.reproducibility),
-                "weak": own.weak,
-                "reproduced": (own.reproducibility or 0) >= REPRODUCED,
-                "flat": own.flat,
+                "score": ""
+                if cluster.reproducibility is None
+                else _floored(cluster.reproducibility),
+                "weak": cluster.weak,
+                "reproduced": (cluster.reproducibility or 0) >= REPRODUCED,
+                "flat": cluster.flat,
                 **(
-                    datasets.pattern(outcome, own.number - 1, noun)
+                    datasets.pattern(outcome, cluster.number - 1, noun)
                     if axis.sets
-                    else _pattern(outcome, own, axis.names, short)
+                    else _pattern(outcome, cluster, axis.names, short)
                 ),
-                "trust": _trust(outcome, own, noun),
-                "doubt": _doubt(outcome, cluster_profiles, own, noun),
-                **_lines(own),
+                "trust": _trust(outcome, cluster, noun),
+                "doubt": _doubt(outcome, cluster_profiles, cluster, noun),
+                **_lines(cluster),
                 "palette": {
                     "low": colors.low,
                     "high": colors.high,
@@ -121,28 +123,31 @@ def clusters_data(
                 "membership": vega.plain(np.rint(100 * outcome.scores.membership[at]) + 0),
                 "probability": _percent(outcome.probability[at]),
                 "support": []
-                if own.reproducibility is None
+                if cluster.reproducibility is None
                 else _percent(outcome.evidence.support[at]),
                 "runnerUp": np.where(second, cluster_profiles.runner_up[at], 0).tolist(),
                 "runnerUpProbability": second,
                 "highlighted": [
-                    {"label": row.label, "mean": vega.plain(row.mean)} for row in own.highlighted
+                    {"label": row.label, "mean": vega.plain(row.mean)}
+                    for row in cluster.highlighted
                 ],
                 "typical": 3 * _names_typical(outcome, axis),
-                "heading": headings[own.number].name if own.number in headings else "",
-                "termCount": len(found),
+                "heading": headings[cluster.number].name if cluster.number in headings else "",
+                "termCount": len(enriched),
                 "terms": [_term(term, ids) for term in listed],
             }
         )
     return clusters
 
 
-def _lines(own: ClusterProfile) -> dict[str, list[float | None]]:
+def _lines(cluster: ClusterProfile) -> dict[str, list[float | None]]:
     """To a thousandth of their range. If each sample is a point, the mean has the dots too."""
-    lines = {"mean": own.mean, "low": own.low, "high": own.high}
-    if len(own.by_sample) > len(own.mean):
-        lines["dots"] = own.by_sample
-    span = float(np.nanmax(own.high) - np.nanmin(own.low) or np.nanmax(np.abs(own.mean)) or 1)
+    lines = {"mean": cluster.mean, "low": cluster.low, "high": cluster.high}
+    if len(cluster.by_sample) > len(cluster.mean):
+        lines["dots"] = cluster.by_sample
+    span = float(
+        np.nanmax(cluster.high) - np.nanmin(cluster.low) or np.nanmax(np.abs(cluster.mean)) or 1
+    )
     digits = 3 - math.floor(math.log10(span))
     return {key: vega.plain(values.round(digits), 12) for key, values in lines.items()}
 
@@ -161,32 +166,32 @@ def _term(term: Term, ids: list[str]) -> dict[str, Any]:
 
 
 def _pattern(
-    outcome: Outcome, own: ClusterProfile, names: list[str], short: list[str]
+    outcome: Outcome, cluster: ClusterProfile, names: list[str], short: list[str]
 ) -> dict[str, str]:
     """In brief for the card, and in full."""
-    span, top, bottom = float(np.ptp(own.mean)), own.mean.argmax(), own.mean.argmin()
+    span, top, bottom = float(np.ptp(cluster.mean)), cluster.mean.argmax(), cluster.mean.argmin()
     size = f"a range of {span:.3g}"
     if logs := outcome.settings.input_type != "values":
-        size = f"{2**span:,.{2 if own.flat else 1 if span < 3.3 else 0}f}-fold"
+        size = f"{2**span:,.{2 if cluster.flat else 1 if span < 3.3 else 0}f}-fold"
     brief = f"{f'{size}, highest' if logs else 'Highest'} in {short[top]}"
     pattern = f"Highest in {names[top]} and lowest in {names[bottom]}: {size}."
-    if own.flat:
+    if cluster.flat:
         brief, pattern = "Flat", f"Flat: its mean profile spans only {size}."
-    if own.erratic:
-        brief = "Flat; replicates differ" if own.flat else "Replicates differ"
+    if cluster.erratic:
+        brief = "Flat; replicates differ" if cluster.flat else "Replicates differ"
         pattern += " Its replicates differ far more than its conditions."
     return {"brief": brief, "pattern": pattern}
 
 
-def _trust(outcome: Outcome, own: ClusterProfile, noun: str) -> str:
+def _trust(outcome: Outcome, cluster: ClusterProfile, noun: str) -> str:
     if obstacle := outcome.evidence.obstacle:
         return f"It was not checked against noise, as {obstacle}."
-    if np.isnan(outcome.evidence.reproducibility[own.number - 1]):
+    if np.isnan(outcome.evidence.reproducibility[cluster.number - 1]):
         return "It was not checked, as it stands out only where there are no replicates."
-    if own.reproducibility is None:
+    if cluster.reproducibility is None:
         return f"It is the only cluster, so its {noun} need not share a pattern."
-    score = f"(reproducibility {_floored(own.reproducibility)})"
-    return wording_of(outcome).trust(own, score, noun)
+    score = f"(reproducibility {_floored(cluster.reproducibility)})"
+    return wording_of(outcome).trust(cluster, score, noun)
 
 
 def _floored(score: float) -> str:
@@ -195,10 +200,10 @@ def _floored(score: float) -> str:
 
 
 def _doubt(
-    outcome: Outcome, cluster_profiles: ClusterProfiles, own: ClusterProfile, noun: str
+    outcome: Outcome, cluster_profiles: ClusterProfiles, cluster: ClusterProfile, noun: str
 ) -> str:
-    if not (count := int(cluster_profiles.outranked[own.members].sum())):
+    if not (count := int(cluster_profiles.outranked[cluster.members].sum())):
         return ""
-    unlikely = int((outcome.probability[own.members] < 0.005).sum())
+    unlikely = int((outcome.probability[cluster.members] < 0.005).sum())
     zero = f", and for {unlikely:,} the probability here is 0.00" if unlikely else ""
     return f"For {counted(count, noun)}, the runner-up has the higher probability{zero}."

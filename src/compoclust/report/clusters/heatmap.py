@@ -52,7 +52,7 @@ def rows_heatmap(
     if unordered:
         place = np.argsort(_by_likeness(cluster_profiles.curves.mean))
         order = np.argsort(place[axis.of_sample], kind="stable")
-    sizes = np.array([len(own.members) for own in clusters])
+    sizes = np.array([len(cluster.members) for cluster in clusters])
     least, gap = (_LINE, _GAP) if len(clusters) <= 30 else (_LINE - 3, _GAP - 1)
     heights = np.maximum(_HEIGHT * sizes / sizes.sum(), least).round()
     tops = np.cumsum(heights + gap) - heights - gap
@@ -60,11 +60,11 @@ def rows_heatmap(
 
     columns = evenly(order, _MOST_COLUMNS)
     share = cells / (sizes.sum() * len(columns))
-    drawn = [_drawn_ranks(own, share) for own in clusters]
+    drawn = [_drawn_ranks(cluster, share) for cluster in clusters]
     named = [
         (row.label, top + height * (np.searchsorted(ranks, row.rank) + 0.5) / len(ranks))
-        for own, ranks, top, height in zip(clusters, drawn, tops, heights, strict=True)
-        for row in own.highlighted
+        for cluster, ranks, top, height in zip(clusters, drawn, tops, heights, strict=True)
+        for row in cluster.highlighted
     ]
     names = cut_to_fit([name for name, _ in named[: int(bottom // _LINE)]], _NAMES, whole=True)
     for_names = max((_LEADER + 4 + text_width(name, FONT) for name in names), default=0)
@@ -73,16 +73,16 @@ def rows_heatmap(
 
     # The colours suit what the eye sees, in which small clusters weigh more than their share.
     seen = [
-        np.resize(evenly(own.members, int(n)), int(n))
-        for own, n in zip(clusters, heights, strict=True)
+        np.resize(evenly(cluster.members, int(n)), int(n))
+        for cluster, n in zip(clusters, heights, strict=True)
     ]
     colors = level_colors(outcome, cluster_profiles.levels[np.concatenate(seen)])
     urls = [
-        colors.image(cluster_profiles.levels[np.ix_(own.members[ranks], columns)])
-        for own, ranks in zip(clusters, drawn, strict=True)
+        colors.image(cluster_profiles.levels[np.ix_(cluster.members[ranks], columns)])
+        for cluster, ranks in zip(clusters, drawn, strict=True)
     ]
-    inks = [FAINT if own.weak else vega.INK for own in clusters]
-    numbers = [f"{own.number}{'†' * own.weak}" for own in clusters]
+    inks = [FAINT if cluster.weak else vega.INK for cluster in clusters]
+    numbers = [f"{cluster.number}{'†' * cluster.weak}" for cluster in clusters]
     layers = [
         images(urls, width, tops, tops + heights),
         marks({"type": "rect", "aria": False}, x=-6, x2=-3, y=tops, y2=tops + heights, color=inks),
@@ -110,8 +110,10 @@ def rows_heatmap(
     layers.append(colors.key(cluster_profiles.curves.title, titleLimit=width, **key))
     beside = [
         (middle + (at - (len(lines) - 1) / 2) * _LINE, line, ink)
-        for own, middle, height, ink in zip(clusters, middles, heights, inks, strict=True)
-        for lines in [_term_lines(terms.get(own.number, []), max(int((height + gap) // _LINE), 1))]
+        for cluster, middle, height, ink in zip(clusters, middles, heights, inks, strict=True)
+        for lines in [
+            _term_lines(terms.get(cluster.number, []), max(int((height + gap) // _LINE), 1))
+        ]
         for at, line in enumerate(lines)
     ]
     if beside:
@@ -169,19 +171,19 @@ def _datasets(table: Table, axis: Axis, order: Ints, width: int, bottom: float) 
     ]
 
 
-def _drawn_ranks(own: ClusterProfile, share: float) -> Ints:
-    ranks = evenly(np.arange(len(own.members)), int(np.ceil(share * len(own.members))))
-    return np.union1d(ranks, np.array([row.rank for row in own.highlighted], dtype=np.intp))
+def _drawn_ranks(cluster: ClusterProfile, share: float) -> Ints:
+    ranks = evenly(np.arange(len(cluster.members)), int(np.ceil(share * len(cluster.members))))
+    return np.union1d(ranks, np.array([row.rank for row in cluster.highlighted], dtype=np.intp))
 
 
 def _term_lines(terms: list[Term], room: int) -> list[str]:
     """The first term, and as many more as fit whole in so many lines."""
     lines: list[str] = []
     for term in terms[:_MOST_TERMS]:
-        own = wrapped(term.name, _TERMS - 10, 2 if lines else min(room, 2))
-        if len(lines) + len(own) > room:
+        term_lines = wrapped(term.name, _TERMS - 10, 2 if lines else min(room, 2))
+        if len(lines) + len(term_lines) > room:
             break
-        lines += [*own[:1], *(f"… {rest}" for rest in own[1:])]
+        lines += [*term_lines[:1], *(f"… {rest}" for rest in term_lines[1:])]
     return lines
 
 

@@ -9,18 +9,18 @@ from compoclust.results.drawing.profile_grid import Panel, profile_grid
 
 
 def profiles_figure(
-    found: ClusterProfiles, headings: Mapping[int, Term], caption: str, remarks: list[str]
+    profiles: ClusterProfiles, headings: Mapping[int, Term], caption: str, remarks: list[str]
 ) -> Figure:
     """`caption` says what the lines are, and `remarks` which rows could not be highlighted."""
     panels = [
         Panel(
-            own.number,
-            len(own.members),
-            own.weak,
-            headings[own.number].name if own.number in headings else "",
-            [(row.label, row.mean) for row in own.highlighted],
+            cluster.number,
+            len(cluster.members),
+            cluster.weak,
+            headings[cluster.number].name if cluster.number in headings else "",
+            [(row.label, row.mean) for row in cluster.highlighted],
         )
-        for own in found.clusters
+        for cluster in profiles.clusters
     ]
     notes = {
         "Each panel has its own scale.": len(panels) > 1,
@@ -29,5 +29,5 @@ def profiles_figure(
         "† marks a cluster that is not reproduced.": any(panel.weak for panel in panels),
     }
     caption = " ".join([caption, *(note for note in notes if notes[note]), *remarks])
-    spec = profile_grid(found.curves, panels)
+    spec = profile_grid(profiles.curves, panels)
     return Figure("cluster_profiles", "The clusters' profiles", caption, spec)

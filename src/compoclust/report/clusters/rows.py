@@ -34,14 +34,14 @@ class RowStore:
             self._axes.append(axis)
         self._favourites += favourites
         s, factors = outcome.settings, outcome.profiles.size_factors
-        own = (
+        level_settings = (
             s.pseudocount,
             s.reference,
             s.uses_conditions,
             bool(s.datasets) and (repr(s.datasets), s.min_mean),
             *outcome.profiles.experiment.weights,
         )
-        key = (factors.tobytes(), s.input_type == "values" and s.transform, *own)
+        key = (factors.tobytes(), s.input_type == "values" and s.transform, *level_settings)
         self._kinds.setdefault(key, outcome)
         self._clustered[outcome.profiles.rows] = True
         return {"levels": list(self._kinds).index(key), "axis": self._axes.index(axis)}

@@ -28,8 +28,8 @@ def terms_blocks(enriched: Enriched, terms: list[Term], k: int, noun: str) -> li
             "p": term.p_value,
             "q": term.q_value,
         }
-        for own in best.values()
-        for term in own[:_LISTED]
+        for of_cluster in best.values()
+        for term in of_cluster[:_LISTED]
     ]
     caption = (
         f"Up to {_LISTED} terms a cluster with {RULE} ({enriched.algorithm}), leaving out those "
@@ -46,7 +46,7 @@ def terms_blocks(enriched: Enriched, terms: list[Term], k: int, noun: str) -> li
 def _dot_plot(terms: list[Term], best: dict[int, list[Term]], k: int, noun: str) -> Figure:
     each = int(np.clip(_DOT_ROWS // len(best), 1, _MOST_DOTTED))
     # Two terms may share a name, so the rows are told apart by number.
-    names = {term.term: term.name for own in best.values() for term in own[:each]}
+    names = {term.term: term.name for of_cluster in best.values() for term in of_cluster[:each]}
     place = {key: at for at, key in enumerate(names)}
     dots = [term for term in terms if term.term in place]
     strength = -np.log10(np.maximum([term.q_value for term in dots], 1e-300))

@@ -30,7 +30,7 @@ def traits_blocks(
     figure = _heatmap(outcome, clusters, headings)
     if {trait.name for trait in traits} <= _on_cards(table, outcome):
         return [Fold("The clusters against the conditions", [figure])]
-    related = sum(any(x.q_value[own.number - 1] < _FDR for x in traits) for own in clusters)
+    related = sum(any(x.q_value[cluster.number - 1] < _FDR for x in traits) for cluster in clusters)
     return [
         Text(f"{related} of the {len(clusters)} clusters follow a trait at q < {_FDR}."),
         figure,
@@ -52,8 +52,12 @@ def traits_data(table: Table, outcome: Outcome, clusters: list[dict[str, Any]]) 
         news = [traits[at] for at in best if traits[at].name not in known]
         cluster["trait"] = _brief(news[0], j) if news else ""
     shown = [
-        {"name": own.name, "levels": forms(own.levels), "values": vega.plain(own.values, 10)}
-        for own in (traits[at] for at in used)
+        {
+            "name": shown_trait.name,
+            "levels": forms(shown_trait.levels),
+            "values": vega.plain(shown_trait.values, 10),
+        }
+        for shown_trait in (traits[at] for at in used)
     ]
     return {"traits": shown, "hasTraits": any(trait.name not in known for trait in traits)}
 
@@ -107,7 +111,7 @@ def _label(trait: Trait, room: float) -> str:
 def _heatmap(
     outcome: Outcome, clusters: list[ClusterProfile], headings: Mapping[int, Term]
 ) -> Figure:
-    every, js = outcome.traits.traits, [own.number - 1 for own in clusters]
+    every, js = outcome.traits.traits, [cluster.number - 1 for cluster in clusters]
     least = [np.nan_to_num(trait.p_value[js], nan=2).min() for trait in every]
     traits = [every[at] for at in np.sort(np.argsort(least, kind="stable")[:_MOST_SHOWN])]
     step = 18 if len(js) <= 30 else 13
@@ -125,9 +129,9 @@ def _heatmap(
         if cells:
             layers += _cells(cells, cell, step, colors, title)
     text = {"type": "text", "fontSize": FONT, "align": "right"}
-    inks = [FAINT if own.weak else vega.INK for own in clusters]
-    numbers = [f"{own.number}{'†' * own.weak}" for own in clusters]
-    sizes = [f"{len(own.members):,}" for own in clusters]
+    inks = [FAINT if cluster.weak else vega.INK for cluster in clusters]
+    numbers = [f"{cluster.number}{'†' * cluster.weak}" for cluster in clusters]
+    sizes = [f"{len(cluster.members):,}" for cluster in clusters]
     labels = [_label(trait, 220) for trait in traits]
     level = all(text_width(label, FONT) < cell - 2 for label in labels)
     above = text | ({"align": "center"} if level else {"angle": 270, "align": "left"})
@@ -149,7 +153,7 @@ def _heatmap(
         ),
         f"* marks q < {_FDR}, over the whole table.": min(least) <= 1,
         "‡ marks a trait that had a say in the clusters, and so is not tested.": max(least) > 1,
-        "† marks a cluster that is not reproduced.": any(own.weak for own in clusters),
+        "† marks a cluster that is not reproduced.": any(cluster.weak for cluster in clusters),
         f"These are the best {len(traits)} of the {len(every):,} traits in traits.tsv.": (
             len(traits) < len(every)
         ),
@@ -168,7 +172,7 @@ def _cells(
     cells: list[tuple[int, int, Trait, int]], width: int, height: int, colors: Colors, title: str
 ) -> list[vega.Spec]:
     """Each is its left, its top, a trait and a cluster."""
-    x, y = np.array([own[:2] for own in cells]).T
+    x, y = np.array([cell[:2] for cell in cells]).T
     effects = np.array([trait.effect[j] for *_, trait, j in cells])
     tips = [f"Cluster {j + 1}. {_about(trait, j)}" for *_, trait, j in cells]
     texts = [

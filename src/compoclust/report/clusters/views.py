@@ -60,8 +60,11 @@ def cluster_blocks(
         if course:  # its points may pool neighbouring times
             column_of = {name: at for at, name in enumerate(columns)}
             # A reference has no column, as its ratio to itself is zero.
-            own = [column_of.get(name, -1) for name in compared_groups(table)]
-            values, columns = axis.means(np.pad(values, ((0, 0), (0, 1)))[:, own]), axis.names
+            sample_columns = [column_of.get(name, -1) for name in compared_groups(table)]
+            values, columns = (
+                axis.means(np.pad(values, ((0, 0), (0, 1)))[:, sample_columns]),
+                axis.names,
+            )
         y_title = _value_title(outcome)
         spec = small_multiples(values, fit.labels, columns, titles, y_title, lines, course)
         blocks.append(

@@ -102,7 +102,7 @@ def _evidence(outcome: Outcome, noun: str) -> Iterator[str]:
     if outcome.evidence.obstacle:
         yield f"The clusters were not checked against noise, as {outcome.evidence.obstacle}."
     else:
-        found = (
+        supported = (
             f"K = {outcome.k_supported}, which explained {outcome.explained:.0%} of the variation "
             "shared by the halves"
             if outcome.k_supported != 1
@@ -116,7 +116,7 @@ def _evidence(outcome: Outcome, noun: str) -> Iterator[str]:
         whole = ", with every subject kept whole" * bool(outcome.profiles.experiment.subjects)
         yield (
             f"As a check against noise, {halves}{whole}, and "
-            f"k-means clusters of one half were scored on the other; this supported {found}."
+            f"k-means clusters of one half were scored on the other; this supported {supported}."
         )
     if k > 1 and not outcome.evidence.obstacle:
         yield (

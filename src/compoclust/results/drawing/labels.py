@@ -20,25 +20,30 @@ def forms(names: Sequence[str]) -> list[list[str]]:
     words = [_WORD.findall(name) or [name] for name in names]
     spare = min(map(len, words)) - 1
     start = min(_shared(words), spare)
-    end = min(_shared([own[::-1] for own in words]), spare - start)
-    cores = [own[start : len(own) - end] for own in words]
+    end = min(_shared([pieces[::-1] for pieces in words]), spare - start)
+    cores = [pieces[start : len(pieces) - end] for pieces in words]
     if len(set(map(len, cores))) == 1:
         differ = [len(set(column)) > 1 for column in zip(*cores, strict=True)]
-        cores = [list(compress(own, differ)) for own in cores]
+        cores = [list(compress(pieces, differ)) for pieces in cores]
     # At first the last shared word stays, as "day 3" says more than "3".
-    kept = [own[max(start - 1, 0) : len(own) - end] for own in words]
+    kept = [pieces[max(start - 1, 0) : len(pieces) - end] for pieces in words]
     loose = " _.,:(" + "-" * bool(end)
-    found = [list(names), *(["".join(own).rstrip(loose) for own in x] for x in (kept, cores))]
-    if (letters := min(_shared(found[-1]), min(map(len, found[-1])) - 1)) > 2:
-        found.append([f"…{name[letters:]}" for name in found[-1]])
-    distinct = (tuple(x) for x in found if x is found[0] or _as_distinct(x, names))
+    candidates = [
+        list(names),
+        *(["".join(pieces).rstrip(loose) for pieces in x] for x in (kept, cores)),
+    ]
+    if (letters := min(_shared(candidates[-1]), min(map(len, candidates[-1])) - 1)) > 2:
+        candidates.append([f"…{name[letters:]}" for name in candidates[-1]])
+    distinct = (tuple(x) for x in candidates if x is candidates[0] or _as_distinct(x, names))
     return list(map(list, dict.fromkeys(distinct)))
 
 
 def shortened(names: Sequence[str], most: int = 16) -> list[str]:
     """The fullest form that has at most so many letters, or else the shortest."""
-    found = forms(names)
-    return next((form for form in found if max(map(len, form), default=0) <= most), found[-1])
+    candidates = forms(names)
+    return next(
+        (form for form in candidates if max(map(len, form), default=0) <= most), candidates[-1]
+    )
 
 
 def cut_to_fit(names: Sequence[str], room: float, whole: bool = False) -> list[str]:
@@ -48,15 +53,15 @@ def cut_to_fit(names: Sequence[str], room: float, whole: bool = False) -> list[s
     def fits(name: str) -> bool:
         return text_width(name, FONT) <= room
 
-    found = [list(names)] if whole else forms(names)
+    candidates = [list(names)] if whole else forms(names)
     return [
         next(filter(fits, (elided(name, most) for most in range(min(len(name), 80), 2, -1))), name)
-        for name in next((form for form in found if all(map(fits, form))), found[-1])
+        for name in next((form for form in candidates if all(map(fits, form))), candidates[-1])
     ]
 
 
 def _shared(sequences: Sequence[Sequence[str]]) -> int:
-    return len(list(takewhile(lambda own: len(set(own)) == 1, zip(*sequences, strict=False))))
+    return len(list(takewhile(lambda items: len(set(items)) == 1, zip(*sequences, strict=False))))
 
 
 def _as_distinct(short: Sequence[str], names: Sequence[str]) -> bool:

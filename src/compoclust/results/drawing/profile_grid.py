@@ -57,7 +57,7 @@ class _Sheet:
 
     def finished(self) -> list[Spec]:
         layers, order = [], list(_STYLES)
-        for kind, key in sorted(self.layers, key=lambda own: order.index(own[0])):
+        for kind, key in sorted(self.layers, key=lambda layer_key: order.index(layer_key[0])):
             style, items = self.layers[kind, key]
             columns = defaultdict[str, list[Any]](list)
             for at, item in enumerate(items):
@@ -125,8 +125,8 @@ class _Box:
 
 def _range(curves: Curves, at: int, panel: Panel) -> tuple[float, float]:
     """Log ratios get at least ±0.5, so that what is nearly flat looks it."""
-    own = [curves.low[at], curves.mean[at], curves.high[at], *(row for _, row in panel.rows)]
-    values = np.append(own, [-0.5, 0.5] * curves.logs)
+    drawn = [curves.low[at], curves.mean[at], curves.high[at], *(row for _, row in panel.rows)]
+    values = np.append(drawn, [-0.5, 0.5] * curves.logs)
     values = values[np.isfinite(values)]
     margin = 0.05 * float(np.ptp(values)) or abs(float(values[0])) or 1
     return float(values.min()) - margin, float(values.max()) + margin
@@ -209,29 +209,29 @@ def _draw(
         x = float(box.x([(end + start) / 2])[0])
         sheet.rule(x, box.top, x, bottom)
     for line in range(len(axis.lines) or 1):
-        own = np.flatnonzero(np.equal(axis.line_of, line))
-        if np.isnan(curves.mean[at, own[0]]):  # its data set has none of the rows
+        points = np.flatnonzero(np.equal(axis.line_of, line))
+        if np.isnan(curves.mean[at, points[0]]):  # its data set has none of the rows
             continue
-        own = own[np.argsort(np.take(axis.places, own))]
-        xs, (color, dash) = box.x(np.take(axis.places, own)), _line_style(line)
+        points = points[np.argsort(np.take(axis.places, points))]
+        xs, (color, dash) = box.x(np.take(axis.places, points)), _line_style(line)
         if ranked:  # a sorted line needs no more points than the panel has pixels
-            steps = evenly(own, int(box.width))
-            own, xs = np.argsort(curves.mean[at], kind="stable")[steps], xs[steps]
+            steps = evenly(points, int(box.width))
+            points, xs = np.argsort(curves.mean[at], kind="stable")[steps], xs[steps]
         color = FAINT if panel.weak and not axis.lines else color
-        low, mean, high = (box.y(x[at, own]) for x in (curves.low, curves.mean, curves.high))
+        low, mean, high = (box.y(x[at, points]) for x in (curves.low, curves.mean, curves.high))
         sheet.add("band", {}, x=xs, y=low, y2=high, color=color)
         thick = 0.7 if axis.crowded and not ranked else 1.8
         sheet.add("line", {"strokeWidth": thick} | dash, x=xs, y=mean, color=color)
-        if len(own) == 1:
+        if len(points) == 1:
             sheet.add("dot", {"size": 20, "filled": True}, x=xs, y=mean, color=color)
         for number, (_, levels) in enumerate(panel.rows):
-            if np.isnan(levels[own[0]]):
+            if np.isnan(levels[points[0]]):
                 continue
             ink, shape = _row_style(axis, number)
             ink = color if axis.lines else ink if number < MOST_NAMED else vega.GREY
-            ys, dots = box.y(levels[own]), evenly(np.arange(len(own)), _MOST_DOTS)
+            ys, dots = box.y(levels[points]), evenly(np.arange(len(points)), _MOST_DOTS)
             sheet.add("line", {"strokeWidth": 0.7} | dash, x=xs, y=ys, color=ink)
-            if number < MOST_NAMED and (len(own) <= _MOST_DOTS or axis.lines):
+            if number < MOST_NAMED and (len(points) <= _MOST_DOTS or axis.lines):
                 sheet.add("dot", shape | {"size": 12}, x=xs[dots], y=ys[dots], color=ink)
 
 

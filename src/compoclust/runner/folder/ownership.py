@@ -121,8 +121,8 @@ def _inside(name: str) -> bool:
 
 def _from_first_release(folder: Path) -> bool:
     """Which, as a module, kept no manifest."""
-    found = (_lines(path) for path in (folder / "results").glob("**/provenance.json"))
-    return any('"compoclust": "0.1.0"' in line for lines in found for line in lines)
+    records = (_lines(path) for path in (folder / "results").glob("**/provenance.json"))
+    return any('"compoclust": "0.1.0"' in line for lines in records for line in lines)
 
 
 def _lines(path: Path) -> list[str]:

@@ -35,10 +35,10 @@ def differs(path: Path, config: Config) -> bool:
 def read(path: Path) -> Config:
     """Empty if there is none to read."""
     try:
-        found = parse_yaml(path.read_text("utf-8"), path.name) if is_ours(path) else {}
+        saved = parse_yaml(path.read_text("utf-8"), path.name) if is_ours(path) else {}
     except (InputError, UnicodeError):
         return {}
-    return found if isinstance(found, dict) else {}
+    return saved if isinstance(saved, dict) else {}
 
 
 def _text(config: Config) -> str:

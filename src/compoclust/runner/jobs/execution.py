@@ -98,11 +98,11 @@ def _run(task: Task, job: Job, end_if_dead: Callable[[], None]) -> None:
         # Declared outputs go last, so that their presence means that the step is complete.
         for path in sorted(job.written, key=lambda path: path in job.outputs):
             job.written[path].replace(path)
-    warnings, found = (
+    warnings, further_sources = (
         [line.removeprefix(mark) for line in lines if line.startswith(mark)]
         for mark in ("warning: ", "source: ")
     )
-    sources = sources | receipts.checksums(found)
+    sources = sources | receipts.checksums(further_sources)
     receipts.write(
         task.job,
         receipts.Receipt(task.step, task.digest, sources, inputs, outputs, warnings, __version__),

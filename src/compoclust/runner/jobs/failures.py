@@ -35,10 +35,10 @@ def reason_in(log: Path, rule: str) -> str | None:
     text = log.read_text("utf-8", errors="replace") if log.is_file() else ""
     if not text or re.search(r"^\S+ \S+ done in ", text, re.MULTILINE):
         return None
-    if found := re.search(r"^\S+ \S+ error: (.*)", text, re.MULTILINE):
-        return found[1]
-    if found := re.search(r"^Fatal Python error: (.*)", text, re.MULTILINE):
-        return f"The step {rule} crashed ({found[1]}). Its log has the details."
+    if match := re.search(r"^\S+ \S+ error: (.*)", text, re.MULTILINE):
+        return match[1]
+    if match := re.search(r"^Fatal Python error: (.*)", text, re.MULTILINE):
+        return f"The step {rule} crashed ({match[1]}). Its log has the details."
     return f"The step {rule} {KILLED}"
 
 

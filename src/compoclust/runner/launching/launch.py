@@ -191,19 +191,19 @@ class Launch:
 
     def _failed_analyses(self, status: events.Status, known: dict[str, str]) -> dict[str, str]:
         """Raises InputError unless there are others to report on."""
-        found: dict[str, str] = {}
+        reasons: dict[str, str] = {}
         for log in sorted(status.failed.values()):
             rule, wildcard = events.job_of(log)
             if reason := reason_in(self._out / log, rule):
                 names = self._run.stages.needing(wildcard)
                 if len(names) in (0, len(self._run.analyses)):
                     raise InputError(reason)
-                found |= {name: reason for name in names if name not in known | found}
-        if not found:
+                reasons |= {name: reason for name in names if name not in known | reasons}
+        if not reasons:
             raise InputError(self._last_words(status))
-        if len(known | found) == len(self._run.analyses):
-            raise InputError(" ".join(failure_sentences(known | found)[:3]))
-        return found
+        if len(known | reasons) == len(self._run.analyses):
+            raise InputError(" ".join(failure_sentences(known | reasons)[:3]))
+        return reasons
 
     def _last_words(self, status: events.Status) -> str:
         """For a failure that no job's log explains."""
@@ -222,9 +222,9 @@ class Launch:
                 sys.stderr.write(content.decode(errors="replace"))
         elif status.total:
             # Under --verbose nothing was diverted, but Snakemake keeps a copy of its own.
-            own = sorted((self._out / ".snakemake/log").glob("*.log"))[-1:]
+            its_log = sorted((self._out / ".snakemake/log").glob("*.log"))[-1:]
             with suppress(OSError), replacing(self._out / SNAKEMAKE_LOG) as partial:
-                partial.write_bytes(content or b"".join(map(Path.read_bytes, own)))
+                partial.write_bytes(content or b"".join(map(Path.read_bytes, its_log)))
 
 
 @contextmanager

@@ -26,16 +26,16 @@ def inspect(words: Sequence[str]) -> Passed:
     # Short options can be joined, as in -ne, so all have to be known.
     parser.add_argument(*(f"-{x}" for x in "nkfFlSDvah"), action="store_true", dest="other")
     parser.add_argument(*(f"-{x}" for x in "scjdRPUOqwT"), nargs="*", dest="other")
-    found = parser.parse_known_args(words)[0]
-    remote = found.executor not in (None, "local", "dryrun", "touch")
-    elsewhere = remote or found.profile != "none"
+    parsed = parser.parse_known_args(words)[0]
+    remote = parsed.executor not in (None, "local", "dryrun", "touch")
+    elsewhere = remote or parsed.profile != "none"
     return Passed(
         words,
         elsewhere,
-        not (elsewhere or found.workflow_profile != "none" or os.environ.get("SNAKEMAKE_PROFILE")),
-        found.touch or found.executor == "touch",
-        found.delete_all_output,
-        found.verbose or found.printshellcmds,
+        not (elsewhere or parsed.workflow_profile != "none" or os.environ.get("SNAKEMAKE_PROFILE")),
+        parsed.touch or parsed.executor == "touch",
+        parsed.delete_all_output,
+        parsed.verbose or parsed.printshellcmds,
     )
 
 
@@ -47,8 +47,8 @@ def take_settings(words: Sequence[str]) -> tuple[list[str], list[str], list[str]
     parser = _parser()
     parser.add_argument("--configfile", "--configfiles", nargs="+", action="extend", default=[])
     parser.add_argument("--config", "-C", nargs="*", action="extend", default=[])
-    found, rest = parser.parse_known_args(words)
-    return found.configfile, found.config, rest
+    parsed, rest = parser.parse_known_args(words)
+    return parsed.configfile, parsed.config, rest
 
 
 def _parser() -> argparse.ArgumentParser:

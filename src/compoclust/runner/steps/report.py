@@ -41,9 +41,9 @@ def page(job: Job) -> None:
 
 def figures(job: Job) -> None:
     output, captions = job.undeclared(), []
-    found = list(figures_of(_build(job)))
-    images = images_of([figure for _, figure in found], job.threads)
-    for (analysis, figure), files in zip(found, images, strict=True):
+    drawn = list(figures_of(_build(job)))
+    images = images_of([figure for _, figure in drawn], job.threads)
+    for (analysis, figure), files in zip(drawn, images, strict=True):
         stem = f"{analysis or 'comparison'}/{figure.name}"
         for ending, content in files.items():
             output(f"{stem}.{ending}").write_bytes(content)
