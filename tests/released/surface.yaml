@@ -64,7 +64,7 @@ columns:
   models/analyses/sqrt__model-spherical/traits.tsv: [cluster, trait, effect, p_value, q_value, highest]
   models/consistency.tsv: [id, analyses, consistency]
   models/results.xlsx/centers: [analysis, cluster, size, squared_error, profile_error, stability, mean_probability, root_1, root_2, root_3, stem_1, stem_2, stem_3, leaf_1, leaf_2, leaf_3, flower_1, flower_2, flower_3]
-  models/results.xlsx/clusters: [id, sqrt__model-gaussian cluster, sqrt__model-gaussian probability, sqrt__model-gaussian status, sqrt__model-poisson cluster, sqrt__model-poisson probability, sqrt__model-poisson status, sqrt__model-spherical cluster, sqrt__model-spherical probability, sqrt__model-spherical status, consistency, sqrt__model-gaussian support, sqrt__model-poisson support, sqrt__model-spherical support, sqrt__model-gaussian membership, sqrt__model-poisson membership, sqrt__model-spherical membership]
+  models/results.xlsx/clusters: [id, sqrt__model-gaussian cluster, sqrt__model-gaussian probability, sqrt__model-gaussian status, sqrt__model-gaussian support, sqrt__model-gaussian membership, sqrt__model-poisson cluster, sqrt__model-poisson probability, sqrt__model-poisson status, sqrt__model-poisson support, sqrt__model-poisson membership, sqrt__model-spherical cluster, sqrt__model-spherical probability, sqrt__model-spherical status, sqrt__model-spherical support, sqrt__model-spherical membership, consistency]
   models/results.xlsx/evidence: [analysis, cluster, reproducibility]
   models/results.xlsx/notes: [note]
   models/results.xlsx/samples: [analysis, sample, condition, library_size, size_factor, weight]
@@ -162,7 +162,7 @@ columns:
   toy/analyses/logclr/traits.tsv: [cluster, trait, effect, p_value, q_value, highest]
   toy/consistency.tsv: [id, analyses, consistency]
   toy/results.xlsx/centers: [analysis, cluster, size, squared_error, profile_error, stability, mean_probability, root_1, root_2, root_3, stem_1, stem_2, stem_3, leaf_1, leaf_2, leaf_3, flower_1, flower_2, flower_3]
-  toy/results.xlsx/clusters: [id, identity cluster, identity probability, identity status, clr cluster, clr probability, clr status, logclr cluster, logclr probability, logclr status, consistency, identity support, clr support, logclr support, identity membership, clr membership, logclr membership]
+  toy/results.xlsx/clusters: [id, identity cluster, identity probability, identity status, identity support, identity membership, clr cluster, clr probability, clr status, clr support, clr membership, logclr cluster, logclr probability, logclr status, logclr support, logclr membership, consistency]
   toy/results.xlsx/enrichment: [analysis, cluster, term, name, namespace, annotated, in_cluster, expected, p_classic, p_value, q_value, genes, redundant_with]
   toy/results.xlsx/evidence: [analysis, cluster, reproducibility]
   toy/results.xlsx/notes: [note]
@@ -388,9 +388,6 @@ settings:
   multiomics.baselines:
     choices: [random_forest, gradient_boosting, svr, gaussian_process]
     default: []
-  multiomics.clip:
-    choices: []
-    default: true
   multiomics.folds:
     choices: []
     default: null
