@@ -96,7 +96,7 @@ def test_defaults_draw_none(given):
 @pytest.mark.parametrize("index", ["DRI", "LDRI", "SSI", "TWBI", "KWI"])
 def test_an_index_that_cannot_work_is_refused_beforehand(index, capsys):
     said = check(capsys, {"selection": index, "transforms": "logclr,clr"}, status=2)
-    assert f"Analysis clr: {index} cannot choose" in said
+    assert f"With the clr transform, {index} cannot choose" in said
     assert "ilr" in said
     check(capsys, {"selection": index, "transforms": "ilr"})
 

@@ -38,9 +38,9 @@ def test_sets_stand_side_by_side_and_absent_genes_count_for_nothing(tmp_path):
     page, (outcome,) = built(None, None, table, **settings, report={"highlight": [lacking]})
 
     labels, clusters = pd.Series(outcome.labels(), table.ids), page.data["analyses"]["shape"]
-    logs = np.log2(counts / outcome.profiles.each[2].size_factors + 1).T
+    logs = np.log2(counts / outcome.profiles.by_dataset["public"].size_factors + 1).T
     means = logs.groupby(tables[2].conditions, sort=False).mean()
-    means = (means - means.mean()).iloc[:, outcome.profiles.each[2].expressed]
+    means = (means - means.mean()).iloc[:, outcome.profiles.by_dataset["public"].expressed]
     for own in clusters["clusters"]:
         wanted = means.loc[:, labels[means.columns] == own["number"] - 1].mean(axis=1)
         drawn = np.array(own["mean"][-len(wanted) :], dtype=float)

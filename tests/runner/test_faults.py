@@ -6,7 +6,6 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
-from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -277,6 +276,6 @@ def test_resources_follow_the_input_and_the_attempt(tmp_path):
         Run(resolve({"counts": str(path)})).resources(by_model=True)
         for path in (TOY / "counts.tsv", tmp_path / "big.tsv")
     )
-    job = SimpleNamespace(analysis="clr")
+    job = {"analysis": "clr"}
     for name in ("mem_mb", "runtime"):
         assert small[name](job, 1) < small[name](job, 2) < big[name](job, 1)

@@ -112,7 +112,7 @@ def test_a_copy_is_kept_and_looking_changes_nothing(once, tmp_path):
     out = tmp_path / "copy"
     shutil.copytree(once("quick", "run", TOY / "counts.tsv", *sets(QUICK)), out)
     shutil.rmtree(out / ".snakemake")
-    os.utime(out / ".compoclust/work/table.npz")  # now newer than all that came of it
+    os.utime(out / ".compoclust/work/read/table/table.npz")  # now newer than all that came of it
     before = stamps(out / "results") | {"config": (out / "config.resolved.yaml").read_text()}
     assert "Nothing to be done" in quick_run(out).stdout
     assert "unfinished" in quick_run(out, "--", "--until=read", selection=3).stdout
