@@ -3,11 +3,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import helmert
 from scipy.spatial.distance import pdist
+from scipy.special import softmax
 
 import compoclust as cc
 from compoclust.config.schema import load_schema
 from compoclust.methods.profiles.coordinates import fit_space
-from compoclust.methods.profiles.transforms import TRANSFORMS, inverse_alpha
+from compoclust.methods.profiles.transforms import TRANSFORMS
 
 from helpers import DATA, REFERENCE, real_points, tsv
 
@@ -70,6 +71,13 @@ def test_formulas():
 def test_limits_at_zero(name, limit, value):
     found = cc.transform(X, name, **{TRANSFORMS[name].parameter: value})
     assert_allclose(found, cc.transform(X, limit), atol=1e-13 + 60 * abs(value), rtol=0)
+
+
+def inverse_alpha(coordinates, alpha):
+    w = coordinates @ helmert(coordinates.shape[1] + 1)
+    with np.errstate(divide="ignore"):  # a zero part
+        logs = np.log1p(np.maximum(alpha * w, -1)) / alpha if alpha else w
+    return softmax(logs, axis=1)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -77,17 +77,6 @@ def transform(profiles: ArrayLike, name: str, **parameter: float) -> Floats:
     return result / chosen.column_scale(parts) if chosen.column_scale else result
 
 
-def inverse_alpha(coordinates: Floats, alpha: float) -> Floats:
-    """The compositions that the `alpha` transform maps to these coordinates."""
-    w = coordinates @ _helmert(coordinates.shape[1] + 1)
-    if alpha == 0:
-        logs = w
-    else:
-        with np.errstate(divide="ignore"):  # a zero part
-            logs = np.log1p(np.maximum(alpha * w, -1)) / alpha
-    return close(np.exp(logs - logs.max(axis=1, keepdims=True)))
-
-
 def unit_length(values: Floats, least: Floats | float) -> Floats:
     """A row shorter than `least` is rounding error, which has no direction. It becomes 0."""
     length = np.sqrt(ordered_sum(values**2))[:, None]
