@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from compoclust.errors import InputError, listing
-from compoclust.results.migrations import with_unlisted
+from compoclust.results.migrations import predates_manifest, with_unlisted
 from compoclust.results.writing import MANIFEST, PARTIAL, replacing, write_lines
 
 _LIST = ".written"
@@ -44,7 +44,7 @@ def refuse_foreign(folder: Path, planned: Iterable[str]) -> None:
     ours = owned(folder)
     ours |= {f"{path.rpartition('/')[0]}/" for path in ours}
     foreign = [path for path in planned if path not in ours and _occupied(folder / path)]
-    if foreign and not (not ours and _from_first_release(folder)):
+    if foreign and not (not ours and predates_manifest(folder)):
         raise InputError(not_ours(folder, foreign))
 
 
@@ -117,12 +117,6 @@ def _remove(path: Path, top: Path) -> None:
 def _inside(name: str) -> bool:
     """A list in someone else's run may name any path."""
     return bool(Path(name).parts) and not Path(name).is_absolute() and ".." not in Path(name).parts
-
-
-def _from_first_release(folder: Path) -> bool:
-    """Which, as a module, kept no manifest."""
-    records = (_lines(path) for path in (folder / "results").glob("**/provenance.json"))
-    return any('"compoclust": "0.1.0"' in line for lines in records for line in lines)
 
 
 def _lines(path: Path) -> list[str]:
