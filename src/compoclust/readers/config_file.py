@@ -30,11 +30,11 @@ def anchored_for_snakemake(given: Config, schema: Schema, files: Sequence[Path])
     """
     result: Config = copy.deepcopy(upgraded(given))
     for file in reversed(files):
-        own = parse_yaml(read_config_text(file), str(file)) or {}
-        written = {dotted: section[key] for dotted, section, key in paths_in(own, schema)}
+        in_file = parse_yaml(read_config_text(file), str(file)) or {}
+        written = {dotted: section[key] for dotted, section, key in paths_in(in_file, schema)}
         for dotted, section, key in paths_in(result, schema):
             beside = absolute(section[key], file.absolute().parent)
-            found = Path(beside).exists() or glob.glob(beside)  # noqa: PTH207 (a whole pattern)
-            if written.get(dotted) == section[key] and found:
+            exists = Path(beside).exists() or glob.glob(beside)  # noqa: PTH207 (a whole pattern)
+            if written.get(dotted) == section[key] and exists:
                 section[key] = beside
     return result

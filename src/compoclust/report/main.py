@@ -75,7 +75,7 @@ def build_page(
         blocks[name], data[name] = _describe(table, parts, highlight, noun, shown, coordinates)
         paragraph, references = methods(table, outcome, parts.enriched, config, noun, versions)
         blocks[name]["Methods"] = [Text(paragraph, "paste"), Text(references, "fine")]
-        typical = [row for own in data[name]["clusters"] for row in own["rows"][:_TYPICAL]]
+        typical = [row for cluster in data[name]["clusters"] for row in cluster["rows"][:_TYPICAL]]
         data[name] |= store.add(outcome, [*highlight.labels, *typical])
         if outcome.fit.k:
             partitions[name] = outcome.labels()
@@ -83,10 +83,10 @@ def build_page(
 
     def titled(*titles: str) -> list[Section]:
         return [
-            Section(title, own[title], name)
+            Section(title, by_title[title], name)
             for title in titles
-            for name, own in blocks.items()
-            if own.get(title)
+            for name, by_title in blocks.items()
+            if by_title.get(title)
         ]
 
     sections = [

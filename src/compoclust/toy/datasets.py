@@ -21,7 +21,7 @@ _STUDIES = {  # conditions, replicates, and which of the two it goes with
 def simulate_datasets(seed: int, genes: int = 2000, flat: float = 0.6) -> dict[str, Experiment]:
     random = np.random.default_rng(seed)
     truth = random.choice(7, genes, p=[flat, *[(1 - flat) / 6] * 6])
-    found = {}
+    experiments = {}
     for name, (conditions, replicates, like) in _STUDIES.items():
         step = np.repeat(np.arange(conditions), replicates)
         sizes = np.zeros(genes) if like is None else _DIRECTIONS[truth, like] * 2.8
@@ -31,8 +31,8 @@ def simulate_datasets(seed: int, genes: int = 2000, flat: float = 0.6) -> dict[s
             "sample": [f"s{at + 1:02}" for at in range(len(step))],
             "condition": [f"step{at + 1:02}" for at in step],
         }
-        found[name] = Experiment(gene_ids(genes), counts, truth, sheet)
-    return found
+        experiments[name] = Experiment(gene_ids(genes), counts, truth, sheet)
+    return experiments
 
 
 def write_datasets(folder: Path) -> None:

@@ -53,10 +53,10 @@ def simulate_experiment(
 
 def _shapes(count: int, conditions: int, random: np.random.Generator) -> list[Floats]:
     """Random profiles with a range of 1, no two of which correlate above 0.8."""
-    found: list[Floats] = []
+    patterns: list[Floats] = []
     for shape in random.normal(size=(100_000, conditions)):
-        if len(found) == count:
-            return found
-        if all(np.corrcoef(shape, other)[0, 1] < 0.8 for other in found):
-            found.append((shape - shape.mean()) / np.ptp(shape))
+        if len(patterns) == count:
+            return patterns
+        if all(np.corrcoef(shape, other)[0, 1] < 0.8 for other in patterns):
+            patterns.append((shape - shape.mean()) / np.ptp(shape))
     raise ValueError(f"{conditions} conditions have no room for {count} patterns.")

@@ -85,16 +85,16 @@ class Halves:
         """
         blocks = []
         for part, splits in self.parts:
-            own_rows, (a, b) = part.own_rows(rows), splits.pairs[0]
+            rows_in_set, (a, b) = part.rows_in_set(rows), splits.pairs[0]
             means_in = part.expression.condition_means
             if half is None and splits.checked_by == "times":  # as smooth as the halves are
-                means = (means_in(own_rows, a) + means_in(own_rows, b)) / 2
+                means = (means_in(rows_in_set, a) + means_in(rows_in_set, b)) / 2
             else:
                 means = means_in(
-                    own_rows, np.append(a, b) if half is None else part.own_samples(half)
+                    rows_in_set, np.append(a, b) if half is None else part.samples_in_set(half)
                 )
             if splits.single and not blind:
-                means = _with_unreplicated(part, splits.single, own_rows, means)
+                means = _with_unreplicated(part, splits.single, rows_in_set, means)
             blocks.append(part.spread(rows, part.as_profiles(means), 0))
         return side_by_side(blocks)
 
@@ -126,7 +126,7 @@ class Halves:
     def _rows_by_fold(self, rows: Ints, half: Ints) -> Ints:
         """As many as are clustered, by this half's folds alone."""
         sizes = [
-            x.spread(rows, folds(x.expression, x.own_rows(rows), x.own_samples(half)), 1)
+            x.spread(rows, folds(x.expression, x.rows_in_set(rows), x.samples_in_set(half)), 1)
             ** (1 / x.scale)
             for x, _ in self.parts
         ]

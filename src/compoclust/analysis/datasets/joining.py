@@ -99,7 +99,7 @@ def _match(
         for each in (first.table, table)
     )
     ways = {
-        f"its {b} with the {a} of {first.name}": _pairs(ours[a], theirs[b])
+        f"comparing its {b} with the {a} of {first.name}": _pairs(ours[a], theirs[b])
         for a in ours
         for b in theirs
     }
@@ -129,8 +129,7 @@ def _match(
     means, rows = observed_means(table.values, gaps), np.full(len(first.table.ids), -1)
     for row, others in matches.items():
         rows[row] = max(others, key=lambda at: (not table.incomplete[at], means[at], table.ids[at]))
-    compared = way if way.startswith("through") else f"comparing {way}"
-    said = [f"Matched {len(matches):,} of the {len(rows):,} rows of {first.name}, {compared}."]
+    said = [f"Matched {len(matches):,} of the {len(rows):,} rows of {first.name}, {way}."]
     if several := sum(len(others) > 1 for others in matches.values()):
         said.append(f"{several:,} of them have several matches, and take the one of highest mean.")
     if sharing := int((np.bincount(rows[rows >= 0])[rows[rows >= 0]] > 1).sum()):
@@ -146,7 +145,7 @@ def _pairs(ours: list[str], theirs: list[str]) -> Pairs:
             by_cell[cell].append(at)
     return {
         (a, b)
-        for linked in link(Column(ours), Column(theirs)).found
+        for linked in link(Column(ours), Column(theirs)).pairs
         for a in places[0][linked.ours.cell]
         for b in places[1][linked.theirs.cell]
     }

@@ -31,11 +31,11 @@ class Part:
             return np.ones(len(rows), dtype=bool)
         return np.isin(self.dataset.rows[rows], self.profiles.expressed)
 
-    def own_rows(self, rows: Ints) -> Ints:
+    def rows_in_set(self, rows: Ints) -> Ints:
         """Of those that are measured."""
         return self.dataset.rows[rows[self.measured(rows)]]
 
-    def own_samples(self, samples: Ints) -> Ints:
+    def samples_in_set(self, samples: Ints) -> Ints:
         places = samples - self.start
         return places[(places >= 0) & (places < len(self.dataset.table.samples))]
 
@@ -66,13 +66,13 @@ class Part:
         """So that a typical change has length 1."""
         return np.asarray(logs / (self.scale * np.sqrt(len(logs.T))))
 
-    def logs(self, own_rows: Ints, samples: Ints | None = None, *, averaged: bool) -> Floats:
+    def logs(self, rows_in_set: Ints, samples: Ints | None = None, *, averaged: bool) -> Floats:
         """Log profiles: by condition if `averaged`, else by sample."""
         expression = self.expression
-        means = expression.condition_means(own_rows, samples)
+        means = expression.condition_means(rows_in_set, samples)
         if averaged:
             return log_profiles(expression, means, expression.conditions, means)
-        levels = expression.levels(own_rows)
+        levels = expression.levels(rows_in_set)
         return log_profiles(expression, levels, expression.experiment.conditions, means)
 
 

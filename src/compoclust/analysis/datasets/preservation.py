@@ -64,7 +64,7 @@ def _labelled_profiles(
     expressed, clusters = _expressed_by_id(part), np.full(len(part.profiles.status) + 1, -1)
     for at in sorted(range(len(rows)), key=lambda at: table.ids[rows[at]]):
         clusters[part.dataset.rows[rows[at]]] = labels[at]  # a row that it lacks goes last
-    half = None if samples is None else part.own_samples(samples)
+    half = None if samples is None else part.samples_in_set(samples)
     logs = part.logs(expressed, half, averaged=len(part.expression.conditions) > 1)
     # Size factors err a little, and that would make any group of flat rows move together.
     if (steady := ~part.profiles.audit.confirmed[expressed]).any():

@@ -36,7 +36,7 @@ def join_profiles(table: Table, profiles: list[Profiles], settings: ProfileSetti
     for part in (part for part in parts if part.contributes):
         averaged = part.expression.settings.replicates == "average"
         blocks.append(
-            part.spread(rows, part.scaled(part.logs(part.own_rows(rows), averaged=averaged)), 0)
+            part.spread(rows, part.scaled(part.logs(part.rows_in_set(rows), averaged=averaged)), 0)
         )
         columns += map(part.dataset.label, part.profiles.columns)
         conditions += map(part.dataset.label, part.profiles.conditions)

@@ -20,7 +20,7 @@ def score_datasets(
     scores, related, traits = [], [], list[Trait]()
     for part in parts_of(table, profiles, settings):
         dataset, its_settings = part.dataset, settings.of_dataset(part.dataset.name)
-        clustered = replace(part.profiles, rows=part.own_rows(profiles.rows))
+        clustered = replace(part.profiles, rows=part.rows_in_set(profiles.rows))
         if not part.contributes:  # then its conditions had no part in the clusters either
             clustered = replace(clustered, changes=None)
             its_settings = replace(its_settings, replicates="keep")

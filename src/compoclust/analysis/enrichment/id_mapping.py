@@ -178,7 +178,7 @@ def _matches(
         for key, other in enumerate(theirs):
             links = link(column, other)
             match = Match(kind, key, defaultdict(set), {}, links.apart)
-            for our, their, steps in links.found:
+            for our, their, steps in links.pairs:
                 match.rows[their.cell] |= rows_of[our.cell]
                 for row in rows_of[our.cell]:
                     match.steps[row] = match.steps.get(row, steps) | steps

@@ -40,7 +40,7 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class Links:
-    found: list[Link]
+    pairs: list[Link]
     apart: int  # our names that would match, if case or a prefix did not tell two genes apart
 
 

@@ -56,8 +56,8 @@ class Axis:
         if len(set(times)) < 2:
             names, of_sample = _numbered(conditions)
             steps = np.linspace(0, 1, len(names)).tolist()
-            own = [steps[at] for at in of_sample]
-            return cls(names, of_sample, [], "", [], [0] * len(names), steps, own, [], "")
+            by_sample = [steps[at] for at in of_sample]
+            return cls(names, of_sample, [], "", [], [0] * len(names), steps, by_sample, [], "")
         groups, group_of = _numbered(lines or [""] * len(times))
         when, line = np.array(times, dtype=np.float64), np.array(group_of)
         scale, places, ticks = _placed(when, line, windows or len(set(times)) > _MOST_NAMED)
@@ -71,21 +71,21 @@ class Axis:
             f"{', with zero set one step apart' * (0 in times)}.": scale == "log scale",
             f"The values of {title} are evenly spaced, not to scale.": scale == "evenly spaced",
             f"Each point averages neighbouring values of {title}.": windows
-            or any(np.ptp(when[own]) for own in points),
+            or any(np.ptp(when[point]) for point in points),
         }
         return cls(
             names=[
-                f"{groups[line[own[0]]]} {when[own].min():.4g}–{when[own].max():.4g}".strip()
-                if np.ptp(window[own])
-                else conditions[own[0]]
-                for own in points
+                f"{groups[line[point[0]]]} {when[point].min():.4g}–{when[point].max():.4g}".strip()
+                if np.ptp(window[point])
+                else conditions[point[0]]
+                for point in points
             ],
             of_sample=of_sample,
-            times=[float(when[own].mean()) for own in points],
+            times=[float(when[point].mean()) for point in points],
             title=f"{title}, {scale}" if scale else title,
             lines=groups * (len(groups) > 1),
-            line_of=[group_of[own[0]] for own in points],
-            places=[float(places[own].mean()) for own in points],
+            line_of=[group_of[point[0]] for point in points],
+            places=[float(places[point].mean()) for point in points],
             sample_places=places.tolist(),
             ticks=ticks,
             note=" ".join(note for note in notes if notes[note]),
@@ -187,8 +187,8 @@ def _shows_all(places: Floats, line: Ints) -> bool:
     """Among many times some always lie close; then it is enough that most are not in a corner."""
     if len(distinct := np.unique(places)) > _FEW_TIMES:
         return bool(0.1 < np.median(distinct) < 0.9)
-    gaps = (np.diff(np.unique(places[line == own])) for own in np.unique(line))
-    return all((own >= _HIDDEN).all() for own in gaps)
+    gaps = (np.diff(np.unique(places[line == x])) for x in np.unique(line))
+    return all((of_line >= _HIDDEN).all() for of_line in gaps)
 
 
 def _pooled(times: Floats, line: Ints) -> Ints:

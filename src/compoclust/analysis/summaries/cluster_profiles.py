@@ -167,7 +167,7 @@ def relative_levels(table: Table, rows: Ints, outcome: Outcome) -> Floats:
     for part in parts_of(table, outcome.profiles, outcome.settings):
         settings = outcome.settings.of_dataset(part.dataset.name)
         settings = settings if part.alone else replace(settings, transform="shape")  # centred
-        levels = _relative(part.expression, part.own_rows(rows), settings)
+        levels = _relative(part.expression, part.rows_in_set(rows), settings)
         blocks.append(part.spread(rows, levels, np.nan))
     return side_by_side(blocks)
 
@@ -248,11 +248,11 @@ def profile_clusters(
         mean, alone = curves.mean[at], np.isinf(apart[j].min())
         score = float(outcome.evidence.reproducibility[j])
         responds = bool(outcome.evidence.responds[j])
-        own = shown[members]
-        by_sample = _mean(own, axis=0)
+        of_members = shown[members]
+        by_sample = _mean(of_members, axis=0)
         # The samples settle ties, as when two conditions leave only two shapes.
         keys = [
-            _squares(np.nan_to_num(own - by_sample, copy=False)),
+            _squares(np.nan_to_num(of_members - by_sample, copy=False)),
             _squares((points[members] - centers[j]) / unit).round(12),
             outranked[members],
         ]
@@ -280,5 +280,5 @@ def profile_clusters(
             ],
         )
 
-    clusters = [cluster_profile(*own) for own in enumerate(np.flatnonzero(sizes).tolist())]
+    clusters = [cluster_profile(*pair) for pair in enumerate(np.flatnonzero(sizes).tolist())]
     return ClusterProfiles(clusters, curves, shown, others.argmax(axis=1) + 1, rival, outranked)

@@ -89,16 +89,16 @@ def _matching_keys(a: Partition, b: Partition) -> tuple[list[list[str]], list[st
 
 
 def _by_key(side: Partition, keys: list[str], warnings: list[str]) -> dict[str, str | None]:
-    found: dict[str, set[str]] = {}
+    by_key: dict[str, set[str]] = {}
     for key, cluster in zip(keys, side.clusters, strict=True):
         if key:
-            found.setdefault(key, set()).update([cluster] if cluster else [])
-    if torn := [key for key, clusters in found.items() if len(clusters) > 1]:
+            by_key.setdefault(key, set()).update([cluster] if cluster else [])
+    if torn := [key for key, clusters in by_key.items() if len(clusters) > 1]:
         warnings.append(
             f"{side.source} has {len(torn):,} ids in more than one cluster, which count as in "
             f"none: {listing(torn, 3)}."
         )
-    return {key: min(clusters) if len(clusters) == 1 else None for key, clusters in found.items()}
+    return {key: min(clusters) if len(clusters) == 1 else None for key, clusters in by_key.items()}
 
 
 def _natural(name: str) -> str:

@@ -30,10 +30,10 @@ def fit_fold(study: Study, config: MultiomicsConfig, fold: int) -> Fit:
 def _baselines(
     X: Floats, y: Floats, new: Floats, config: MultiomicsConfig, logistic: bool
 ) -> dict[str, Floats]:
-    found = {}
+    models = {}
     for name in config.multiomics.baselines:
         from compoclust.applications.multiomics.baselines import baseline_predictions
 
         values = baseline_predictions(name, X, y, new, config.seed)
-        found[name] = np.clip(values, 0, 1) if logistic else values
-    return found
+        models[name] = np.clip(values, 0, 1) if logistic else values
+    return models

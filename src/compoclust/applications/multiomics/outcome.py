@@ -73,8 +73,8 @@ def _find_outcome(sheet: Sheet, subject: str | None) -> str:
     two_classes = [
         x for x, cells in others.items() if x not in usable and len(_classes(cells)) == 2
     ]
-    if len(found := usable or two_classes) == 1:
-        return found[0]
+    if len(eligible := usable or two_classes) == 1:
+        return eligible[0]
     raise InputError(
         f"Say which column of {sheet.source} to predict, with --outcome. Those with numbers or two "
         f"classes are {listing(usable + two_classes, 20)}."
@@ -83,10 +83,10 @@ def _find_outcome(sheet: Sheet, subject: str | None) -> str:
 
 def _classes(cells: list[str]) -> list[str]:
     """Against a single other class, `none` and `-` are a class and not a gap."""
-    found = {cell for cell in cells if not is_missing(cell)}
-    if len(found) == 1:
-        found |= {cell for cell in cells if cell.lower() in ("none", "-")}
-    return sorted(found)
+    classes = {cell for cell in cells if not is_missing(cell)}
+    if len(classes) == 1:
+        classes |= {cell for cell in cells if cell.lower() in ("none", "-")}
+    return sorted(classes)
 
 
 def _numbers(sheet: Sheet, name: str, cells: list[str], decimal: str | None) -> Floats:

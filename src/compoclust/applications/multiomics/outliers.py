@@ -16,7 +16,7 @@ _MANY, _WILD = 0.05, 100
 
 def find_outliers(study: Study, fits: Sequence[Fit]) -> Columns:
     """A row for each such sample and omic, those with the largest share of far values first."""
-    design, found = study.design, []
+    design, outliers = study.design, []
     for at, omic in enumerate(study.omics):
         for fit in fits:
             held = design.fold == fit.fold
@@ -26,10 +26,10 @@ def find_outliers(study: Study, fits: Sequence[Fit]) -> Columns:
                 count, used = int(far.sum()), int(far[fit.nets[at].selected].sum())
                 if used or count > max(1, _MANY * len(far)) or miss[worst] > _WILD:
                     row = design.samples[sample], omic.name, count, used, omic.features[worst]
-                    found.append((-far.mean(), *row))
-    found.sort()
+                    outliers.append((-far.mean(), *row))
+    outliers.sort()
     headings = ("sample", "omic", "far_values", "in_net", "farthest_feature")
-    return {name: [row[at] for row in found] for at, name in enumerate(headings, 1)}
+    return {name: [row[at] for row in outliers] for at, name in enumerate(headings, 1)}
 
 
 def _misses(X: Floats, new: Floats) -> Floats:

@@ -31,8 +31,8 @@ class Path:
     def predict(self, X: Floats) -> Floats:
         """Rows × penalties: the outcome, or its log odds."""
         values = np.clip(X[:, self.used], *self.limits)
-        found = self.intercepts + (values - self.center) / self.scale @ self.coefficients
-        return np.asarray(np.clip(found, *self.reach))
+        linear = self.intercepts + (values - self.center) / self.scale @ self.coefficients
+        return np.asarray(np.clip(linear, *self.reach))
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Solver:
         half = 0.5 / len(y)  # an inner fold may hold all of a rare class
         intercept = float(logit(np.clip(y.mean(), half, 1 - half))) if self.logistic else 0.0
         weights, pull = np.zeros(X.shape[1]), self._pull(X, y - y.mean())
-        intercepts, found = np.empty(len(penalties)), np.empty((len(penalties), X.shape[1]))
+        intercepts, slopes = np.empty(len(penalties)), np.empty((len(penalties), X.shape[1]))
         for at, penalty in enumerate(penalties):
             working = entering = (weights != 0) | (pull > penalty)
             while entering.any():
@@ -78,8 +78,8 @@ class Solver:
                 fitted = intercept + columns @ weights[working]
                 pull = self._pull(X, y - (expit(fitted) if self.logistic else fitted))
                 entering = ~working & (pull > penalty)
-            intercepts[at], found[at] = intercept, weights
-        return intercepts, found
+            intercepts[at], slopes[at] = intercept, weights
+        return intercepts, slopes
 
     def _pull(self, X: Floats, residuals: Floats) -> Floats:
         """The penalty below which each feature would leave 0."""
@@ -90,7 +90,7 @@ class Solver:
         self, X: Floats, y: Floats, intercept: float, weights: Floats, penalty: float
     ) -> tuple[float, Floats]:
         """X and y are centred, so the intercept stays."""
-        _, found, _ = enet_path(
+        _, slopes, _ = enet_path(
             np.asfortranarray(X),
             y,
             l1_ratio=self.l1_ratio,
@@ -101,7 +101,7 @@ class Solver:
             precompute=False,
             check_input=False,
         )
-        return intercept, found[:, 0]
+        return intercept, slopes[:, 0]
 
     def _logistic(
         self, X: Floats, y: Floats, intercept: float, weights: Floats, penalty: float

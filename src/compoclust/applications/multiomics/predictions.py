@@ -31,12 +31,12 @@ def prediction_tables(study: Study, fits: Sequence[Fit], seed: int) -> dict[str,
         for name in fits[0].baselines[at]:
             models[omic.name, name] = _by_sample(design, (fit.baselines[at][name] for fit in fits))
 
-    def scored(found: dict[tuple[str, Any], Floats], *headings: str) -> Columns:
+    def scored(predicted: dict[tuple[str, Any], Floats], *headings: str) -> Columns:
         y = design.outcome.values
         return columns_of(
             [
                 dict(zip(headings, key, strict=True)) | score(values, y, design.subject, seed)
-                for key, values in found.items()
+                for key, values in predicted.items()
             ]
         )
 

@@ -71,8 +71,8 @@ def rgcca(blocks: Sequence[Floats]) -> Floats:
     kernels = [block @ block.T for block in scaled]
     # The ascent has local optima, so start from each block's first axis and from that of them all.
     starts = [np.linalg.eigh(kernel)[1][:, -1] for kernel in (np.sum(kernels, axis=0), *kernels)]
-    found = [_ascend(kernels, start) for start in starts]
-    components = found[int(np.argmax([np.abs(np.triu(x.T @ x, 1)).sum() for x in found]))]
+    optima = [_ascend(kernels, start) for start in starts]
+    components = optima[int(np.argmax([np.abs(np.triu(x.T @ x, 1)).sum() for x in optima]))]
     # A component's sign is arbitrary; point them all one way.
     lead = components[:, 0] * np.sign(components[np.abs(components[:, 0]).argmax(), 0])
     return np.asarray(components * np.where(lead @ components < 0, -1, 1))

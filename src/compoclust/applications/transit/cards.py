@@ -13,7 +13,7 @@ def rounded_ids(cards: Sequence[str], cells: Sequence[str], lines: Sequence[int]
     lost = {
         card
         for card in cards
-        if (found := _SCIENTIFIC.fullmatch(card)) and len(found[1] or "") < int(found[2])
+        if (match := _SCIENTIFIC.fullmatch(card)) and len(match[1] or "") < int(match[2])
     }
     how = "are in scientific notation, and have lost digits"
     if not lost:

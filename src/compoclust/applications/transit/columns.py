@@ -44,13 +44,13 @@ def find_columns(grid: Grid, options: TransitSettings) -> dict[str, int]:
     if not head:
         raise InputError(f"{grid.path} has no taps.")
     kinds = [_kind(*column) for column in zip(grid.header, zip(*head, strict=True), strict=True)]
-    found = {
+    places = {
         name: grid.required(getattr(options, name), f"transit.{name}")
         if getattr(options, name)
         else grid.column(*usual)
         for name, usual in _HEADINGS.items()
     }
-    at = {name: column for name, column in found.items() if column is not None}
+    at = {name: column for name, column in places.items() if column is not None}
     if not options.time:
         at["time"] = _time(grid, kinds, at.get("time"), at.get("date"))
     if not options.date or at["date"] == at["time"]:
@@ -108,11 +108,11 @@ def _time(grid: Grid, kinds: list[str], time: int | None, date: int | None) -> i
     raise _unnamed(grid, "time", f" {listing(dates)} has dates, but no times of day." * bool(dates))
 
 
-def _date(grid: Grid, kinds: list[str], found: dict[str, int]) -> int:
+def _date(grid: Grid, kinds: list[str], places: dict[str, int]) -> int:
     days = [at for at, kind in enumerate(kinds) if kind in ("date", "midnight", "stamp")]
-    held = _choose(grid, "date", [at for at in days if at not in found.values()])
+    held = _choose(grid, "date", [at for at in days if at not in places.values()])
     if held is None:
-        heading = quoted(grid.header[found["time"]])
+        heading = quoted(grid.header[places["time"]])
         raise _unnamed(grid, "date", f" {heading} has times of day, but no dates.")
     return held
 

@@ -119,10 +119,10 @@ def _day_first(dates: dict[str, int], order: str, place: Callable[[int], str]) -
 
 
 def _date(text: str, day_first: bool) -> datetime.date:
-    if found := _YEAR_FIRST.fullmatch(text):
-        year, month, day = (int(part) for part in found.groups() if part)
-    elif found := _YEAR_LAST.fullmatch(text):
-        a, b, year = map(int, found.groups())
+    if match := _YEAR_FIRST.fullmatch(text):
+        year, month, day = (int(part) for part in match.groups() if part)
+    elif match := _YEAR_LAST.fullmatch(text):
+        a, b, year = map(int, match.groups())
         day, month = (a, b) if day_first else (b, a)
     else:  # 31 Jan 2024, Wed, January 31, 2024, or 31-Jan-24
         (month,) = (

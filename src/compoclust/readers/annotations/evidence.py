@@ -15,7 +15,7 @@ _CLASSES = {
     **{"ISA": [247], "ISM": [255], "IGC": [317, 354], "RCA": [245], "TAS": [304], "NAS": [303]},
     **{"IC": [305], "ND": [307], "IEA": [249, 256, 265, 363, 366, 501, 7322, 7669]},
 }
-_CODE_OF = {f"ECO:{number:07}": code for code, own in _CLASSES.items() for number in own}
+_CODE_OF = {f"ECO:{number:07}": code for code, numbers in _CLASSES.items() for number in numbers}
 
 
 def is_evidence(cell: str) -> bool:

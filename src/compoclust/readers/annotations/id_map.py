@@ -53,14 +53,14 @@ def read_id_map(path: Path, taxon: int | None, encoding: str | None = None) -> I
                 if number > line and not is_comment(cells)
             ),
         )
-    found = list(records)
-    keys = list({key: None for record in found for key in record})
+    listed = list(records)
+    keys = list({key: None for record in listed for key in record})
     if len(keys) < 2:
         raise InputError(
             f"{path} ({name}) gives no gene a second name; it starts with {listing(first)}. "
             "`id_map` takes a table of two columns, a GTF or GFF, or NCBI's gene_info."
         )
-    genes = dict.fromkeys(tuple([record.get(key, "") for key in keys]) for record in found)
+    genes = dict.fromkeys(tuple([record.get(key, "") for key in keys]) for record in listed)
     return IdMap(str(path), name, keys, list(genes))
 
 
@@ -69,19 +69,21 @@ def _gene_info(rows: Iterable[list[str]], taxon: int | None) -> Iterator[Record]
     for cells in rows:
         if len(cells) < 10 or cells[9] == "biological-region" or (taxon and cells[0] != str(taxon)):
             continue
-        own = {"GeneID": cells[1], "Symbol": cells[2], "LocusTag": cells[3]}
-        yield (own := own | _references(cells[5].split("|")))
+        gene = {"GeneID": cells[1], "Symbol": cells[2], "LocusTag": cells[3]}
+        yield (gene := gene | _references(cells[5].split("|")))
         if len(cells) > 10 and cells[10] not in ("-", "", cells[2]):
-            yield own | {"Symbol": cells[10]}  # the official one: MT-ND1, where NCBI has ND1
+            yield gene | {"Symbol": cells[10]}  # the official one: MT-ND1, where NCBI has ND1
 
 
 def _references(items: Iterable[str]) -> Record:
     """Each is database:id, where the id may have a prefix of its own: MGI:MGI:104537."""
-    found: Record = {}
+    references: Record = {}
     for database, _, name in (item.partition(":") for item in items):
         if name and database not in ("AllianceGenome", "GO", "InterPro", "taxon"):
-            found[database] = f"{found[database]}|{name}" if database in found else name
-    return found
+            references[database] = (
+                f"{references[database]}|{name}" if database in references else name
+            )
+    return references
 
 
 def _gtf(rows: Iterable[list[str]]) -> Iterator[Record]:
@@ -90,8 +92,8 @@ def _gtf(rows: Iterable[list[str]]) -> Iterator[Record]:
         if (ids := tuple(_GTF_PRODUCTS.findall(cells[8]))) not in seen:
             seen.add(ids)
             attributes = _GTF_ATTRIBUTE.findall(cells[8])
-            own = {key: x for key, x in attributes if key in (*_GENE_KEYS, *_PRODUCT_KEYS)}
-            yield own | _references(x for key, x in attributes if key == "db_xref")
+            names = {key: x for key, x in attributes if key in (*_GENE_KEYS, *_PRODUCT_KEYS)}
+            yield names | _references(x for key, x in attributes if key == "db_xref")
 
 
 def _gff(rows: Iterable[list[str]]) -> Iterator[Record]:
@@ -118,6 +120,6 @@ def _gff(rows: Iterable[list[str]]) -> Iterator[Record]:
             line.insert(0, features[parent, parent_of[parent]])
             parent = parent_of[parent]
         record: Record = {}
-        for level, own in zip(("gene", "transcript", "protein"), line, strict=False):
-            record |= {f"{level} {x}" if x in ("ID", "Name") else x: own[x] for x in own}
+        for level, feature in zip(("gene", "transcript", "protein"), line, strict=False):
+            record |= {f"{level} {x}" if x in ("ID", "Name") else x: feature[x] for x in feature}
         yield record

@@ -79,12 +79,12 @@ def find_layout(source: str, known: Format, table: Survey, ours: Known, ontology
     others = [at for at in free if at != gene_at]
 
     if terms or not generic:
-        found = [at for at in others if _holds_pathways(table, at, known)]
-        if found and ontology and terms:
-            where = columns_named(table.header, found)
+        with_pathways = [at for at in others if _holds_pathways(table, at, known)]
+        if with_pathways and ontology and terms:
+            where = columns_named(table.header, with_pathways)
             notes.append(f"To test the pathways in {where}, leave `ontology` unset.")
         else:
-            terms |= dict.fromkeys(found, "pathway")
+            terms |= dict.fromkeys(with_pathways, "pathway")
     elif chosen := _set_columns(table, others):
         terms = dict.fromkeys(chosen, "set")
     elif chosen := _guessed_columns(table, others):
@@ -131,29 +131,29 @@ def _with_qualifiers(known: Format, table: Survey) -> Format:
 
 def _go_columns(table: Survey, known: Format, ontology: bool) -> tuple[dict[int, str], list[int]]:
     """Those to read, and those with GO ids that are left out."""
-    found = dict.fromkeys(sorted(table.go), "ontology")
-    if len(found) > 1 and 2 * table.go[0] < table.rows:  # a stray line, among the genes
-        found.pop(0, None)
-    found |= {
+    kinds = dict.fromkeys(sorted(table.go), "ontology")
+    if len(kinds) > 1 and 2 * table.go[0] < table.rows:  # a stray line, among the genes
+        kinds.pop(0, None)
+    kinds |= {
         at: "number"
-        for at in range(table.width if not found else len(table.header))
+        for at in range(table.width if not kinds else len(table.header))
         if _holds_go_numbers(table, at, ontology)
     }
-    own = [at for at in found if not _NOT_OWN_TERMS.search(table.heading(at))] or list(found)
-    own = [at for at in own if "slim" not in table.heading(at)] or own
+    preferred = [at for at in kinds if not _NOT_OWN_TERMS.search(table.heading(at))] or list(kinds)
+    preferred = [at for at in preferred if "slim" not in table.heading(at)] or preferred
     # A row with evidence is one annotation, so any other id in it is part of that evidence.
     if known.evidence is not None:
-        own = [at for at in own if table.go[at] == table.go_rows][:1] or own
+        preferred = [at for at in preferred if table.go[at] == table.go_rows][:1] or preferred
     # Among gene sets, some may be GO's terms or cite one, as MSigDB's do.
     mixed = not ontology and table.go_rows < table.rows and known.name == TABLE.name
     sets_at = table.headed(*_SETS) if mixed else None
-    if sets_at is not None and own == [sets_at]:
+    if sets_at is not None and preferred == [sets_at]:
         return {sets_at: "set"}, []
     if sets_at is not None and (
         table.heading(sets_at) == "gsname" or 20 * table.go_rows < table.rows
     ):
-        own = []
-    return {at: found[at] for at in own}, [at for at in found if at not in own]
+        preferred = []
+    return {at: kinds[at] for at in preferred}, [at for at in kinds if at not in preferred]
 
 
 def _holds_go_numbers(table: Survey, at: int, ontology: bool) -> bool:
@@ -214,8 +214,8 @@ def _set_columns(table: Survey, others: Sequence[int]) -> list[int]:
         at for at in others if not _GENES.search(table.heading(at)) or "set" in table.heading(at)
     ]
     for form in (PATHWAYS, ONTOLOGY_IDS, FAMILIES):
-        if found := [at for at in able if table.holds(at, form.fullmatch)]:
-            return _with_overflow(table, found[0], others)
+        if fitting := [at for at in able if table.holds(at, form.fullmatch)]:
+            return _with_overflow(table, fitting[0], others)
     likely = (at for at in able if _LIKE_SETS.search(table.heading(at)) and _groups(table, at))
     return [at for at in likely if not table.holds(at, _is_measure)][:1]
 

@@ -112,7 +112,7 @@ def _text(value: str) -> str:
         return value.strip()
     match = _VALUE.fullmatch(value.strip())
     return re.sub(
-        r"\\(.)", lambda found: _ESCAPES.get(found[1], found[1]), match[1] if match else value
+        r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), match[1] if match else value
     )
 
 

@@ -100,15 +100,15 @@ class _OrgDb(_Package):
         if keytype not in self.direct:
             return zip(*self.ask(keytype, sorted(keys)), strict=True)
         table, column = _COLUMNS[keytype]
-        found = self.query(f"SELECT {column}, go_id, evidence FROM go JOIN {table} USING (_id)")
-        return (row for row in found if row[0] in keys)
+        annotated = self.query(f"SELECT {column}, go_id, evidence FROM go JOIN {table} USING (_id)")
+        return (row for row in annotated if row[0] in keys)
 
     def symbols(self, keytype: str, keys: set[str]) -> dict[Gene, str]:
         if keytype == "SYMBOL" or not {keytype, "SYMBOL"} <= set(self.direct):
             return {}
         table, column = _COLUMNS[keytype]
-        found = self.query(f"SELECT {column}, symbol FROM gene_info JOIN {table} USING (_id)")
-        return {(key,): symbol for key, symbol in found if key in keys}
+        symbols = self.query(f"SELECT {column}, symbol FROM gene_info JOIN {table} USING (_id)")
+        return {(key,): symbol for key, symbol in symbols if key in keys}
 
 
 def read_orgdb(names: Sequence[str], options: EnrichmentSettings) -> Annotation:
@@ -146,9 +146,9 @@ def _choose_keytype(
     for each in tried:
         keys = database.keys(each)
         examples += [f"{each} {listing(keys[:2])}"]
-        found = {key for key in keys if loosest(key) in ours}
-        if len(found) > 2 * len(matched):
-            best, matched = each, found
+        shared = {key for key in keys if loosest(key) in ours}
+        if len(shared) > 2 * len(matched):
+            best, matched = each, shared
         if 4 * len(matched) > min(len(ours), len(keys)) and best == each:
             break
     if not matched:

@@ -60,7 +60,7 @@ def _delimiter(path: Path, encoding: str | None) -> str | None:
     lines = [line for line in lines if "GO:" in line] or lines
     if 4 * sum("\t" in line for line in lines) >= len(lines):
         return "\t"
-    votes = Counter(found[1] for found in map(_GENE_THEN_TERM.match, lines) if found)
+    votes = Counter(match[1] for match in map(_GENE_THEN_TERM.match, lines) if match)
     return votes.most_common(1)[0][0] if 2 * votes.total() >= len(lines) else None
 
 

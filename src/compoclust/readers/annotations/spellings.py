@@ -22,8 +22,8 @@ _ISOFORM = re.compile(r"[A-Z]\d[A-Z\d]{3}\d(?:[A-Z\d]{4})?(?=-\d+$)")  # UniProt
 
 
 def without_prefix(name: str) -> str:
-    found = _PREFIX.match(name)
-    return name[found.end() :] if found else name
+    match = _PREFIX.match(name)
+    return name[match.end() :] if match else name
 
 
 def loosest(name: str) -> str:
@@ -34,10 +34,10 @@ def loosest(name: str) -> str:
 def lineage(name: str) -> list[str]:
     """The name, then what it may be a product of: g1.t1.p1, g1.t1, g1."""
     names = [name]
-    while (found := _SUFFIX.search(names[-1])) and found.start():
-        names.append(names[-1][: found.start()])
-    if found := _ISOFORM.match(name):
-        names.append(found[0])
+    while (match := _SUFFIX.search(names[-1])) and match.start():
+        names.append(names[-1][: match.start()])
+    if match := _ISOFORM.match(name):
+        names.append(match[0])
     return names
 
 

@@ -39,8 +39,8 @@ class Survey:
 
     def headed(self, *names: str) -> int | None:
         """The column with the first of these plain names that is present."""
-        own = list(map(plain, self.header))
-        return next((own.index(name) for name in names if name in own), None)
+        headings = list(map(plain, self.header))
+        return next((headings.index(name) for name in names if name in headings), None)
 
     def cells(self, at: int) -> list[str]:
         return [cells[at] if at < len(cells) else "" for cells in self.sample]
@@ -58,7 +58,7 @@ def find_header(head: Sequence[Row]) -> Row:
     """Line 0 and no cells if there is none. It may be commented out, or stand below a title."""
     body = [cells for _, cells in head if not is_comment(cells) and any(map(has_go, cells))]
     go_at = {at for cells in body for at, cell in enumerate(cells) if has_go(cell)}
-    found: Row = (0, [])
+    heading_row: Row = (0, [])
     for line, written in head:
         cells = [cell.strip() for cell in written]
         if sum(map(bool, cells)) < 2 or cells[0].startswith(("!", "##")):
@@ -67,18 +67,18 @@ def find_header(head: Sequence[Row]) -> Row:
             break
         above = [cells[at] for at in go_at if at < len(cells)]
         if any(_HEADING.fullmatch(plain(cell)) for cell in cells) or any(map(_is_word, above)):
-            found = (line, cells)
+            heading_row = (line, cells)
         if not is_comment(cells):
             break
-    widths = {len(cells) for line, cells in head if line > found[0] and cells[-1].strip()}
+    widths = {len(cells) for line, cells in head if line > heading_row[0] and cells[-1].strip()}
     if (
-        found[0]
-        and widths == {len(found[1]) + 1}
+        heading_row[0]
+        and widths == {len(heading_row[1]) + 1}
         and min(go_at, default=2) > 1
-        and not is_comment(found[1])
+        and not is_comment(heading_row[1])
     ):
-        return found[0], ["", *found[1]]  # R gives its row names no heading
-    return found
+        return heading_row[0], ["", *heading_row[1]]  # R gives its row names no heading
+    return heading_row
 
 
 def survey(rows: Rows, header: Row) -> Survey:
@@ -88,10 +88,10 @@ def survey(rows: Rows, header: Row) -> Survey:
     for line, cells in rows():
         if line <= header[0] or is_comment(cells):
             continue
-        found = [at for at, cell in enumerate(cells) if has_go(cell)]
-        for at in found:
+        with_go = [at for at, cell in enumerate(cells) if has_go(cell)]
+        for at in with_go:
             go[at] += 1
-        go_rows += bool(found)
+        go_rows += bool(with_go)
         if count % stride == 0:
             sample.append([_shortened(cell.strip()) for cell in cells])
             if len(sample) == 2 * _SAMPLE:

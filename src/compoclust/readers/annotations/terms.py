@@ -52,21 +52,21 @@ def go_numbers(cell: str) -> list[str]:
 def names_in(cell: str) -> dict[str, str]:
     """The names that stand beside the ids."""
     form = _NAMED["[GO:" in cell]
-    return {found["id"]: found["name"].strip() for found in form.finditer(cell)}
+    return {match["id"]: match["name"].strip() for match in form.finditer(cell)}
 
 
 def pathways(cell: str) -> list[str]:
     """KEGG's map00010 is ko00010 again, where both are given."""
     if not PATHWAYS.fullmatch(cell):
         return []
-    found = list(filter(None, re.split(_BETWEEN, cell)))
-    return [x for x in found if not (x.startswith("map") and f"ko{x[3:]}" in found)]
+    pieces = list(filter(None, re.split(_BETWEEN, cell)))
+    return [x for x in pieces if not (x.startswith("map") and f"ko{x[3:]}" in pieces)]
 
 
 def set_names(cell: str, alone: Collection[str]) -> list[str]:
     """A list's items. Names have commas and spaces too: `alone` has the column's whole cells."""
-    if found := pathways(cell) or (has_go(cell) and ontology_terms(cell)):
-        return found
+    if terms := pathways(cell) or (has_go(cell) and ontology_terms(cell)):
+        return terms
     names = []
     for item in filter(None, map(str.strip, re.split(r"[;|`]", cell))):
         parts = [part.strip() for part in item.split(",")]

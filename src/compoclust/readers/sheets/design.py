@@ -91,7 +91,7 @@ def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettin
             findings.append(Finding("missing_condition", text))
     findings += _lookalikes(experiment.lines or experiment.conditions)
     findings += measured_batches(experiment.batches)
-    unused = {x: cells for own in free[::-1] for x, cells in own.items() if x not in parts}
+    unused = {x: cells for group in free[::-1] for x, cells in group.items() if x not in parts}
     mixed = varying_within(experiment.conditions, unused)
     return Design(
         replace(experiment, unused=unused, candidates=tuple(guess.candidates), mixed=tuple(mixed)),
@@ -178,7 +178,7 @@ def _without_time(cells: list[str], moments: list[str]) -> list[str]:
         for cell, moment in zip(cells, moments, strict=True)
     ]
     lines = [line.strip(" _.-") for line, _ in rest]
-    whole = all(lines) and all(found for _, found in rest)
+    whole = all(lines) and all(time for _, time in rest)
     return lines if whole and decides(list(zip(lines, moments, strict=True)), cells) else cells
 
 

@@ -101,8 +101,8 @@ def names_subjects(heading: str) -> bool:
 
 
 def control_among(cells: Sequence[str]) -> str | None:
-    found = list(filter(_CONTROL.fullmatch, dict.fromkeys(cells)))
-    return found[0] if len(found) == 1 else None
+    controls = list(filter(_CONTROL.fullmatch, dict.fromkeys(cells)))
+    return controls[0] if len(controls) == 1 else None
 
 
 def is_row_numbers(heading: str, cells: Sequence[str]) -> bool:

@@ -31,16 +31,16 @@ def match_sheet(
 ) -> Match:
     """`rows` are some of the table's ids, by which a transposed one is known."""
     sheet = _without_comments(sheet, samples)
-    heading, found = _best_column(sheet, samples)
+    heading, matched = _best_column(sheet, samples)
     notes, findings = [], []
-    if len(found) < len(samples) and not sheet.fixed:
+    if len(matched) < len(samples) and not sheet.fixed:
         for layout, other in other_layouts(sheet, samples):
-            if len(more := match_names(other.names, samples)) > len(found):
-                sheet, heading, found = other, other.sample_column, more
+            if len(more := match_names(other.names, samples)) > len(matched):
+                sheet, heading, matched = other, other.sample_column, more
                 notes = [f"Read the sample sheet as {layout}."]
     if sheet.fault:
         raise InputError(sheet.fault)
-    if not found and len(set(sheet.names) & set(rows)) >= max(1, min(len(sheet.names), 2)):
+    if not matched and len(set(sheet.names) & set(rows)) >= max(1, min(len(sheet.names), 2)):
         raise TransposedError(
             f"The samples in {sheet.source} are rows of {table}, not columns, so it looks "
             "transposed. Set `transpose: true`."
@@ -50,10 +50,10 @@ def match_sheet(
     if len(sheet.lines) < lines:
         notes.append(f"The sheet's {lines} lines are runs of {len(sheet.lines)} samples.")
 
-    taken = set(found.values())
+    taken = set(matched.values())
     spare = [name for at, name in enumerate(samples) if at not in taken]
-    if lost := [name for name in sheet.columns[heading] if name not in found]:
-        if spare or sheet.all_needed or not found:
+    if lost := [name for name in sheet.columns[heading] if name not in matched]:
+        if spare or sheet.all_needed or not matched:
             raise InputError(
                 f"{sheet.source} lists samples that match no single column of {table}: "
                 f"{listing(lost, 10)}. Columns that match no sample: {listing(spare, 10)}. "
@@ -64,14 +64,16 @@ def match_sheet(
             f"out: {listing(lost, 10)}."
         )
         findings.append(Finding("samples_lacking", text))
-        sheet = sheet.keep([at for at, name in enumerate(sheet.columns[heading]) if name in found])
+        sheet = sheet.keep(
+            [at for at, name in enumerate(sheet.columns[heading]) if name in matched]
+        )
     names = sheet.columns[heading]
-    own = match_names(sheet.names, samples) if heading != sheet.sample_column else found
+    by_own_name = match_names(sheet.names, samples) if heading != sheet.sample_column else matched
     # The sheet's own names stay if the other column is only of files, or only settles the match.
-    stay = plain(heading) in (*FILE_HEADINGS, "bam", "fileid") or len(own) == len(names)
+    stay = plain(heading) in (*FILE_HEADINGS, "bam", "fileid") or len(by_own_name) == len(names)
     if not (stay and _distinct(sheet.names) and sheet.sample_column):
         sheet = replace(sheet, sample_column=heading)
-    columns = [found[name] for name in names]
+    columns = [matched[name] for name in names]
 
     counts = Counter(samples)
     if repeats := [samples[at] for at in columns if counts[samples[at]] > 1]:
@@ -115,23 +117,25 @@ def _distinct(names: Sequence[str]) -> bool:
 
 def _best_column(sheet: Sheet, samples: Sequence[str]) -> tuple[str, dict[str, int]]:
     """The table may go by another of the sheet's columns, such as the run or the BAM file."""
-    known, best, found = set(samples), sheet.sample_column, match_names(sheet.names, samples)
+    known, best, matched = set(samples), sheet.sample_column, match_names(sheet.names, samples)
     columns = {x: cells for x, cells in sheet.columns.items() if not is_row_numbers(x, cells)}
-    if not (sheet.fixed or len(found) in (len(set(sheet.names)), len(samples))):
+    if not (sheet.fixed or len(matched) in (len(set(sheet.names)), len(samples))):
         for heading, cells in columns.items():
             if not all(map(str.isdigit, cells)) or known.issuperset(cells):
                 other = match_names(cells, samples)
-                if len(other) > max(len(found), 1):
-                    best, found = heading, other
+                if len(other) > max(len(matched), 1):
+                    best, matched = heading, other
     # An exact name in any column beats a match in part.
     loose = {
-        at: found[x] for at, x in enumerate(sheet.columns[best]) if x in found and x not in known
+        at: matched[x]
+        for at, x in enumerate(sheet.columns[best])
+        if x in matched and x not in known
     }
     for heading, cells in columns.items() if loose else ():
         exact = [at for at in loose if cells[at] in known]
         if _distinct(cells) and any(samples[loose[at]] != cells[at] for at in exact):
             return heading, match_names(cells, samples)
-    return best, found
+    return best, matched
 
 
 def _one_line_a_sample(sheet: Sheet, heading: str) -> Sheet:

@@ -45,26 +45,26 @@ def match_names(wanted: Sequence[str], columns: Sequence[str]) -> dict[str, int]
     A name matches itself; failing that, a column's short name; failing that, a column that holds
     its words whole, so that WT_1 matches run/WT_1.bam but not run/WT_10.bam.
     """
-    found: dict[str, int] = {}
+    matched: dict[str, int] = {}
     for spellings in (columns, short_names(columns)):
-        taken = set(found.values())
+        taken = set(matched.values())
         free = {name: at for at, name in enumerate(spellings) if at not in taken}
-        found |= {name: free[name] for name in wanted if name in free and name not in found}
-    taken = set(found.values())
+        matched |= {name: free[name] for name in wanted if name in free and name not in matched}
+    taken = set(matched.values())
     words = {at: _words(column) for at, column in enumerate(columns) if at not in taken}
     holders = defaultdict(set)
     for at, phrase in words.items():
         for word in phrase.split():
             holders[word].add(at)
     guesses = {}
-    for name in set(wanted) - found.keys():
+    for name in set(wanted) - matched.keys():
         phrase = _words(name)
         likely = min((holders[word] for word in phrase.split()), key=len, default=set())
         fits = [at for at in likely if phrase in words[at]]
         if len(fits) == 1:
             guesses[name] = fits[0]
     claims = Counter(guesses.values())
-    return found | {name: at for name, at in guesses.items() if claims[at] == 1}
+    return matched | {name: at for name, at in guesses.items() if claims[at] == 1}
 
 
 def _words(name: str) -> str:

@@ -23,8 +23,8 @@ def read_frame(path: Path) -> dict[str, list[str]]:
             name for name, node in frames.items() if len(frames) == 1 or not _is_counts(node)
         ]
         if len(likely) != 1:
-            found = f"the data frames {listing(frames)}" if frames else "no data frame"
-            raise InputError(f"{path} is an R file with {found}. {_SAVE}")
+            content = f"the data frames {listing(frames)}" if frames else "no data frame"
+            raise InputError(f"{path} is an R file with {content}. {_SAVE}")
         frame = frames[likely[0]]
         columns = ({"": names} if (names := frame.row_names()) else {}) | frame.text_columns()
         if len(set(map(len, columns.values()))) != 1:

@@ -42,18 +42,18 @@ def replicate_groups(names: Sequence[str]) -> list[str]:
 
 def subjects_in_names(names: Sequence[str]) -> tuple[list[str], list[str]]:
     """Each name's word such as donor3, and the rest of it, if subjects have several samples."""
-    found = [match for name in names if (match := _SUBJECT.search(name))]
-    subjects = [match[0] for match in found]
-    if len(found) < len(names) or not 1 < len(set(subjects)) < len(names):
+    matches = [match for name in names if (match := _SUBJECT.search(name))]
+    subjects = [match[0] for match in matches]
+    if len(matches) < len(names) or not 1 < len(set(subjects)) < len(names):
         return [], list(names)
-    rest = [(x.string[: x.start()].rstrip(_GAP) + x.string[x.end() :]).strip(_GAP) for x in found]
+    rest = [(x.string[: x.start()].rstrip(_GAP) + x.string[x.end() :]).strip(_GAP) for x in matches]
     return (subjects, rest) if all(rest) else ([], list(names))
 
 
 def with_decimals(names: Sequence[str]) -> list[str]:
     """0_5h as 0.5h, where the other names show that it is no replicate 0 at 5h."""
-    found = [_DECIMAL.search(name) for name in names]
-    if all(found) and not any(x[1] == "0" or "p" in x[0][: len(x[1]) + 1] for x in found if x):
+    matches = [_DECIMAL.search(name) for name in names]
+    if all(matches) and not any(x[1] == "0" or "p" in x[0][: len(x[1]) + 1] for x in matches if x):
         return list(names)
     joined = [_DECIMAL.sub(r"\1.\2", name) for name in names]
     return joined if time_in_names(joined) else list(names)
@@ -81,8 +81,8 @@ def _stems(names: list[str]) -> Iterator[list[str]]:
     for each in ([_SEQUENCER.sub("", name) for name in names], names):
         yield each
         for ending in _ENDINGS:
-            found = [re.search(ending, name) for name in each]
-            marks = [match[1] for match in found if match]
+            matches = [re.search(ending, name) for name in each]
+            marks = [match[1] for match in matches if match]
             stems = [re.sub(ending, "", name).strip(_GAP) for name in each]
             if len(marks) == len(each) and not _measure_something(marks, each):
                 yield stems

@@ -80,21 +80,23 @@ def _values(cells: Sequence[str]) -> tuple[list[float], str]:
             return [(date - first).total_seconds() / 86400 for date in dates], "days"
     # In "day-1, day-2" the dash only separates; in "day-1, day0" it is a minus.
     dashed = all(re.match(r"[^\W\d_]+-\d", cell) for cell in distinct)
-    found = {cell: _value(cell, dashed) for cell in distinct}
-    units = {unit: cell for cell, (value, unit) in found.items() if value}
+    parsed = {cell: _value(cell, dashed) for cell in distinct}
+    units = {unit: cell for cell, (value, unit) in parsed.items() if value}
     # Zero is zero in any unit, but P0 is not on the scale of E12.5.
     if not any(_scale(unit)[0] for unit in units) and units.keys() - {"", "m"}:
-        units |= {x: cell for cell, (_, x) in found.items() if x.casefold() not in ("", *_ANY_TIME)}
+        units |= {
+            x: cell for cell, (_, x) in parsed.items() if x.casefold() not in ("", *_ANY_TIME)
+        }
     if "m" in units and {"h", "s", "min"} & units.keys():
-        found = {cell: (x, "min" if unit == "m" else unit) for cell, (x, unit) in found.items()}
+        parsed = {cell: (x, "min" if unit == "m" else unit) for cell, (x, unit) in parsed.items()}
         units["min"] = units.pop("m")
     if len(units) < 2:
-        return [found[cell][0] for cell in cells], next(iter(units), "")
+        return [parsed[cell][0] for cell in cells], next(iter(units), "")
     if len(scales := {_scale(unit)[0] or unit: cell for unit, cell in units.items()}) > 1:
         first_cell, *others = scales.values()
         raise NotATime(first_cell, f"cannot be put on one scale with {listing(others)}")
-    sizes = {cell: value * _scale(unit)[1] for cell, (value, unit) in found.items()}
-    used = [unit for _, unit in found.values() if unit in units]
+    sizes = {cell: value * _scale(unit)[1] for cell, (value, unit) in parsed.items()}
+    used = [unit for _, unit in parsed.values() if unit in units]
     unit = max(units, key=lambda unit: (used.count(unit), -_scale(unit)[1]))
     return [float(f"{sizes[cell] / _scale(unit)[1]:.12g}") for cell in cells], unit
 

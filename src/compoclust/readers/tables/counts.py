@@ -13,7 +13,7 @@ from compoclust.readers.sheets.names import file_names, match_names, tidy_names
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.tables import checks, judgement
 from compoclust.readers.tables.columns.summaries import set_aside_summaries
-from compoclust.readers.tables.discover import Found, find_counts
+from compoclust.readers.tables.discover import CountFiles, find_counts
 from compoclust.readers.tables.formats import read_file
 from compoclust.readers.tables.per_sample.archives import is_tar, unpacked
 from compoclust.readers.tables.per_sample.tools import TRANSCRIPT_TOOLS, read_per_sample
@@ -25,20 +25,20 @@ from compoclust.readers.text import limits
 def read_counts(counts: object, sheet: Sheet | None, options: ReadSettings) -> RawTable:
     """The samples are dense, under their final names and in the sheet's order."""
     if counts is None:
-        found = find_counts(options)
+        located = find_counts(options)
     else:
-        found = Found([], tx2gene=Path(options.tx2gene) if options.tx2gene else None)
-    single = options.counts and len(found.files) == 1
-    if single and is_tar(found.files[0]):
-        with unpacked(found.files[0]) as folder:
+        located = CountFiles([], tx2gene=Path(options.tx2gene) if options.tx2gene else None)
+    single = options.counts and len(located.files) == 1
+    if single and is_tar(located.files[0]):
+        with unpacked(located.files[0]) as folder:
             raw = read_counts(None, sheet, replace(options, counts=str(folder)))
-        return replace(raw, source=str(found.files[0]), lines=None)
+        return replace(raw, source=str(located.files[0]), lines=None)
     if single or counts is not None:
-        raw = _read_one(counts, found, sheet, options)
+        raw = _read_one(counts, located, sheet, options)
     else:
-        raw = _read_files(found.files, sheet, options)
-    if found.ignored:
-        ignored = listing(file.name for file in found.ignored)
+        raw = _read_files(located.files, sheet, options)
+    if located.ignored:
+        ignored = listing(file.name for file in located.ignored)
         raw.warn(
             "files_ignored",
             f"These files were not read, as they hold no sample's counts: {ignored}.",
@@ -48,8 +48,8 @@ def read_counts(counts: object, sheet: Sheet | None, options: ReadSettings) -> R
         judgement.set_aside_unlike(raw, options)
 
     transcripts = raw.format.startswith(TRANSCRIPT_TOOLS)
-    if found.tx2gene and (transcripts or options.tx2gene):
-        apply_tx2gene(raw, found.tx2gene, options)
+    if located.tx2gene and (transcripts or options.tx2gene):
+        apply_tx2gene(raw, located.tx2gene, options)
     elif raw.format.startswith("RSEM isoforms"):
         sum_by_gene(raw, raw.annotations["gene_id"])
         raw.notes.append("Summed isoforms by gene.")
@@ -58,9 +58,11 @@ def read_counts(counts: object, sheet: Sheet | None, options: ReadSettings) -> R
     return raw
 
 
-def _read_one(counts: object, found: Found, sheet: Sheet | None, options: ReadSettings) -> RawTable:
-    if found.files:
-        raw = read_file(found.files[0], sheet, options)
+def _read_one(
+    counts: object, located: CountFiles, sheet: Sheet | None, options: ReadSettings
+) -> RawTable:
+    if located.files:
+        raw = read_file(located.files[0], sheet, options)
     else:
         from compoclust.readers.tables.files.memory import table_of
 

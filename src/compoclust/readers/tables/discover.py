@@ -27,41 +27,41 @@ _NEVER_COUNTS = (".summary", ".log", ".bam", ".bai", ".md", ".json")
 
 
 @dataclass(frozen=True)
-class Found:
+class CountFiles:
     files: list[Path]
     ignored: list[Path] = field(default_factory=list)
     tx2gene: Path | None = None
 
 
-def find_counts(options: ReadSettings) -> Found:
+def find_counts(options: ReadSettings) -> CountFiles:
     tx2gene = Path(options.tx2gene) if options.tx2gene else None
     if not options.counts:
         files = read_sheet(Path(str(options.samples)), options).files()
-        return Found([_inside(file) for file in files], tx2gene=tx2gene)
+        return CountFiles([_inside(file) for file in files], tx2gene=tx2gene)
     path = Path(options.counts)
     if path.is_dir():
         beside = next(iter(sorted(path.glob("*tx2gene*"))), None)
         if files := _known_files(path):
-            return Found(files, tx2gene=tx2gene or beside)
+            return CountFiles(files, tx2gene=tx2gene or beside)
         return _by_content(path, options, tx2gene)
     if path.exists() or not any(mark in str(path) for mark in "*?["):
-        return Found([path], tx2gene=tx2gene)
+        return CountFiles([path], tx2gene=tx2gene)
     # Folders that exist are taken literally, whatever their names contain.
     base = next(folder for folder in path.parents if folder.is_dir())
     pattern = str(path.relative_to(base))
     matches = sorted(glob.glob(pattern, root_dir=base, recursive=True))  # noqa: PTH207 (skips hidden files)
     if not matches:
         raise InputError(f"No file matches {path}. Check the path.")
-    return Found([_inside(base / match) for match in matches], tx2gene=tx2gene)
+    return CountFiles([_inside(base / match) for match in matches], tx2gene=tx2gene)
 
 
 def input_files(options: ReadSettings) -> list[Path]:
     """Every file that reading the table opens."""
-    found = find_counts(options)
-    files = list(found.files)
+    counts = find_counts(options)
+    files = list(counts.files)
     if files[0].is_file() and first_bytes(files[0], 14) == b"%%MatrixMarket":
         files += index_files(files[0])
-    others = [found.tx2gene, options.samples, options.subset, options.size_factors]
+    others = [counts.tx2gene, options.samples, options.subset, options.size_factors]
     return files + [Path(other) for other in others if other]
 
 
@@ -80,13 +80,15 @@ def _inside(path: Path) -> Path:
     return files[0] if len(files) == 1 else path
 
 
-def _by_content(folder: Path, options: ReadSettings, tx2gene: Path | None) -> Found:
-    own = {Path(file) for file in (options.samples, options.subset, options.size_factors) if file}
+def _by_content(folder: Path, options: ReadSettings, tx2gene: Path | None) -> CountFiles:
+    no_counts = {
+        Path(file) for file in (options.samples, options.subset, options.size_factors) if file
+    }
     by_tool: dict[str | None, list[Path]] = {}
     reason = ""
     for pattern in ("[!.]*", "[!.]*/[!.]*"):  # a manifest may lie beside the samples' folders
         for file in sorted(file for file in folder.glob(pattern) if file.is_file()):
-            if file in own or file.name.endswith(_NEVER_COUNTS):
+            if file in no_counts or file.name.endswith(_NEVER_COUNTS):
                 continue
             try:
                 layout = layout_of(read_grid(file, options.encoding, holding="numbers"), options)
@@ -105,7 +107,9 @@ def _by_content(folder: Path, options: ReadSettings, tx2gene: Path | None) -> Fo
     # One named like the others is a sample that is broken, and reading it will say how.
     ending = _common_ending(files)
     broken = [file for file in ignored if len(ending) > 4 and file.name.endswith(ending)]
-    return Found(sorted(files + broken), [file for file in ignored if file not in broken], tx2gene)
+    return CountFiles(
+        sorted(files + broken), [file for file in ignored if file not in broken], tx2gene
+    )
 
 
 def _common_ending(files: list[Path]) -> str:

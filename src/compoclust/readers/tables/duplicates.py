@@ -32,12 +32,12 @@ def drop_unnamed(table: RawTable) -> str:
     if "0" in marks and all(name.isdigit() for name in counts):
         marks.remove("0")  # these may be counts, which merge_duplicates says
     if unnamed := sum(counts[mark] for mark in marks):
-        found = f"{unnamed:,} rows have no name, only {listing(marks)}."
+        problem = f"{unnamed:,} rows have no name, only {listing(marks)}."
         if 2 * unnamed > len(table.ids):
-            raise InputError(f"{table.source}: {found} {other_ids or 'Give them ids.'}")
+            raise InputError(f"{table.source}: {problem} {other_ids or 'Give them ids.'}")
         table.warn(
             "unnamed_rows",
-            f"{found} They are not one gene, so they were left out. {other_ids}".strip(),
+            f"{problem} They are not one gene, so they were left out. {other_ids}".strip(),
         )
         table.keep_rows([row for row, name in enumerate(table.ids) if name not in marks])
     if "" in table.ids:

@@ -64,13 +64,13 @@ def read_size_factors(path: Path, samples: Sequence[str], options: ReadSettings)
     (names,), values, _ = read_columns(
         grid, [grid.column(*SAMPLE_HEADINGS) or 0], [1 if factor_at is None else factor_at], options
     )
-    found = match_names(samples, names) if names else {}
-    if len(set(names)) < len(names) or len(found) < len(samples):
+    matched = match_names(samples, names) if names else {}
+    if len(set(names)) < len(names) or len(matched) < len(samples):
         raise InputError(
             f"{path} must have one size factor for each sample. It has {listing(names, 10)}, and "
-            f"lacks {listing([name for name in samples if name not in found], 10)}."
+            f"lacks {listing([name for name in samples if name not in matched], 10)}."
         )
-    factors = values[[found[name] for name in samples], 0]
+    factors = values[[matched[name] for name in samples], 0]
     for name, factor in zip(samples, factors, strict=True):
         if not 0 < factor < np.inf:
             raise InputError(

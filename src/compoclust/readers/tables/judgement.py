@@ -65,13 +65,13 @@ def signed_columns(values: Floats) -> Bools:
 def scale_warnings(
     table: RawTable, values: Floats, likely: str, why: str, options: ReadSettings
 ) -> list[Finding]:
-    found = []
+    findings = []
     doubted = likely in _ACCEPTS.get(options.input_type, ())
     if options.input_type == "abundances":  # a small unit is no log: logs have no long tail
         doubted = doubted and values.max() < 10 * np.median(values[values > 0])
     if doubted:
         wanted = "raw counts" if options.input_type == "counts" else "values that are not logged"
-        found.append(
+        findings.append(
             Finding("other_input_type", f"{why}. Set `input_type: {likely}`, or give {wanted}.")
         )
     if table.can_turn and options.input_type in _ACCEPTS and values.shape[1] > values.shape[0]:
@@ -80,8 +80,8 @@ def scale_warnings(
             "the table may be transposed. If its columns are the things to cluster, set "
             "`transpose: true`."
         )
-        found.append(Finding("maybe_transposed", text))
-    return found
+        findings.append(Finding("maybe_transposed", text))
+    return findings
 
 
 def set_aside_unlike(table: RawTable, options: ReadSettings) -> None:
@@ -141,7 +141,7 @@ def unlike_warnings(table: RawTable, values: Floats, options: ReadSettings) -> l
             whole.mean() >= 0.5
         )
         kinds["values unrelated to those of the other columns"] = _unrelated(some)
-    found, told = [], np.zeros(len(totals), dtype=bool)
+    findings, told = [], np.zeros(len(totals), dtype=bool)
     for reason, columns in kinds.items():
         if (columns := columns & ~told).any():
             fix = table.how_to_leave_out(compress(table.samples, columns), options)
@@ -149,9 +149,9 @@ def unlike_warnings(table: RawTable, values: Floats, options: ReadSettings) -> l
                 f"Kept {_names(table, columns)} as a sample, despite {reason}. If it is annotation "
                 f"or a failed library, leave it out {fix}."
             )
-            found.append(Finding("unlike_sample", text))
+            findings.append(Finding("unlike_sample", text))
             told |= columns
-    return found
+    return findings
 
 
 def _some_rows(values: Floats) -> Floats:

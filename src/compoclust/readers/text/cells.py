@@ -34,8 +34,8 @@ def read_columns(
     if grid.delimiter and number_at and grid.lines * len(grid.header) >= WORTH_ARROW:
         from compoclust.readers.text.bulk import read_in_bulk
 
-        if found := read_in_bulk(grid, text_at, number_at, reader, options.encoding):
-            return found
+        if parsed := read_in_bulk(grid, text_at, number_at, reader, options.encoding):
+            return parsed
     texts: list[list[str]] = [[] for _ in text_at]
     lines: list[int] = []
     values = np.empty((grid.lines, len(number_at)))  # pages that stay unused cost nothing

@@ -73,8 +73,8 @@ class Node:
     @cached_property
     def attributes(self) -> dict[str, "Node"]:
         """An S4 object's slots too. One that is NULL is left out."""
-        found = self.parsed.attributes
-        pairs = self._child(found).pairs() if found else ()
+        raw = self.parsed.attributes
+        pairs = self._child(raw).pairs() if raw else ()
         return {name: node for name, node in pairs if node.type not in ("NILVALUE", "SYM")}
 
     @cached_property

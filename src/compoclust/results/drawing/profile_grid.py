@@ -78,8 +78,8 @@ def profile_grid(curves: Curves, panels: Sequence[Panel]) -> Spec:
     most = 4 if count <= 16 else 5 if count <= 35 else 6
     across = math.ceil(count / math.ceil(count / (most - bool(axis.sets))))
     ranges = [_range(curves, at, panel) for at, panel in enumerate(panels)]
-    ticks = [round_ticks(*own, 4.4 if across > 5 else 5.4) for own in ranges]
-    margin = 12 + max(text_width(_number(tick), FONT) for own in ticks for tick in own)
+    ticks = [round_ticks(*span, 4.4 if across > 5 else 5.4) for span in ranges]
+    margin = 12 + max(text_width(_number(tick), FONT) for of_panel in ticks for tick in of_panel)
     step = min((WIDEST - 30) // across, 250)
     width = step - margin
     height = round(width * (0.4 if across > 5 else 0.55 if count > 8 else 0.7))

@@ -26,31 +26,31 @@ class Head:
     @cached_property
     def numbers(self) -> Floats:
         """Columns × rows, and 0 for whatever is no number."""
-        found = np.array([list(map(rough_number, column)) for column in self.cells])
-        return np.where(np.abs(found) < 1e100, found, 0)
+        numbers = np.array([list(map(rough_number, column)) for column in self.cells])
+        return np.where(np.abs(numbers) < 1e100, numbers, 0)
 
     @cached_property
     def whole(self) -> Bools:
         return np.asarray((self.numbers == np.rint(self.numbers)).all(axis=1))
 
     def like(self, column: int, samples: Sequence[int]) -> Like:
-        own, theirs = self.numbers[column], self.numbers[list(samples)]
-        if not samples or not own.any():
+        ours, theirs = self.numbers[column], self.numbers[list(samples)]
+        if not samples or not ours.any():
             return Like.NO
         if self.whole[column] != (self.whole[list(samples)].mean() > 0.5):
             return Like.NO
-        enough, sizes = len(own) >= _ENOUGH_ROWS, np.abs(theirs).mean(axis=1)
+        enough, sizes = len(ours) >= _ENOUGH_ROWS, np.abs(theirs).mean(axis=1)
         if (
-            own.min() < 0 <= theirs.min()
-            or (enough and own.min() >= 0 and (theirs < 0).mean() > 0.2)
-            or own.max() <= 1 < np.median(theirs.max(axis=1))
-            or not sizes.min() / _FOLD <= np.abs(own).mean() <= sizes.max() * _FOLD
+            ours.min() < 0 <= theirs.min()
+            or (enough and ours.min() >= 0 and (theirs < 0).mean() > 0.2)
+            or ours.max() <= 1 < np.median(theirs.max(axis=1))
+            or not sizes.min() / _FOLD <= np.abs(ours).mean() <= sizes.max() * _FOLD
         ):
             return Like.NO
         if not enough:
             return Like.PERHAPS
         logs = np.arcsinh(theirs)
-        if (shared := _correlation(np.arcsinh(own), logs.mean(axis=0))) > 0.85:
+        if (shared := _correlation(np.arcsinh(ours), logs.mean(axis=0))) > 0.85:
             return Like.YES
         related = len(logs) > 1 and _correlation(logs[::2].mean(0), logs[1::2].mean(0)) > 0.85
         return Like.NO if related and shared < 0.5 else Like.PERHAPS

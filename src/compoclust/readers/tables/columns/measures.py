@@ -90,7 +90,7 @@ def find_families(
         name, sample = measure_of(heading)
         groups.setdefault(name, {})[plain(sample)] = at
         names.setdefault(name, {})[at] = sample
-    found, kept = set(), []
+    measures, kept = set(), []
     for pair in combinations(sorted(groups), 2):
         shared = [sample for sample in groups[pair[0]] if sample in groups[pair[1]]]
         if len(shared) < 2:
@@ -104,15 +104,15 @@ def find_families(
         }
         vague = affixes <= _ALSO_CONDITIONS
         if (pair[0] and not vague) or not _other_samples(one, other, head, vague):
-            found |= set(pair)
+            measures |= set(pair)
         elif not vague:
             kept += other
-    named = {x for x in found if x and any(headings[at] in listed for at in names[x])}
-    measure = best_measure(named or found, input_type)
+    named = {x for x in measures if x and any(headings[at] in listed for at in names[x])}
+    measure = best_measure(named or measures, input_type)
     if measure is None:
         return Families("", dict(headings), [], kept)
-    others = [at for name in found - {measure, ""} for at in names[name]]
-    partners = {sample for name in found - {""} for sample in groups[name]}
+    others = [at for name in measures - {measure, ""} for at in names[name]]
+    partners = {sample for name in measures - {""} for sample in groups[name]}
     paired = [at for sample, at in groups.get("", {}).items() if sample in partners]
     if measure:
         return Families(measure, names[measure], sorted(others + paired))

@@ -110,7 +110,8 @@ def assign_roles(
     tool, hinted, listed = tool_of(header), hints(header), set(sheet.names if sheet else ())
     if tool:
         hinted = [
-            Hint.CERTAIN if own else x for x, own in zip(hinted, tool.is_own(header), strict=True)
+            Hint.CERTAIN if fixed else x
+            for x, fixed in zip(hinted, tool.is_metadata(header), strict=True)
         ]
     expected = [x > Hint.LETTER or name in listed for x, name in zip(hinted, header, strict=True)]
     roles = Roles(header, _text_columns(header, head, rows, expected), options, tool)
@@ -215,9 +216,10 @@ def _find_samples(
             "its columns in the sample sheet."
         )
     elif (
-        not roles.measure and len(found := {measure_of(x)[0] for x in roles.samples.values()}) == 1
+        not roles.measure
+        and len(measures := {measure_of(x)[0] for x in roles.samples.values()}) == 1
     ):
-        roles.measure = found.pop()
+        roles.measure = measures.pop()
     return families.others
 
 

@@ -42,7 +42,7 @@ def set_aside_summaries(table: RawTable, options: ReadSettings) -> None:
     # A spreadsheet may have rounded them.
     step = np.select([(some.round(n) == some).all(axis=0) for n in range(3)], [1, 0.1, 0.01], 0.001)
     room = 0.51 * step + 1e-3 * np.abs(some)
-    found: dict[int, str] = {}
+    summaries: dict[int, str] = {}
     for group, columns, statistics in _groups(spaced, named):
         parts = some[:, group]
         slack = step[group].max() * (step[group].max() < 1)
@@ -55,8 +55,8 @@ def set_aside_summaries(table: RawTable, options: ReadSettings) -> None:
                 apart = (np.abs(parts - result) > 4 * allowed[:, [place]]).all(axis=1).sum()
                 is_named = columns[place] in named
                 if apart >= _ENOUGH_ROWS or (is_named and (apart or name == "median")):
-                    found.setdefault(columns[place], name)
-    doubted = [table.samples[at] for at in named if at not in found]
+                    summaries.setdefault(columns[place], name)
+    doubted = [table.samples[at] for at in named if at not in summaries]
     doubted = [name for name in doubted if re.search("mean|average|avg|median", name, re.I)]
     if 0 < 2 * len(doubted) < len(spaced):
         table.warn(
@@ -65,8 +65,8 @@ def set_aside_summaries(table: RawTable, options: ReadSettings) -> None:
             "other columns. If it is not one, leave it out "
             f"{table.how_to_leave_out(doubted, options)}.",
         )
-    for name in dict.fromkeys(found.values()):
-        columns = sorted(at for at in found if found[at] == name)
+    for name in dict.fromkeys(summaries.values()):
+        columns = sorted(at for at in summaries if summaries[at] == name)
         text = (
             f"Set aside {listing(table.samples[at] for at in columns)}, as the {name} of other "
             "columns."
@@ -75,7 +75,7 @@ def set_aside_summaries(table: RawTable, options: ReadSettings) -> None:
             table.notes.append(text)
         else:
             table.warn("set_aside_summary", text)
-    table.set_aside(sorted(found))
+    table.set_aside(sorted(summaries))
 
 
 def _groups(names: list[str], named: list[int]) -> Iterator[tuple[list[int], list[int], list[str]]]:

@@ -21,23 +21,24 @@ class Tool:
     ids: tuple[str, ...]  # here and below, the most wanted come first
     names: tuple[str, ...] = ()  # of genes
     measures: tuple[str, ...] = ()  # the group is the sample
-    own: str = "(?!)"  # headings that are no sample, whatever else they look like
-    last_own: str = ""  # nor is this one, or any before it
+    metadata: str = "(?!)"  # headings that are no sample, whatever else they look like
+    last_metadata: str = ""  # nor is this one, or any before it
     flags: Mapping[str, str] = field(default_factory=dict)  # the cells of rows to leave out
     long: tuple[str, ...] = ()  # the id, the sample and the value, in its report of a line each
 
-    def is_own(self, header: Sequence[str]) -> list[bool]:
-        last = header.index(self.last_own) if self.last_own and self.last_own in header else -1
-        return [at <= last or bool(_fits(self.own, name)) for at, name in enumerate(header)]
+    def is_metadata(self, header: Sequence[str]) -> list[bool]:
+        end = self.last_metadata
+        last = header.index(end) if end and end in header else -1
+        return [at <= last or bool(_fits(self.metadata, name)) for at, name in enumerate(header)]
 
     def families(self, headings: Mapping[int, str], listed: Collection[str]) -> Families | None:
         """Its best measure, or the one whose columns a sheet has `listed`."""
         groups: dict[str, dict[int, str]] = {measure: {} for measure in self.measures}
         for at, heading in headings.items():
-            found = {x: match[1] for x in self.measures if (match := _fits(x, heading))}
-            if found:  # "a Total Intensity" is not the intensity of "a Total"
-                measure = min(found, key=lambda x: len(found[x]))
-                groups[measure][at] = found[measure]
+            sample_by_measure = {x: match[1] for x in self.measures if (match := _fits(x, heading))}
+            if sample_by_measure:  # "a Total Intensity" is not the intensity of "a Total"
+                measure = min(sample_by_measure, key=lambda x: len(sample_by_measure[x]))
+                groups[measure][at] = sample_by_measure[measure]
 
         def merit(measure: str) -> tuple[bool, int]:
             columns = groups[measure]
@@ -59,7 +60,7 @@ _TOOLS = (
         ("Precursor.Id", "Protein.Group", "Genes"),
         ("Genes",),
         (f"(.+{_RUN})",),
-        own="N (Proteotypic )?Sequences|Proteotypic|Precursor Charge",
+        metadata="N (Proteotypic )?Sequences|Proteotypic|Precursor Charge",
         long=("Protein.Group", "Run", "PG.MaxLFQ"),
     ),
     Tool(
@@ -71,7 +72,7 @@ _TOOLS = (
             *("LFQ intensity (.+)", "Reporter intensity corrected (.+)"),
             *("Reporter intensity (.+)", "Intensity (.+)", "iBAQ (.+)"),
         ),
-        own="iBAQ peptides|Reporter intensity count.*",
+        metadata="iBAQ peptides|Reporter intensity count.*",
         flags=dict.fromkeys(
             ("Reverse", "Potential contaminant", "Contaminant", "Only identified by site"), r"\+"
         ),
@@ -81,7 +82,7 @@ _TOOLS = (
         "ReferenceIntensity",
         ("Index",),
         ("Gene",),
-        last_own="ReferenceIntensity",
+        last_metadata="ReferenceIntensity",
     ),
     Tool(
         "FragPipe",
@@ -97,7 +98,7 @@ _TOOLS = (
             )
             for peptides in ("", "Razor ", "Unique ", "Total ")
         ),
-        own="(Combined|Summarized) (Unique |Total |Razor )?Spectral Count"
+        metadata="(Combined|Summarized) (Unique |Total |Razor )?Spectral Count"
         "|(Unique|Total|Razor) (Intensity|Spectral Count)",
         flags={"Protein": "(contam|rev)_.*"},
     ),
@@ -118,7 +119,7 @@ _TOOLS = (
             *("Abundances Normalized (.+)", "Abundance (.+)"),
             *("Abundances Scaled (.+)", "Abundances Grouped (.+)"),
         ),
-        own="Abundances? (Grouped )?(Ratios?|CV|Counts?|Standard Error) .*",
+        metadata="Abundances? (Grouped )?(Ratios?|CV|Counts?|Standard Error) .*",
         flags={"Contaminant": r"true|\+|x"},
     ),
 )
@@ -128,7 +129,7 @@ def tool_of(header: Sequence[str]) -> Tool | None:
     if list(header[:6]) == FEATURE_COUNTS:
         # --extraAttributes puts more columns before the samples.
         first = next((at for at, name in enumerate(header) if is_alignment(name)), 6)
-        return Tool("featureCounts", "", ("Geneid",), last_own=header[first - 1])
+        return Tool("featureCounts", "", ("Geneid",), last_metadata=header[first - 1])
     keys = set(map(plain, header))
     for tool in _TOOLS:
         if keys & set(map(plain, tool.ids)) and any(_fits(tool.sign, name) for name in header):
@@ -145,8 +146,8 @@ def run_names(files: Sequence[str]) -> list[str]:
 
 def study_factors(samples: Sequence[str]) -> dict[str, list[str]]:
     """Proteome Discoverer names a sample as in "F1: 126, Sample, WT, 6h"."""
-    found = [re.fullmatch(r"F\d+: (?:\w+, )??(?i:Sample|Control), (.+)", x) for x in samples]
-    return {"factors": [x[1].replace(", ", "_") for x in found if x]} if all(found) else {}
+    matches = [re.fullmatch(r"F\d+: (?:\w+, )??(?i:Sample|Control), (.+)", x) for x in samples]
+    return {"factors": [x[1].replace(", ", "_") for x in matches if x]} if all(matches) else {}
 
 
 def _fits(pattern: str, heading: str) -> re.Match[str] | None:

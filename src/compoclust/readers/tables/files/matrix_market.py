@@ -25,10 +25,10 @@ def read_matrix_market(path: Path, sheet: Sheet | None, options: ReadSettings) -
             values = mmread(stream)
     row_file, column_file = index_files(path)
     features, samples = (_index(file, options.encoding) for file in (row_file, column_file))
-    for file, found, wanted in ((row_file, features, rows), (column_file, samples, columns)):
-        if len(found) != wanted:
+    for file, lines, wanted in ((row_file, features, rows), (column_file, samples, columns)):
+        if len(lines) != wanted:
             raise InputError(
-                f"{file} has {len(found):,} lines, but {path.name} is {rows:,} × {columns:,}. "
+                f"{file} has {len(lines):,} lines, but {path.name} is {rows:,} × {columns:,}. "
                 "They must belong together, with features as the matrix's rows."
             )
     names = (
@@ -36,7 +36,7 @@ def read_matrix_market(path: Path, sheet: Sheet | None, options: ReadSettings) -
         if min(map(len, features), default=0) > 1
         else {}
     )
-    ids, sample_names = ([cells[0] for cells in found] for found in (features, samples))
+    ids, sample_names = ([cells[0] for cells in lines] for lines in (features, samples))
     return RawTable(str(path), "Matrix Market", ids, sample_names, values, names)
 
 
@@ -44,7 +44,7 @@ def index_files(matrix: Path) -> tuple[Path, Path]:
     """The row and column names beside a matrix, as 10x, GEO or Expression Atlas name them."""
     stem = re.sub(r"\.mtx(\.gz)?$", "", matrix.name)
     prefixes = {stem.removesuffix("matrix"), f"{stem}.", f"{stem}_", f"{stem}.mtx_", ""}
-    found = []
+    files = []
     for words in (("features", "genes", "rows"), ("barcodes", "samples", "cols", "columns")):
         candidates = [
             matrix.with_name(prefix + word + ending + zipped)
@@ -56,8 +56,8 @@ def index_files(matrix: Path) -> tuple[Path, Path]:
         file = next((file for file in candidates if file.is_file()), None)
         if file is None:
             raise InputError(f"{matrix} needs its index file {words[0]}.tsv in the same folder.")
-        found.append(file)
-    return found[0], found[1]
+        files.append(file)
+    return files[0], files[1]
 
 
 def _index(path: Path, encoding: str | None) -> list[list[str]]:

@@ -30,9 +30,9 @@ def read_json_biom(path: Path, sheet: Sheet | None, options: ReadSettings) -> Ra
         rows, columns = biom["rows"], biom["columns"]
         values: Any = np.array(biom["data"], dtype=float)
         if biom["matrix_type"].lower() == "sparse":
-            row, column, found = values.reshape(len(values), 3).T
+            row, column, entries = values.reshape(len(values), 3).T
             places = row.astype(int), column.astype(int)
-            values = sparse.coo_array((found, places), (len(rows), len(columns))).tocsr()
+            values = sparse.coo_array((entries, places), (len(rows), len(columns))).tocsr()
         if values.shape != (len(rows), len(columns)):
             raise ValueError("its data and its ids differ in number")
         ids, samples = ([str(entry["id"]) for entry in part] for part in (rows, columns))

@@ -149,7 +149,9 @@ def _about(frames: list[Node], samples: list[str]) -> dict[str, list[str]]:
             place = {name: at for at, name in enumerate(cells)}
             if samples and len(place) == len(cells) and place.keys() >= set(samples):
                 return {
-                    x: [own[place[s]] for s in samples] for x, own in columns.items() if x != key
+                    x: [column[place[s]] for s in samples]
+                    for x, column in columns.items()
+                    if x != key
                 }
     return {}
 

@@ -129,9 +129,11 @@ def read_per_sample(
                 f"{file} is {layout.tool} output, but {files[0]} is {first.tool}. "
                 "Count all samples with one tool."
             )
-        (own,), counts, _ = read_columns(layout.grid, [layout.texts[""]], layout.numbers, options)
+        (theirs,), counts, _ = read_columns(
+            layout.grid, [layout.texts[""]], layout.numbers, options
+        )
         values[:, :, column] = (
-            counts if own == ids else counts[_order(ids, own, files[0], file)]
+            counts if theirs == ids else counts[_order(ids, theirs, files[0], file)]
         ).T
 
     table = RawTable(
@@ -164,13 +166,13 @@ def _layout(file: Path, options: ReadSettings) -> SampleFile:
     return layout
 
 
-def _order(ids: list[str], own: list[str], first: Path, file: Path) -> list[int]:
-    position = {name: at for at, name in enumerate(own)}
-    if len(position) != len(own) or len(own) != len(ids) or position.keys() != set(ids):
+def _order(ids: list[str], theirs: list[str], first: Path, file: Path) -> list[int]:
+    position = {name: at for at, name in enumerate(theirs)}
+    if len(position) != len(theirs) or len(theirs) != len(ids) or position.keys() != set(ids):
         odd = sorted(position.keys() ^ set(ids))
         raise InputError(
-            f"{file} ({len(own):,} rows) and {first} ({len(ids):,} rows) do not have the same ids, "
-            f"once each; only one has {listing(odd)}. One may be cut short, or counted with "
+            f"{file} ({len(theirs):,} rows) and {first} ({len(ids):,} rows) do not have the same "
+            f"ids, once each; only one has {listing(odd)}. One may be cut short, or counted with "
             "another annotation."
         )
     return [position[name] for name in ids]
@@ -183,20 +185,20 @@ def _choose_strand(table: RawTable, values: np.ndarray, strand: str, gdc: bool) 
     # Stranded libraries put over 90% on one side and unstranded ones half; allow for poor ones.
     calls = np.select([share > 0.75, share < 0.25, abs(share - 0.5) < 0.15], [1, 2, 0], -1)
     calls = calls[forward + reverse > 0]
-    found = _STRANDS[calls[0]] if len(set(calls)) == 1 and calls[0] >= 0 else None
+    detected = _STRANDS[calls[0]] if len(set(calls)) == 1 and calls[0] >= 0 else None
     evidence = f"{share.min():.0%} to {share.max():.0%} of stranded reads are forward"
     how = "as detected" if strand == "auto" else "as set"
     if strand == "auto" and gdc:  # its projects mix protocols
         strand, how = "unstranded", "as GDC treats all samples"
-    if strand == "auto" and not found:
+    if strand == "auto" and not detected:
         low, high = (quoted(table.samples[at]) for at in (share.argmin(), share.argmax()))
         raise InputError(
             f"{table.source}: the strand cannot be told, as {evidence} (samples {low} and {high}). "
             "Set `strand` to unstranded, forward or reverse."
         )
-    chosen = found if found and strand == "auto" else strand
+    chosen = detected if detected and strand == "auto" else strand
     table.values = values[_STRANDS.index(chosen)].copy()
     table.applied["strand"] = chosen
     table.notes.append(f"Strand: {chosen}, {how} ({evidence}).")
-    if found and chosen not in (found, "unstranded"):
-        table.warn("other_strand", f"`strand` is {chosen}, but the files look {found}.")
+    if detected and chosen not in (detected, "unstranded"):
+        table.warn("other_strand", f"`strand` is {chosen}, but the files look {detected}.")

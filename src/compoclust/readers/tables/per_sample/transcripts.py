@@ -133,8 +133,8 @@ def scale_by_length(table: RawTable, wanted: bool, scales: Mapping[str, float]) 
                 "again, or set `length_scaled: false`."
             )
         scaled = tpm * lengths.mean(axis=1, keepdims=True)
-        own = counts.sum(axis=0) / np.maximum(scaled.sum(axis=0), 1e-300)
-        table.tpm_scales = dict(zip(table.samples, own.tolist(), strict=True)) | dict(scales)
+        to_totals = counts.sum(axis=0) / np.maximum(scaled.sum(axis=0), 1e-300)
+        table.tpm_scales = dict(zip(table.samples, to_totals.tolist(), strict=True)) | dict(scales)
         table.values = scaled * [table.tpm_scales[name] for name in table.samples]
         table.notes.append("Counts are corrected for length (lengthScaledTPM).")
         return
