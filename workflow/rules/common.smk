@@ -38,9 +38,9 @@ def runner(wildcards, output):
 
 def prefix():
     """What a `module` statement puts before our paths."""
-    for name in (each.first_rule for each in WORKFLOWS.values()):
-        if hasattr(rules, name):
-            return str(getattr(rules, name).output[0]).rpartition(WORK)[0]
+    for each in WORKFLOWS.values():
+        if hasattr(rules, each.first_rule):
+            return str(getattr(rules, each.first_rule).output[0]).rpartition(WORK)[0]
     return ""
 
 
@@ -85,19 +85,3 @@ def with_neighbours(path):
     is not, since Snakemake would empty it of the user's own files too.
     """
     return directory(path.rpartition("/")[0]) if RUN.stored else path
-
-
-# Every other rule inherits from this one. It cannot share its log, whose name has its wildcards.
-rule job:
-    """A pattern for the other rules, and no job itself."""
-    log:
-        f"{LOGS}/job.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **RUN.resources(),
-    params:
-        runner=runner,
-    shell:
-        "{params.runner} {input.task:q} --threads {threads} --log {log:q}"
-        " --input {input.reads:q} --output {output:q}"
