@@ -1,6 +1,8 @@
 """The command line. Each command imports what it needs only when it runs."""
 
 import argparse
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -30,6 +32,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments.set = [*arguments.set, *settings]
     module, _, function = arguments.command.partition(":")
     terminal.begin()
+    # Imports and a large study's DAG are objects that all stay, so looking for garbage among them
+    # is wasted time, at Python's exit too.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         return int(getattr(import_module(f"compoclust.{module}"), function)(arguments))
     except BrokenPipeError:

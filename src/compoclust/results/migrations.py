@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from compoclust.analysis.preparation.expression import log_scale
-from compoclust.analysis.summaries.axis import Axis
-from compoclust.analysis.summaries.cluster_profiles import Curves, centred
 from compoclust.config import plan
 from compoclust.config.settings import AnalysisSettings
 from compoclust.methods.validation.held_out import REPRODUCED
@@ -17,6 +15,8 @@ from compoclust.readers.sheets.experiment import Experiment
 if TYPE_CHECKING:
     from anndata import AnnData
     from pandas import DataFrame
+
+    from compoclust.analysis.summaries.cluster_profiles import Curves
 
 
 def saved_settings(archive: "AnnData") -> AnalysisSettings:
@@ -34,8 +34,11 @@ def saved_experiment(archive: "AnnData") -> Experiment:
     return Experiment(samples, conditions, {"condition": conditions}, batches=batches)
 
 
-def rebuilt_curves(archive: "AnnData", evidence: "DataFrame | None") -> Curves:
+def rebuilt_curves(archive: "AnnData", evidence: "DataFrame | None") -> "Curves":
     """Releases before 0.3.0 saved no curves, nor the times, but all else that they rest on."""
+    from compoclust.analysis.summaries.axis import Axis
+    from compoclust.analysis.summaries.cluster_profiles import Curves, centred
+
     settings, samples = saved_settings(archive), archive.var
     conditions = list(samples["condition"])
     groups = conditions if len(set(conditions)) > 1 else list(samples.index)

@@ -1,6 +1,5 @@
 """Start Snakemake in an output folder. This is all the CLI does to run things."""
 
-import gc
 import os
 import runpy
 import shutil
@@ -101,10 +100,8 @@ class Launch:
 
     def __exit__(self, *_: object) -> None:
         self._stack.close()
-        gc.freeze()  # or Python's exit would look through all of Snakemake for garbage
 
     def import_snakemake(self) -> None:
-        gc.set_threshold(50_000)  # a large study's DAG is millions of objects that all stay
         import_module("snakemake.api")
 
     def finish(self, display: Display) -> Ending:
