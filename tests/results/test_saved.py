@@ -18,6 +18,7 @@ SAVED = Path(__file__).parents[1] / "saved/format_1"
 COUNTS = SAVED / "counts.tsv"
 PATTERNS = SAVED.parent / "0.2.0"  # the same format, with the preset and batches
 DESIGNS = SAVED.parent / "0.3.0"  # with subjects, a covariate, a reference and gaps
+TIME_AS_NAME = SAVED.parent / "0.3.0_reference"  # which took `reference: wt_0` for time 0
 MODULES = SAVED.parent / "0.3.0_modules"
 
 
@@ -63,13 +64,28 @@ def test_designs_scores_and_modules_open_whole():
 
 @pytest.mark.parametrize(
     ("saved", "name"),
-    [(SAVED, "logclr"), (PATTERNS, "shape"), (DESIGNS, "shape"), (MODULES, "whitened")],
+    [
+        (SAVED, "logclr"),
+        (PATTERNS, "shape"),
+        (DESIGNS, "shape"),
+        (MODULES, "whitened"),
+        (TIME_AS_NAME, "shape"),
+    ],
 )
 def test_predicting_the_same_rows_repeats_the_result(saved, name, capsys):
     found = predict(capsys, saved, saved / "counts.tsv")
     expected = cc.load(saved)[name].clusters[["id", "cluster", "probability", "status"]]
     pd.testing.assert_frame_equal(found[expected.columns], expected, check_dtype=False)
     assert found.dropna().filter(like="probability_").sum(axis=1).round(4).eq(1).all()
+
+
+def test_a_saved_test_that_had_no_effect_still_has_none(tmp_path, capsys):
+    copy = shutil.copytree(MODULES / "results", tmp_path / "results")
+    with h5py.File(copy / "analyses/whitened/result.h5ad", "r+") as file:
+        saved = file["uns/parameters"]
+        saved[()] = json.dumps(json.loads(saved[()]) | {"test": "nonsense"})
+    counts = MODULES / "counts.tsv"
+    assert predict(capsys, copy, counts).equals(predict(capsys, MODULES, counts))
 
 
 def test_one_row_with_shuffled_samples_uses_the_saved_size_factors(tmp_path, capsys):

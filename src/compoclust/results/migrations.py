@@ -1,6 +1,8 @@
 """What earlier releases left out of their results. For saved configs, see config/migrations.py."""
 
 import json
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,8 +11,10 @@ import numpy as np
 from compoclust.analysis.preparation.expression import log_scale
 from compoclust.config import plan
 from compoclust.config.settings import AnalysisSettings
+from compoclust.errors import InputError
 from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.readers.sheets.experiment import Experiment
+from compoclust.readers.sheets.times import read_times
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -22,7 +26,26 @@ if TYPE_CHECKING:
 def saved_settings(archive: "AnnData") -> AnalysisSettings:
     """An earlier release lacks the newer settings, whose defaults are what it did."""
     defaults = plan.resolve({}) | {"name": archive.uns["analysis"]}
-    return AnalysisSettings.of(defaults | json.loads(archive.uns["parameters"]))
+    settings = AnalysisSettings.of(defaults | json.loads(archive.uns["parameters"]))
+    if archive.uns.get("compoclust_version") != "0.3.0":
+        return settings
+    # It let a wrong `test` pass if no filter asked it.
+    reference = _reference_as_time(settings, saved_experiment(archive))
+    return replace(settings, test=settings.question, reference=reference or settings.reference)
+
+
+def _reference_as_time(settings: AnalysisSettings, experiment: Experiment) -> str | None:
+    """Release 0.3.0 took a name that ends in a time, such as wt_0, for that time."""
+    written, column = settings.reference, experiment.time_column
+    if not (written and column):
+        return None
+    if settings.question != column and any(written in x for x in experiment.factors.values()):
+        return None
+    labels = experiment.factors[column]
+    with suppress(InputError, ValueError):
+        *times, wanted = read_times([*labels, written], column, "")[0]
+        return f"{column}={labels[times.index(wanted)]}"
+    return None
 
 
 def saved_experiment(archive: "AnnData") -> Experiment:
