@@ -1,6 +1,6 @@
-# Every other rule inherits from this one. It cannot share its log, whose name has its wildcards.
+# No job itself: every other rule inherits from it, and would inherit a docstring too.
+# They cannot share its log, whose name must have their wildcards.
 rule job:
-    """A pattern for the other rules, and no job itself."""
     log:
         f"{LOGS}/job.log",
     conda:
