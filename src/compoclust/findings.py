@@ -16,21 +16,21 @@ class Fix:
     purpose: str  # such as "To allow for it,"
     setting: str
     value: str | list[str] | None
-    dataset: str = ""  # whose setting it is, among several
+    datasets: tuple[str, ...] = ()  # whose setting it is, among several
 
     @property
     def flags(self) -> str:
-        if self.setting in _OWN_FLAGS and not self.dataset:
+        if self.setting in _OWN_FLAGS and not self.datasets:
             return f"--{self.setting} {self.value}"
-        key = f"datasets.{self.dataset}.{self.setting}" if self.dataset else self.setting
-        return f"--set {shlex.quote(f'{key}={_as_yaml(self.value)}')}"
+        keys = [f"datasets.{name}.{self.setting}" for name in self.datasets] or [self.setting]
+        return " ".join(f"--set {shlex.quote(f'{key}={_as_yaml(self.value)}')}" for key in keys)
 
     @property
     def argument(self) -> str:
         """Of `cluster`."""
         value = "None" if self.value is None else json.dumps(self.value, ensure_ascii=False)
-        if self.dataset:
-            return f'"{self.setting}": {value} in datasets["{self.dataset}"]'
+        if places := " and ".join(f'datasets["{name}"]' for name in self.datasets):
+            return f'"{self.setting}": {value} in {places}'
         return f"{self.setting}={value}"
 
     def sentence(self, *, python: bool = False) -> str:
@@ -57,8 +57,9 @@ class Finding:
 
 
 def about(dataset: str, findings: Iterable[Finding]) -> list[Finding]:
+    owners = (dataset,) if dataset else ()
     return [
-        replace(each, dataset=dataset, fix=each.fix and replace(each.fix, dataset=dataset))
+        replace(each, dataset=dataset, fix=each.fix and replace(each.fix, datasets=owners))
         for each in findings
     ]
 

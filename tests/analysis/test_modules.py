@@ -241,15 +241,15 @@ def test_the_other_presets_point_here_only_if_genes_covary_otherwise():
 
     cohort, noisy = simulate_cohort(5, 1, **SMALL), simulate_cohort(0, 1, **SMALL)
     groups = np.array(["a", "b", "c"] * 20)
-    assert "--preset modules" in said(cohort.logs, None)
-    assert "--preset modules" in said(cohort.logs, groups, preset="patterns")
+    assert "preset modules" in said(cohort.logs, None)
+    assert "preset modules" in said(cohort.logs, groups, preset="patterns")
     with pytest.warns(UserWarning, match='preset="modules"'):
         cc.cluster(
             frame(cohort.counts), sheet_of(cohort.counts, condition=groups), preset="patterns"
         )
-    assert "--preset modules" not in said(noisy.logs, None)
+    assert "preset modules" not in said(noisy.logs, None)
     responding = noisy.logs + 0.8 * np.outer(np.arange(600) < 200, groups == "a")
-    assert "--preset modules" not in said(responding, groups, preset="patterns")
+    assert "preset modules" not in said(responding, groups, preset="patterns")
 
 
 def test_whitened_serves_the_other_presets_too():

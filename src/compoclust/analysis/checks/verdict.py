@@ -26,7 +26,7 @@ def verdict(outcome: Outcome, noun: str) -> Verdict:
         return said
     text = f"{said.text} Many {noun} do move together across the samples"
     if said.kind == "unchecked" and said.fix:
-        return replace(said, text=f"{text}: for a cohort or compendium, use --preset modules.")
+        return replace(said, text=f"{text}: for a cohort or compendium, use the preset modules.")
     text = f"{text}, but not with the conditions."
     return replace(said, text=text, fix=Fix("To find those,", "preset", "modules"))
 
@@ -50,9 +50,11 @@ def _unchanged(outcome: Outcome, noun: str) -> Verdict:
         if profiles.changes and name not in held_out:
             test = outcome.settings.of_dataset(name).question
             reasons += about(name, [_why_unchanged(profiles.changes, test, noun)])
-    text = "; ".join(reason.statement for reason in reasons) + ", so there are no clusters."
-    if small := [reason for reason in reasons if reason.code == "small_changes"]:
-        return Verdict("unchanged", text, small[0].fix, "Only small changes.")
+    ending = ", so there are no clusters." if len(reasons) == 1 else ". So there are no clusters."
+    text = ". ".join(reason.statement for reason in reasons) + ending
+    if small := [reason.dataset for reason in reasons if reason.code == "small_changes"]:
+        fix = Fix("To cluster them all the same,", "min_fold", None, tuple(filter(None, small)))
+        return Verdict("unchanged", text, fix, "Only small changes.")
     if outcome.evidence.obstacle or outcome.profiles.experiment.adjusted_for or outcome.datasets:
         return Verdict("unchanged", text)
     fix = Fix("If the samples come in batches or pairs,", "batch", "COLUMN")
@@ -68,9 +70,7 @@ def _why_unchanged(changes: Changes, test: str, noun: str) -> Finding:
             f"{changes.significant:,} of the {len(changes.rows):,} {noun} pass the test for "
             f"change, but none of them changes more than {changes.min_fold:g}-fold"
         )
-        return Finding(
-            "small_changes", text, Fix("To cluster them all the same,", "min_fold", None)
-        )
+        return Finding("small_changes", text)
     change = {"any": "changes between the conditions", "interaction": "responds differently"}.get(
         test, f"changes with {test}"
     )
