@@ -145,7 +145,7 @@ class AnalysisResult:
 
     def __repr__(self) -> str:
         return (
-            f"<AnalysisResult {self.path.name}: {self.centers['size'].sum():,} of "
+            f"<AnalysisResult {self.path.name}: {self.clusters['cluster'].count():,} of "
             f"{len(self.clusters):,} rows in {len(self.centers)} clusters>"
         )
 

@@ -24,11 +24,10 @@ class Reason:
     cause: str  # before "... removed 12"
     # Of the table, its rows' normalised means and the settings. None if a later stage decides.
     applies: Callable[[Table, Floats, ProfileSettings], Bools] | None = None
+    joint_fate: str = ""  # over several data sets, if each has its own threshold
 
     def told(self, settings: ProfileSettings) -> str:
-        if settings.datasets and "{" in self.fate:  # each set has its own threshold
-            return "had too low a mean in every data set"
-        return self.fate.format(s=settings)
+        return (self.joint_fate if settings.datasets else "") or self.fate.format(s=settings)
 
 
 REASONS = {  # the first that applies is given
@@ -49,6 +48,7 @@ REASONS = {  # the first that applies is given
         "had a normalised mean of {s.min_mean} or less",
         "min_mean ({s.min_mean})",
         lambda table, means, s: means <= (-np.inf if s.min_mean is None else s.min_mean),
+        "had too low a mean in every data set",
     ),
     "all_zero": Reason(
         "dropped: all zero",
