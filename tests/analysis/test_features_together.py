@@ -116,9 +116,46 @@ def test_a_subset_weighs_no_set_by_its_place(tmp_path):
 def test_each_set_has_its_own_reason_for_no_change():
     slight = dataset(planted(0.3 * UP, -0.3 * UP, noise=0.05), min_fold=4)
     datasets = {"slight": slight, "steady": dataset(planted(0 * UP, seed=1), min_fold=None)}
-    with pytest.warns(UserWarning, match=r"slight: \d+ of .* 4-fold; steady: None of") as said:
+    with pytest.warns(UserWarning, match=r"slight: \d+ of .* 4-fold\. steady: None of") as said:
         assert cc.cluster(None, datasets=datasets, **PATTERNS).verdict == "unchanged"
     assert '"min_fold": None in datasets["slight"]' in str(said[0].message)
+
+
+def test_the_advice_on_small_changes_names_every_set():
+    datasets = {x: dataset(planted(0.3 * UP, noise=0.05, seed=seed)) for seed, x in enumerate("ab")}
+    with pytest.warns(UserWarning, match=r'None in datasets\["a"\] and datasets\["b"\]'):
+        cc.cluster(None, datasets=datasets, **PATTERNS)
+
+
+@pytest.mark.parametrize("held_out", [True, False])
+def test_a_set_that_expresses_nothing_is_refused(held_out):
+    silent = dataset(planted(UP, seed=1), held_out=held_out, min_mean=1e9)
+    with pytest.raises(cc.InputError, match="No row of the data set 'b'"):
+        cc.cluster(None, datasets={"a": dataset(planted(UP)), "b": silent}, **PATTERNS)
+
+
+def test_a_set_may_have_none_of_the_clustered_rows():
+    datasets = {"a": dataset(planted(UP, -UP), min_fold=3)}
+    datasets["b"] = dataset(planted(UP, -UP, seed=1)[200:], held_out=True)
+    judged = cc.cluster(None, datasets=datasets, **PATTERNS).datasets.query("dataset == 'b'")
+    assert judged["rows"].tolist() == [0, 0]
+    assert judged[["fold", "q_value"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize("order", ["abc", "cab", "cba"])
+def test_a_held_out_sets_id_map_serves_the_others(order, tmp_path):
+    ids = pd.DataFrame({x: [f"{x}{x}{at}{x}" for at in range(1000)] for x in "abc"})
+    ids.to_csv(tmp_path / "map.csv", index=False)
+    datasets = {x: dataset(planted(UP, -UP, seed=ord(x)).set_axis(ids[x])) for x in order}
+    datasets["c"] |= {"held_out": True, "id_map": tmp_path / "map.csv"}
+    assert cc.cluster(None, datasets=datasets, **PATTERNS).clusters["cluster"][:100].count() == 100
+
+
+def test_a_shared_test_spares_a_set_without_filters():
+    other = {"samples": sheet(tissue=np.repeat(list("xyz"), 3)), "condition": "tissue"}
+    other |= {"held_out": True, "changing": None, "min_fold": None}
+    datasets = {"a": dataset(planted(UP, -UP)), "b": dataset(planted(UP, -UP, seed=1)) | other}
+    assert len(cc.cluster(None, datasets=datasets, test="condition", **PATTERNS).centers) == 2
 
 
 @pytest.mark.parametrize("preset", ["paper", "patterns", "modules"])

@@ -49,6 +49,10 @@ def _values(config: Config) -> Config:
         alone = _effective(IN_UNITS | dataset_config(config, name))
         joining = {key: alone[key] for key in JoinSettings.names_in_datasets()}
         datasets[name] = ReadSettings.pick(alone) | ProfileSettings.pick(alone) | joining
+    # A shared `test` is meant for the sets that have a filter. The others may lack its column.
+    unfiltered = [x for x in datasets.values() if not (x["changing"] or x["min_fold"])]
+    for settings in unfiltered if len(unfiltered) < len(datasets) else ():
+        settings["test"] = "any"
     values = _effective(IN_UNITS | config | {"datasets": {}})
     return ReadSettings.pick(values) | AnalysisSettings.pick(values) | {"datasets": datasets}
 

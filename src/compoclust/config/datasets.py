@@ -38,14 +38,13 @@ def dataset_config(config: Mapping[str, Any], name: str) -> Config:
     """The config as it would be for this data set alone."""
     stated, defaults = config["datasets"][name], load_schema()["properties"]
     first = next(iter(config["datasets"]))
-    # `subset` waits for the join. The first set's id map serves those that have none.
+    # `subset` waits for the join.
     shared: Config = dict(config) | {"datasets": {}, "subset": None, "held_out": False}
     shared["labels"] = config["labels"] if name == first else None
-    id_map = stated.get("id_map") or config["datasets"][first].get("id_map")
     if (kind := stated.get("input_type", config["input_type"])) != config["input_type"]:
         # Defaults that suit one kind of number do not suit another.
         for key in _IN_UNITS:
             usual = defaults[key]["default"]
             if shared.setdefault(key, usual) == usual and kind == "abundances":
                 del shared[key]
-    return shared | dict(stated) | {"id_map": id_map}
+    return shared | {"id_map": None} | dict(stated)

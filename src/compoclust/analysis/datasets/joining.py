@@ -50,7 +50,7 @@ def join_tables(tables: Sequence[Table], settings: JoinSettings) -> Table:
             f"{name}: {x}" for x in (f"{table.source} ({table.format}) has {size}.", *table.notes)
         ]
         if datasets:
-            rows, said = _match(datasets[0], table, name, options["id_map"], options["encoding"])
+            rows, said = _match(datasets[0], table, name, settings)
             notes += [f"{name}: {text}" for text in said]
         # A shared setting may be meant for another set.
         findings += about(name, (each for each in table.findings if each.code != NO_EFFECT))
@@ -91,7 +91,7 @@ def join_tables(tables: Sequence[Table], settings: JoinSettings) -> Table:
 
 
 def _match(
-    first: Dataset, table: Table, name: str, path: str | None, encoding: str | None
+    first: Dataset, table: Table, name: str, settings: JoinSettings
 ) -> tuple[Ints, list[str]]:
     """For each of the first set's rows, the other's row or -1; and what to say of that."""
     ours, theirs = (
@@ -103,8 +103,14 @@ def _match(
         for a in ours
         for b in theirs
     }
-    if path:
-        columns = read_orthologues(Path(path), encoding)
+    shorter = min(len(table.ids), len(first.table.ids))
+    needed = max(_HARDLY_ANY * shorter, min(_FEWEST, shorter))
+    # A map of either set serves. If their ids hardly match without one, so does any other set's.
+    lenders = [name, first.name]
+    if max(map(_matched, ways.values())) < needed:
+        lenders += settings.datasets
+    if path := next(filter(None, (settings.datasets[x]["id_map"] for x in lenders)), None):
+        columns = read_orthologues(Path(path), settings.datasets[name]["encoding"])
         # What is stated wins, unless the map has no use: the sets are of one species, say.
         mapped = max(_through(ours, columns, theirs), key=_matched)
         if _matched(mapped) >= _FEWEST:
@@ -113,8 +119,7 @@ def _match(
     matches = defaultdict(list)
     for row, other in ways[way]:
         matches[row].append(other)
-    shorter = min(len(table.ids), len(first.table.ids))
-    if len(matches) < max(_HARDLY_ANY * shorter, min(_FEWEST, shorter)):
+    if len(matches) < needed:
         fix = (
             f"Check that {path} has both kinds."
             if path

@@ -14,6 +14,7 @@ from compoclust.analysis.preparation.statuses import (
     subset_findings,
 )
 from compoclust.config.settings import ProfileSettings
+from compoclust.errors import InputError, quoted
 from compoclust.findings import about
 from compoclust.methods.arrays import Floats, Ints, ordered_mean
 from compoclust.readers.tables.table import Table
@@ -26,6 +27,11 @@ def join_profiles(table: Table, profiles: list[Profiles], settings: ProfileSetti
     if not table.joined:
         return profiles[0]
     by_name = {x.name: its for x, its in zip(table.datasets, profiles, strict=True)}
+    for name in (name for name in by_name if not len(by_name[name].expressed)):
+        raise InputError(
+            f"No row of the data set {quoted(name)} is complete and expressed. Lower its "
+            "`min_mean`, or if it has gaps, set `missing` to impute."
+        )
     scales = _scales(
         [x for x in make_parts(table, by_name, {}, settings) if not x.dataset.held_out]
     )

@@ -70,10 +70,10 @@ class Model(Protocol):
 
 def cluster_means(values: Floats, labels: Ints, k: int) -> tuple[Floats, Floats, Ints]:
     """Each cluster's mean, squared error and size, leaving out trimmed rows."""
-    if not k:
-        return values[:0], np.empty(0), np.empty(0, dtype=np.intp)
     if (labels < 0).any():
         values, labels = values[labels >= 0], labels[labels >= 0]
+    if not len(labels):
+        return np.zeros((k, values.shape[1])), np.zeros(k), np.zeros(k, dtype=np.intp)
     means, errors = summarize(values, labels, k)
     return (
         means,
