@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from anndata import AnnData
 from numpy.testing import assert_allclose
 
 import compoclust as cc
@@ -167,3 +168,11 @@ def test_a_wrong_name_for_the_test_is_refused_under_every_preset(preset):
 def test_python_warns_of_a_setting_without_effect():
     with pytest.warns(UserWarning, match="power has no effect"):
         cc.cluster(**dataset(planted(UP)), power=2, **PATTERNS)
+
+
+@pytest.mark.parametrize(("key", "has_effect"), [("layer", True), ("sheet", False)])
+def test_only_a_setting_that_the_format_lacks_is_warned_of(key, has_effect):
+    counts = planted(UP).T
+    annotated = AnnData(counts, layers={"raw": counts})
+    findings = read(objects={"counts": annotated}, **{key: "raw"}).findings
+    assert ("setting_unused_by_format" not in [each.code for each in findings]) == has_effect

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from compoclust.analysis.datasets.reading import NO_EFFECT
 from compoclust.analysis.enrichment.id_spellings import Column, link
 from compoclust.config.settings import JoinSettings
 from compoclust.errors import InputError, listing, quoted
@@ -19,6 +18,7 @@ from compoclust.methods.statistics.missing_values import observed_means
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.tables.extras import read_subset
 from compoclust.readers.tables.orthologues import read_orthologues
+from compoclust.readers.tables.reading import NO_EFFECT
 from compoclust.readers.tables.table import Dataset, Table
 
 Pairs = set[tuple[int, int]]

@@ -47,10 +47,10 @@ def read_counts(counts: object, sheet: Sheet | None, options: ReadSettings) -> R
     if single or counts is not None:
         judgement.set_aside_unlike(raw, options)
 
-    transcripts = raw.format.startswith(TRANSCRIPT_TOOLS)
+    transcripts = raw.quantifier in TRANSCRIPT_TOOLS
     if located.tx2gene and (transcripts or options.tx2gene):
         apply_tx2gene(raw, located.tx2gene, options)
-    elif raw.format.startswith("RSEM isoforms"):
+    elif raw.quantifier == "RSEM isoforms":
         sum_by_gene(raw, raw.annotations["gene_id"])
         raw.notes.append("Summed isoforms by gene.")
     elif transcripts:
@@ -70,7 +70,7 @@ def _read_one(
     if options.id_column and options.id_column in raw.annotations:  # as in an h5ad file's `var`
         raw.ids = raw.annotations[options.id_column]
     checks.take_time_row(raw)
-    raw.can_turn = not raw.format.startswith("mothur")  # which is turned already
+    raw.can_turn = not raw.turned
     if options.transpose and raw.can_turn:
         raw = _transposed(raw)
     if not raw.sheet:
@@ -133,4 +133,5 @@ def _transposed(raw: RawTable) -> RawTable:
         sample_table=raw.annotations,
         notes=raw.notes,
         findings=raw.findings,
+        takes=raw.takes,
     )

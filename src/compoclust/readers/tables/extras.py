@@ -28,7 +28,7 @@ def read_subset(
         for line, cells in grid.source()
         if line >= grid.header_line
     ]
-    if "space" in grid.format and set(ids) & {" ".join(cells) for cells in rows}:
+    if grid.delimiter == " " and set(ids) & {" ".join(cells) for cells in rows}:
         rows = [[" ".join(cells)] for cells in rows]  # the ids themselves have spaces
     known = {without_version(name) for name in (*ids, *names)} - {""}
     # A list may be a whole table of results; take the column that names most rows.

@@ -23,7 +23,7 @@ from compoclust.readers.tables.files.series_matrix import read_series_matrix
 from compoclust.readers.tables.per_sample.tools import layout_of
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text.decoding import first_bytes
-from compoclust.readers.text.grid import read_grid
+from compoclust.readers.text.grid import Grid, read_grid
 from compoclust.readers.text.robjects import R_MAGIC
 
 # Unless the table is transposed, a reader may use the sample sheet to read only its samples.
@@ -46,6 +46,12 @@ def read_file(path: Path, sheet: Sheet | None, options: ReadSettings) -> RawTabl
     if is_series_matrix(head):
         return read_series_matrix(path, sheet, options)
     grid = read_grid(path, options.encoding, options.sheet, holding="numbers")
+    table = _read_grid(grid, sheet, options)
+    table.takes |= {"sheet"} if grid.worksheet else set()
+    return table
+
+
+def _read_grid(grid: Grid, sheet: Sheet | None, options: ReadSettings) -> RawTable:
     if next(grid.source())[1][0].strip() in ("#1.2", "#1.3"):
         return read_gct(grid, sheet, options)
     if is_shared(grid):
@@ -53,7 +59,7 @@ def read_file(path: Path, sheet: Sheet | None, options: ReadSettings) -> RawTabl
     layout = layout_of(grid, options)
     if layout and layout.tool != "id and count" and not names_samples(grid.header):
         raise InputError(
-            f"{path} is {layout.tool} output for one sample only, and clustering needs at least "
-            "two. Name the folder, or a quoted glob of all the samples' files."
+            f"{grid.path} is {layout.tool} output for one sample only, and clustering needs at "
+            "least two. Name the folder, or a quoted glob of all the samples' files."
         )
     return read_delimited(grid, sheet, options)

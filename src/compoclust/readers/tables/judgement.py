@@ -32,7 +32,7 @@ def likely_type(table: RawTable, values: Floats) -> tuple[str, str]:
     if (some != np.rint(some)).any() and (most := values.max()) < (50 if table.tool else 30):
         why = f"The values are fractional and at most {most:.3g}, so they look log-transformed"
         return "values", why
-    if table.format.startswith(("Salmon", "kallisto", "RSEM")) and not table.measure:
+    if table.quantifier in ("Salmon", "kallisto", "RSEM", "RSEM isoforms") and not table.measure:
         return "counts", ""
     if table.tool and table.measure == "intensity":
         return "abundances", f"{table.tool} reports intensities"

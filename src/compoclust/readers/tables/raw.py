@@ -29,6 +29,9 @@ class RawTable:
     sheet: Sheet | None = None  # the user's, once its lines are these samples
     stated: tuple[str, ...] = ()  # the terms of a DESeqDataSet's design, as "a" or "a:b"
     can_turn: bool = False  # `transpose` has an effect on it
+    turned: bool = False  # its format has a line for each sample, and was read so
+    takes: set[str] = field(default_factory=set)  # which of `sheet`, `layer` and `strand` apply
+    quantifier: str = ""  # the tool that wrote a file for each sample
     tool: str = ""  # the proteomics tool that wrote it
     name_column: str | None = None  # the annotation that has gene names, if the tool says so
     measure: str = ""  # what the numbers are, if the file says so

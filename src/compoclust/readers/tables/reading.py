@@ -22,6 +22,8 @@ from compoclust.readers.tables.table import Table, complete_rows
 from compoclust.readers.text.decoding import check_encoding
 from compoclust.readers.text.ids import NAME_HEADINGS
 
+NO_EFFECT = "setting_unused_by_format"
+
 
 def read_table(
     options: ReadSettings,
@@ -75,6 +77,9 @@ def read_table(
     if options.subset:
         chosen, unknown = read_subset(Path(options.subset), raw.ids, names, options.encoding)
         raw.findings += unknown
+    stated = {"sheet": options.sheet, "layer": options.layer, "strand": options.strand != "auto"}
+    for key in (key for key in stated if stated[key] and key not in raw.takes):
+        raw.warn(NO_EFFECT, f"{key} has no effect on this kind of table.")
     factors = options.size_factors
     if options.labels and options.labels not in raw.annotations:
         raise InputError(

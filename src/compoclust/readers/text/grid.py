@@ -32,6 +32,7 @@ class Grid:
     above: list[str] = field(default_factory=list)  # comments and titles before the header
     headed: bool = True
     delimiter: str = ""  # empty for a worksheet
+    worksheet: bool = False
     needed: int | None = None  # if set, a line may stop after this many fields
 
     def rows(self) -> Iterator[Row]:
@@ -94,7 +95,7 @@ def read_grid(
         from compoclust.readers.text.workbook import read_worksheet
 
         name, source, lines = read_worksheet(path, sheet, holding)
-        return _with_header(path, name, source, lines, row_names=False)
+        return replace(_with_header(path, name, source, lines, row_names=False), worksheet=True)
     refuse_known(path, head, as_counts=holding == "numbers")
     lines = count_lines(path) + 1
     if inner := _within_quotes(path, encoding):

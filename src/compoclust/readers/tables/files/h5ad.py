@@ -94,6 +94,7 @@ def from_annotated(
         values.T,
         _text_columns(rows),
         sample_table=_text_columns(samples),
+        takes={"layer"},
     )
     if layers and not layer:
         table.notes.append(f"Read X. If the raw counts are in {listing(layers)}, set `layer`.")

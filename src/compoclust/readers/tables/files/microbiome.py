@@ -83,7 +83,9 @@ def read_shared(grid: Grid, options: ReadSettings) -> RawTable:
     otus = [at for at, name in enumerate(grid.header) if at > 2 and name]
     (samples,), values, _ = read_columns(grid, [1], otus, replace(options, decimal="."))
     ids = [grid.header[at] for at in otus]
-    return RawTable(str(grid.path), "mothur shared", ids, samples, values.T)
+    return RawTable(
+        str(grid.path), "mothur shared", ids, samples, values.T, turned=True, takes={"layer"}
+    )
 
 
 def _biom(

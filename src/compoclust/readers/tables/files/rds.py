@@ -118,6 +118,7 @@ def _table(path: Path, saved: Node, sheet: Sheet | None, options: ReadSettings) 
         table.stated = tuple(":".join(term) for term in design.terms() if term)
     table.annotations |= _text_columns(parts.rows)
     table.notes[:0] = notes
+    table.takes.add("layer")
     if assay == "counts" and _unscaled(saved):
         both = [_columns(path, parts.assays[name])[2] for name in ("abundance", "length")]
         table.tpm_and_lengths = np.array(both).transpose(0, 2, 1)

@@ -144,10 +144,11 @@ def read_per_sample(
         values[0],
         dict(zip(list(first.texts)[1:], annotations, strict=True)),
     )
-    table.measure = first.measure
+    table.measure, table.quantifier = first.measure, first.tool
     if first.measure not in ("", "counts"):
         table.notes.append(f"Read the column {quoted(first.grid.header[first.numbers[0]])}.")
     if len(values) > 1 and first.tool.endswith("STAR"):
+        table.takes.add("strand")
         _choose_strand(table, values, options.strand, gdc=first.tool != "STAR")
     elif len(values) > 1:
         table.tpm_and_lengths = values[1:]
