@@ -16,7 +16,7 @@ test: $(INSTALLED)
 	$(PYTEST) -m "not slow" $(ARGS)
 
 test-all: $(INSTALLED)
-	$(PYTEST) $(ARGS)
+	COMPOCLUST_TEST_EXAMPLES=$${COMPOCLUST_TEST_EXAMPLES:-3} $(PYTEST) $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

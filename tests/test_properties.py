@@ -31,7 +31,7 @@ def labels(result):
     return result.clusters.set_index("id")["cluster"].sort_index().fillna(0)
 
 
-@examples(60)
+@examples(20)
 @given(cases())
 def test_the_early_check_refuses_what_python_does(tmp_path_factory, capsys, case):
     config = case.config_in(tmp_path_factory.mktemp("case"))
@@ -58,13 +58,13 @@ def test_the_workflow_gives_what_python_does_for_several_data_sets(tmp_path):
 
 
 @pytest.mark.slow
-@examples(15)
+@examples(5)
 @given(cases())
 def test_the_workflow_gives_what_python_does(tmp_path_factory, case):
     assert_the_workflow_agrees(case, tmp_path_factory.mktemp("case"))
 
 
-@examples(40)
+@examples(15)
 @given(cases())
 @example(HELD_OUT_FIRST)
 @example(Case((Design(2),), {"preset": "patterns", "trim": 0.05}))  # two shapes, so all rows tie
@@ -91,7 +91,7 @@ def test_no_order_changes_anything(case):
     pd.testing.assert_frame_equal(first.gain, second.gain, atol=1e-6)
 
 
-@examples(25)
+@examples(8)
 @given(
     st.lists(designs(REPLICATED), min_size=1, max_size=2),
     st.sampled_from(

@@ -49,6 +49,7 @@ def changes_in(made, **settings):
     return profiles_of(table, changing=0.05).changes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bcv", [0.2, 0.4])
 def test_the_false_discovery_rate_holds_when_nothing_changes(bcv):
     runs = [

@@ -277,6 +277,7 @@ def load_gene_sets(ids, names, options):
     return join_gene_sets(ids, names, read_sources([*ids, *names], options))
 
 
+@pytest.mark.slow
 @pytest.mark.needs("R:org.Hs.eg.db", "R:GO.db")
 def test_orgdb():
     ids = (
@@ -314,6 +315,7 @@ def test_orgdb():
 
 
 @pytest.mark.needs("R:org.Hs.eg.db")
+@pytest.mark.slow
 def test_the_keytype_is_found():
     def terms(ids, **options):
         annotation = read_orgdb(ids, orgdb(**options))

@@ -70,6 +70,7 @@ def test_planted_patterns():
     assert np.mean(scores) >= 0.93
 
 
+@pytest.mark.slow
 @pytest.mark.needs("shared")
 def test_k_on_mouse_is_steady():
     files = DATA / "mouse/counts.tsv", DATA / "mouse/samples.tsv"

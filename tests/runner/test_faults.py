@@ -45,13 +45,11 @@ def running_until(out, pattern):
                 os.killpg(process.pid, signal.SIGKILL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "points",
     [
-        pytest.param(
-            [".snakemake/locks/*", "logs/*/cluster/*", "results/analyses/*/clusters.tsv"],
-            marks=pytest.mark.slow,
-        ),
+        [".snakemake/locks/*", "logs/*/cluster/*", "results/analyses/*/clusters.tsv"],
         [TABLE, "logs/*/workbook.log"],
     ],
 )
@@ -64,6 +62,7 @@ def test_killed_runs_resume(points, undisturbed, tmp_path):
     assert not list(tmp_path.rglob("*partial*"))
 
 
+@pytest.mark.slow
 def test_a_live_runs_lock_is_respected(undisturbed, tmp_path):
     with running_until(tmp_path, "logs/*/read/table.log") as process:
         config = (tmp_path / "config.resolved.yaml").read_text()
@@ -173,6 +172,7 @@ def during_a_long_step(out, **more):
                 os.killpg(process.pid, signal.SIGKILL)
 
 
+@pytest.mark.slow
 def test_a_long_step_tells_its_time_left_and_a_killed_one_says_why(tmp_path):
     with during_a_long_step(tmp_path) as (process, log, children):
         status = Status(tmp_path, running={1: str(log)})

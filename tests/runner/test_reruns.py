@@ -57,6 +57,7 @@ def test_another_selection_does_not_cluster_again(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_a_study_grows_and_shrinks(tmp_path):
     def study(values):
         quick_run(tmp_path, **{"study.min_mean": values})
@@ -79,6 +80,7 @@ def test_a_study_grows_and_shrinks(tmp_path):
     assert "min_mean-50" not in (tmp_path / "results/report.html").read_text()
 
 
+@pytest.mark.slow
 def test_changed_input_with_an_older_time_is_noticed_and_bad_input_harms_nothing(tmp_path):
     counts, out = shutil.copy(TOY / "counts.tsv", tmp_path / "counts.tsv"), tmp_path / "out"
     quick_run(out, counts=counts)
@@ -112,10 +114,11 @@ def test_a_copy_is_kept_and_looking_changes_nothing(once, tmp_path):
     out = tmp_path / "copy"
     shutil.copytree(once("quick", "run", TOY / "counts.tsv", *sets(QUICK)), out)
     shutil.rmtree(out / ".snakemake")
-    os.utime(out / ".compoclust/work/read/table/table.npz")  # now newer than all that came of it
+    table = ".compoclust/work/read/table/table.npz"
+    os.utime(out / table)  # now newer than all that came of it
     before = stamps(out / "results") | {"config": (out / "config.resolved.yaml").read_text()}
     assert "Nothing to be done" in quick_run(out).stdout
-    assert "unfinished" in quick_run(out, "--", "--until=read", selection=3).stdout
+    assert "unfinished" in quick_run(out, "--", table, selection=3).stdout
     assert "rule cluster:" in quick_run(out, "--", "-n").stdout  # Snakemake goes by the times
     assert quick_run(out, "--", "--dag", selection=3).stdout.startswith("digraph")
     assert before == stamps(out / "results") | {
@@ -192,10 +195,8 @@ def from_git(folder, path):
     return f"gitfile({str(folder)!r}, path={path!r}, tag='v1')"
 
 
-@pytest.mark.parametrize(
-    ("path", "git"),
-    [pytest.param("Snakefile", False, marks=pytest.mark.slow), ("workflow/Snakefile", True)],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize(("path", "git"), [("Snakefile", False), ("workflow/Snakefile", True)])
 def test_as_a_module_of_another_workflow(path, git, once, tmp_path):
     source = from_git(tmp_path / "repository", path) if git else repr(str(ROOT / path))
     (tmp_path / "Snakefile").write_text(f"""
@@ -254,6 +255,7 @@ use rule * from compoclust
         cc.load(tmp_path / "part")
 
 
+@pytest.mark.slow
 @pytest.mark.needs("storage")
 def test_every_file_arrives_through_a_storage_plugin(once, tmp_path):
     storage = ["--default-storage-provider", "fs", "--default-storage-prefix", tmp_path / "far"]

@@ -38,6 +38,7 @@ def test_an_input_that_the_run_would_replace_is_refused(key, name, more, out, ca
     assert stamps(out) == before
 
 
+@pytest.mark.slow
 def test_the_users_files_outlive_a_rerun_and_the_deletion_of_all_output(out):
     names = [f"{HANDOFF}/cluster_99.txt", f"{HANDOFF}/topgo.R", "results/figures/captions.tsv"]
     (out / "results/figures").mkdir()

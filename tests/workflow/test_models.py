@@ -134,6 +134,7 @@ def test_the_forestogram_files(yeast):
     assert (folder / "clusters.nwk").read_text().count("cluster-") == cc.load(yeast).summary["k"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.needs("shared", "chromium")
 def test_their_reports_draw(models, honey, yeast):
     with opened(models / "results/report.html") as page:
