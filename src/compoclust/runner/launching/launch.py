@@ -6,6 +6,7 @@ import shutil
 import signal
 import sys
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, redirect_stderr, suppress
 from dataclasses import dataclass, field
@@ -151,6 +152,7 @@ class Launch:
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._stop))
             stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
             stack.callback(setattr, sys, "argv", sys.argv)
+            stack.callback(_cancel_timers, spared=threading.enumerate())
             sys.argv = ["snakemake", *self._arguments(config)]
             if not self._options.verbose:
                 stack.enter_context(_errors_into(self._output))
@@ -239,6 +241,13 @@ def _errors_into(file: IO[bytes]) -> Iterator[None]:
     finally:
         os.dup2(saved, 2)
         os.close(saved)
+
+
+def _cancel_timers(spared: list[threading.Thread]) -> None:
+    """Snakemake's scheduler leaves some running, and Python's exit would wait a second for them."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer) and thread not in spared:
+            thread.cancel()
 
 
 def _ensure_cache(out: Path) -> None:
