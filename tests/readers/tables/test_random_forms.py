@@ -208,7 +208,9 @@ def test_reading_in_bulk_changes_nothing(tmp_path, monkeypatch):
         for _ in range(rng.randint(0, 2)):
             at = rng.randrange(5)
             rng.choice(rows)[at] = rng.choice(odd_cells if at > 1 else odd_ids)
-        lines = [delimiter.join(row) for row in [["gene", "symbol", *"abc"], *rows]]
+        order = rng.choice([(0, 1, 2, 3, 4), (0, 1, 2, 3, 4), (0, 2, 3, 4, 1), (0, 2, 1, 3, 4)])
+        rows.insert(0, ["gene", "symbol", *"abc"])
+        lines = [delimiter.join(row[at] for at in order) for row in rows]
         if rng.random() < 0.2:
             lines.insert(rng.randint(1, 13), rng.choice(odd_lines))
         (tmp_path / "t").write_bytes(rng.choice(["\n", "\r\n"]).join(lines).encode())
