@@ -6,7 +6,7 @@ import numpy as np
 
 from compoclust.analysis.clustering.method import method_of
 from compoclust.analysis.preparation.profiles import Profiles
-from compoclust.analysis.stages import Analysis, Key, make, validate
+from compoclust.analysis.stages import Analysis, Key, digest, make, validate
 from compoclust.config.settings import ForestSettings
 from compoclust.errors import InputError
 from compoclust.methods.kmeans.engine import kernel_path
@@ -39,11 +39,13 @@ def check_analyses(table: Table, early: EarlyResults) -> Checked:
     """Raise InputError, or return notes on the enrichment's input, and warnings."""
     run, config, warnings, universes = early.run, early.run.sections, list[str](), []
     kernel_path()
-    groups: dict[Key, list[Analysis]] = {}
+    groups: dict[Key, dict[str, Analysis]] = {}
     for analysis in run.analyses.values():
-        groups.setdefault(analysis.key("profiles"), []).append(analysis)
+        # No refusal depends on the seed, so one of a study's seeds stands for all.
+        but_seed = digest(analysis.values | {"name": "", "seed": 0})
+        groups.setdefault(analysis.key("profiles"), {}).setdefault(but_seed, analysis)
     for count, (key, group) in enumerate(groups.items()):
-        for analysis in group:
+        for analysis in group.values():
             profiles = validate(analysis, early)
             _check_forestogram(table, profiles, analysis, config.forestogram)
         warnings += map(str, profiles.findings)

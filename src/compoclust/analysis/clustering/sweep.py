@@ -40,7 +40,7 @@ class Sweep:
         require_rows(table, profiles, settings, 1 if by_gain else needed)
         check_transform(table, profiles, settings)
         if settings.selection in INDICES and len(profiles.rows):
-            check_index(profiles, make_spaces(table, profiles, settings), settings)
+            check_index(profiles, settings)
 
     def check(
         self, prepared: Prepared, decision: Decision, settings: SelectSettings, threads: int

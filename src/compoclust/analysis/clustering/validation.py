@@ -1,14 +1,16 @@
 """Settings and profiles that cannot be clustered."""
 
+from itertools import chain
+
 import numpy as np
 
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.analysis.preparation.statuses import tally
 from compoclust.analysis.preparation.thresholds import with_scale
+from compoclust.analysis.preparation.transformation import each_space
 from compoclust.config.settings import AnalysisSettings, SelectSettings
 from compoclust.errors import InputError
 from compoclust.methods.models import MIXTURES
-from compoclust.methods.profiles.coordinates import Space
 from compoclust.methods.selection.slope import FEWEST_MODELS, SLOPE_METHODS
 from compoclust.readers.tables.table import Table
 
@@ -94,8 +96,9 @@ def require_rows(table: Table, profiles: Profiles, settings: SelectSettings, nee
     )
 
 
-def check_index(profiles: Profiles, spaces: list[Space], settings: SelectSettings) -> None:
-    rows, columns, k_min = len(profiles.rows), spaces[0].columns, settings.k_min
+def check_index(profiles: Profiles, settings: SelectSettings) -> None:
+    first = next(spaces := each_space(profiles, settings))
+    rows, columns, k_min = len(profiles.rows), first.columns, settings.k_min
     start = f"With the {settings.transform} transform, {settings.selection} cannot choose K, as"
     if rows < k_min * (columns + 1):
         raise InputError(
@@ -104,7 +107,7 @@ def check_index(profiles: Profiles, spaces: list[Space], settings: SelectSetting
         )
     if settings.selection in _NEED_FULL_RANK and all(
         np.linalg.matrix_rank(np.cov(space.points(profiles.values).T), rtol=1e-13) < columns
-        for space in spaces
+        for space in chain([first], spaces)
     ):
         raise InputError(
             f"{start} one coordinate follows from the others, as the parts of a whole do. Set "

@@ -1,5 +1,6 @@
 """From profiles to the points that are clustered."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -43,11 +44,16 @@ def as_shown(profiles: Profiles, settings: TransformSettings) -> Profiles:
 
 def make_spaces(table: Table, profiles: Profiles, settings: TransformSettings) -> list[Space]:
     check_transform(table, profiles, settings)
+    return list(each_space(profiles, settings))
+
+
+def each_space(profiles: Profiles, settings: TransformSettings) -> Iterator[Space]:
+    """One at a time, since each α takes a pass over the profiles."""
     # With no rows there is nothing to learn, and a flat one gives the space its size.
     rows = profiles.values if len(profiles.rows) else close(np.ones((1, len(profiles.columns))))
     name, closed, centered = settings.transform, settings.closed, not settings.relative
     values = _parameters(profiles, settings)
-    return [fit_space(rows, name, value, settings.model, closed, centered) for value in values]
+    return (fit_space(rows, name, value, settings.model, closed, centered) for value in values)
 
 
 def check_transform(table: Table, profiles: Profiles, settings: TransformSettings) -> None:
