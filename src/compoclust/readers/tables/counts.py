@@ -70,7 +70,6 @@ def _read_one(
     if options.id_column and options.id_column in raw.annotations:  # as in an h5ad file's `var`
         raw.ids = raw.annotations[options.id_column]
     checks.take_time_row(raw)
-    raw.can_turn = not raw.turned
     if options.transpose and raw.can_turn:
         raw = _transposed(raw)
     if not raw.sheet:
@@ -133,5 +132,6 @@ def _transposed(raw: RawTable) -> RawTable:
         sample_table=raw.annotations,
         notes=raw.notes,
         findings=raw.findings,
+        can_turn=False,
         takes=raw.takes,
     )

@@ -47,7 +47,8 @@ def read_file(path: Path, sheet: Sheet | None, options: ReadSettings) -> RawTabl
         return read_series_matrix(path, sheet, options)
     grid = read_grid(path, options.encoding, options.sheet, holding="numbers")
     table = _read_grid(grid, sheet, options)
-    table.takes |= {"sheet"} if grid.worksheet else set()
+    if grid.worksheet:
+        table.takes.add("sheet")
     return table
 
 

@@ -28,8 +28,7 @@ class RawTable:
     findings: list[Finding] = field(default_factory=list)
     sheet: Sheet | None = None  # the user's, once its lines are these samples
     stated: tuple[str, ...] = ()  # the terms of a DESeqDataSet's design, as "a" or "a:b"
-    can_turn: bool = False  # `transpose` has an effect on it
-    turned: bool = False  # its format has a line for each sample, and was read so
+    can_turn: bool = True  # `transpose` has an effect on it
     takes: set[str] = field(default_factory=set)  # which of `sheet`, `layer` and `strand` apply
     quantifier: str = ""  # the tool that wrote a file for each sample
     tool: str = ""  # the proteomics tool that wrote it

@@ -78,8 +78,9 @@ def read_table(
         chosen, unknown = read_subset(Path(options.subset), raw.ids, names, options.encoding)
         raw.findings += unknown
     stated = {"sheet": options.sheet, "layer": options.layer, "strand": options.strand != "auto"}
-    for key in (key for key in stated if stated[key] and key not in raw.takes):
-        raw.warn(NO_EFFECT, f"{key} has no effect on this kind of table.")
+    for key, value in stated.items():
+        if value and key not in raw.takes:
+            raw.warn(NO_EFFECT, f"{key} has no effect on this kind of table.")
     factors = options.size_factors
     if options.labels and options.labels not in raw.annotations:
         raise InputError(

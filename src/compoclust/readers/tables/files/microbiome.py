@@ -84,7 +84,7 @@ def read_shared(grid: Grid, options: ReadSettings) -> RawTable:
     (samples,), values, _ = read_columns(grid, [1], otus, replace(options, decimal="."))
     ids = [grid.header[at] for at in otus]
     return RawTable(
-        str(grid.path), "mothur shared", ids, samples, values.T, turned=True, takes={"layer"}
+        str(grid.path), "mothur shared", ids, samples, values.T, can_turn=False, takes={"layer"}
     )
 
 

@@ -143,6 +143,7 @@ def read_per_sample(
         list(samples),
         values[0],
         dict(zip(list(first.texts)[1:], annotations, strict=True)),
+        can_turn=False,
     )
     table.measure, table.quantifier = first.measure, first.tool
     if first.measure not in ("", "counts"):
