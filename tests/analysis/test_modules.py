@@ -242,7 +242,7 @@ def test_the_other_presets_point_here_only_if_genes_covary_otherwise():
     cohort, noisy = simulate_cohort(5, 1, **SMALL), simulate_cohort(0, 1, **SMALL)
     groups = np.array(["a", "b", "c"] * 20)
     assert "preset modules" in said(cohort.logs, None)
-    assert "preset modules" in said(cohort.logs, groups, preset="patterns")
+    assert "--preset modules" in said(cohort.logs, groups, preset="patterns")
     with pytest.warns(UserWarning, match='preset="modules"'):
         cc.cluster(
             frame(cohort.counts), sheet_of(cohort.counts, condition=groups), preset="patterns"
