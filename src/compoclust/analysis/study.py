@@ -51,8 +51,9 @@ def _values(config: Config) -> Config:
         datasets[name] = ReadSettings.pick(alone) | ProfileSettings.pick(alone) | joining
     # A shared `test` is meant for the sets that have a filter. The others may lack its column.
     unfiltered = [x for x in datasets.values() if not (x["changing"] or x["min_fold"])]
-    for settings in unfiltered if len(unfiltered) < len(datasets) else ():
-        settings["test"] = "any"
+    if len(unfiltered) < len(datasets):
+        for settings in unfiltered:
+            settings["test"] = "any"
     values = _effective(IN_UNITS | config | {"datasets": {}})
     return ReadSettings.pick(values) | AnalysisSettings.pick(values) | {"datasets": datasets}
 

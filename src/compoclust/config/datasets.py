@@ -38,8 +38,8 @@ def dataset_config(config: Mapping[str, Any], name: str) -> Config:
     """The config as it would be for this data set alone."""
     stated, defaults = config["datasets"][name], load_schema()["properties"]
     first = next(iter(config["datasets"]))
-    # `subset` waits for the join.
-    shared: Config = dict(config) | {"datasets": {}, "subset": None, "held_out": False}
+    shared: Config = dict(config) | {"datasets": {}, "id_map": None, "held_out": False}
+    shared["subset"] = None  # it waits for the join
     shared["labels"] = config["labels"] if name == first else None
     if (kind := stated.get("input_type", config["input_type"])) != config["input_type"]:
         # Defaults that suit one kind of number do not suit another.
@@ -47,4 +47,4 @@ def dataset_config(config: Mapping[str, Any], name: str) -> Config:
             usual = defaults[key]["default"]
             if shared.setdefault(key, usual) == usual and kind == "abundances":
                 del shared[key]
-    return shared | {"id_map": None} | dict(stated)
+    return shared | dict(stated)

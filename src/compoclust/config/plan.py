@@ -6,10 +6,7 @@ from typing import Any
 
 from compoclust.config.datasets import checked_datasets
 from compoclust.config.schema import WHOLE_RUN, Config, checked, load_schema
-from compoclust.config.settings import (
-    BY_SCALE,
-    EnrichmentSettings,
-)
+from compoclust.config.settings import BY_SCALE, EnrichmentSettings
 from compoclust.errors import InputError, quoted, suggestion
 
 IN_UNITS = {"min_mean": BY_SCALE, "pseudocount": BY_SCALE}

@@ -30,7 +30,7 @@ def judge_datasets(prepared: Prepared, fit: Fit, settings: TransformSettings) ->
         by_half = rows_of_b, Centers.of(halves, space, fit).assign(rows_of_a, a), b
     for part in parts_of(table, profiles, settings):
         logs, clusters = _labelled_profiles(table, part, rows, labels, None)
-        means = cluster_means(logs, clusters, fit.k)[0] if fit.k else np.empty((0, 1))
+        means = cluster_means(logs, clusters, fit.k)[0]
         if part.expression.settings.reference is not None:  # whose own ratio, 0, is not among them
             means = np.column_stack([means, np.zeros(fit.k)])
         sizes = np.bincount(clusters[clusters >= 0], minlength=fit.k)

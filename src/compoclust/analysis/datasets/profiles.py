@@ -27,9 +27,9 @@ def join_profiles(table: Table, profiles: list[Profiles], settings: ProfileSetti
     if not table.joined:
         return profiles[0]
     by_name = {x.name: its for x, its in zip(table.datasets, profiles, strict=True)}
-    for name in (name for name in by_name if not len(by_name[name].expressed)):
+    if empty := [name for name in by_name if not len(by_name[name].expressed)]:
         raise InputError(
-            f"No row of the data set {quoted(name)} is complete and expressed. Lower its "
+            f"No row of the data set {quoted(empty[0])} is complete and expressed. Lower its "
             "`min_mean`, or if it has gaps, set `missing` to impute."
         )
     scales = _scales(

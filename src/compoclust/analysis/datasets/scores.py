@@ -9,7 +9,7 @@ from compoclust.analysis.clustering.traits import Trait, Traits, relate_traits, 
 from compoclust.analysis.datasets.parts import parts_of
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.config.settings import AnalysisSettings
-from compoclust.findings import about
+from compoclust.findings import Finding, about
 from compoclust.methods.models.base import Fit
 from compoclust.readers.tables.table import Table
 
@@ -17,7 +17,8 @@ from compoclust.readers.tables.table import Table
 def score_datasets(
     table: Table, profiles: Profiles, fit: Fit, settings: AnalysisSettings
 ) -> tuple[Scores, Traits]:
-    scores, related, traits = [], [], list[Trait]()
+    scores, trait_scores, traits = [], [], list[Trait]()
+    adjusted_for, findings = list[str](), list[Finding]()
     for part in parts_of(table, profiles, settings):
         dataset, its_settings = part.dataset, settings.of_dataset(part.dataset.name)
         clustered = replace(part.profiles, rows=part.rows_in_set(profiles.rows))
@@ -27,20 +28,16 @@ def score_datasets(
         its_fit = replace(fit, labels=fit.labels[part.measured(profiles.rows)])
         scores.append(score_clusters(part.expression.logs(clustered.rows), its_fit.labels, fit.k))
         relations = relate_traits(dataset.table, clustered, its_fit, scores[-1], its_settings)
-        related.append((dataset, relations))
+        trait_scores.append(relations.scores)
+        adjusted_for += map(dataset.label, relations.adjusted_for)
+        findings += about(dataset.name, relations.findings)
         around = part.start, len(table.samples) - part.start - len(dataset.table.samples)
         for trait in relations.traits:
             values = np.pad(trait.values, around, constant_values=np.nan)
             traits.append(replace(trait, name=dataset.label(trait.name), values=values))
     # Over several sets, a row's membership is in the profiles that were clustered.
     overall = score_clusters(profiles.values, fit.labels, fit.k) if table.joined else scores[0]
-    return Scores(np.hstack([each.values for each in scores]), overall.membership), Traits(
-        with_q_values(traits),
-        np.hstack([relations.scores for _, relations in related]),
-        [dataset.label(name) for dataset, relations in related for name in relations.adjusted_for],
-        [
-            each
-            for dataset, relations in related
-            for each in about(dataset.name, relations.findings)
-        ],
+    return (
+        Scores(np.hstack([each.values for each in scores]), overall.membership),
+        Traits(with_q_values(traits), np.hstack(trait_scores), adjusted_for, findings),
     )

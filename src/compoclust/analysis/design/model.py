@@ -11,10 +11,7 @@ from compoclust.analysis.design.time_models import time_model_of
 from compoclust.config.settings import ProfileSettings
 from compoclust.errors import InputError, listing
 from compoclust.methods.arrays import Floats
-from compoclust.methods.statistics.linear_model import (
-    Design,
-    indicators,
-)
+from compoclust.methods.statistics.linear_model import Design, indicators
 from compoclust.readers.sheets.experiment import Experiment
 
 

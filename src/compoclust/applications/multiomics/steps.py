@@ -24,7 +24,7 @@ def fit(job: Job) -> None:
 def score(job: Job) -> None:
     from compoclust.applications.multiomics.predictions import prediction_tables
 
-    tables = prediction_tables(job.load("study"), _fits(job), MultiomicsConfig(job.settings).seed)
+    tables = prediction_tables(job.load("study"), _fits(job), job.sections.seed)
     job.write(tables)
     job.save("scores", tables)
 

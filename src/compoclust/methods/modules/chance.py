@@ -48,7 +48,7 @@ def _unused_directions(some: Floats) -> Floats:
 
 
 def beyond_chance(observed: Floats, by_chance: Floats) -> float:
-    """The least of `found` that passes at the false discovery rate. Infinite if none does."""
+    """The least of `observed` that passes at the false discovery rate. Infinite if none does."""
     ranked = np.sort(observed)[::-1]
     share = 1 - np.searchsorted(np.sort(by_chance), ranked) / len(by_chance)
     passed: Bools = share * len(observed) <= FDR * np.arange(1, len(observed) + 1)

@@ -51,7 +51,7 @@ def tidy(run: Run, folder: Path, name: str) -> None:
     if resolved_config.is_ours(saved := resolved_config.path_of(folder, name)):
         resolved_config.write(saved, run.config)
     if name != "config":
-        ownership.clear_partial_files([folder / "results" / name])
+        ownership.clear_partial_files([folder / WORKFLOWS[name].folder])
         return
     ownership.remove_listed(folder / FIGURES)
     failed = tuple(ANALYSIS.format_map(row) + "/" for row in run.failed)

@@ -113,7 +113,7 @@ class Run:
     def claims(self, workflow: str) -> list[str]:
         """What it writes in results/. A path that ends in / is a folder."""
         if workflow != "config":
-            return [f"results/{workflow}/"]
+            return [f"{WORKFLOWS[workflow].folder}/"]
         return self.targets() + self.each(f"{ANALYSIS}/handoff/")
 
     def sources(self, workflow: str) -> list[str]:
