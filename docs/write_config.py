@@ -29,6 +29,8 @@ def page() -> str:
 
 
 def _title(key: str, rule: Schema) -> str:
+    if key == "defaults":
+        return "Saved configs"
     if "." in key:
         return key.partition(".")[0].capitalize()
     return _TITLES.get(rule.get("stage", ""), "Analysis (a study can vary any of these)")

@@ -146,7 +146,7 @@ def test_the_typed_settings_are_the_schemas():
     for stage in ("normalize", "profiles", "transform", "cluster", "select", "assign"):
         seen |= {key.replace("transforms", "transform") for key in stage_keys(stage)}
         assert set(STAGES[stage].settings.names()) - {"name"} == seen
-    for key in rules.keys() - {"study"}:
+    for key in rules.keys() - {"study", "defaults"}:
         if "properties" in rules[key]:
             assert set(section(key).names()) == set(rules[key]["properties"])
         else:

@@ -364,6 +364,12 @@ properties:
     description: "`KEY: [values]`. Every combination is one analysis."
     type: object
     default: {}
+  defaults:
+    description: >-
+      Written into `config.resolved.yaml`: the settings that you did not state, and whose defaults follow
+      from others. While one still has the value listed here, it changes with `--preset`.
+    type: object
+    default: {}
 
   enrichment:
     type: object

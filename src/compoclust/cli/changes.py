@@ -55,7 +55,7 @@ def _flat(config: Config) -> Config:
     flat = {}
     for dotted, _ in leaves(load_schema()):
         section, _, key = dotted.rpartition(".")
-        if key in (values := config.get(section, {}) if section else config):
+        if key != "defaults" and key in (values := config.get(section, {}) if section else config):
             flat[dotted] = values[key]
     return flat
 

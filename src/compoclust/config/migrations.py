@@ -3,14 +3,31 @@
 import warnings
 from typing import Any
 
+from compoclust.config.plan import PRESETS, dependent_defaults
+
 # Each removed setting, and the value that it now always has.
 _REMOVED = {("multiomics", "clip"): True}
+# Every release saved these, and nobody writes them all by hand.
+_ALWAYS_SAVED = {"input_type", "effort", "covariances", "study", "forestogram", "transit"}
 
 
 def upgraded(saved: Any) -> Any:
+    """Any other config passes through."""
+    return _with_defaults(_without_removed(saved)) if isinstance(saved, dict) else saved
+
+
+def _with_defaults(saved: dict[str, Any]) -> dict[str, Any]:
+    """Before 0.4.0, nothing marked the defaults. A value that equals one is taken for one."""
+    whole = saved.keys() >= _ALWAYS_SAVED and saved.get("preset", "paper") in tuple(PRESETS)
+    if "defaults" in saved or not whole:
+        return saved
+    return saved | {"defaults": dependent_defaults(saved)}
+
+
+def _without_removed(saved: dict[str, Any]) -> dict[str, Any]:
     """A saved config has every setting, so one that was removed must not stop its run."""
     for (section, key), fixed in _REMOVED.items():
-        if isinstance(saved, dict) and isinstance(saved.get(section), dict):
+        if isinstance(saved.get(section), dict):
             kept = dict(saved[section])
             if kept.pop(key, fixed) != fixed:
                 message = f"{section}.{key} was removed, and is now always {str(fixed).lower()}."

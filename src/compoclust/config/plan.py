@@ -32,23 +32,43 @@ PRESETS: dict[str, Config] = {
 
 
 def resolve(given: Mapping[str, Any]) -> Config:
-    """Checked settings with every default filled in."""
+    """Checked settings with every default filled in. `given` may be resolved already."""
+    given = stated_in(given)
     config: Config = checked(given, load_schema())
-    real = config["input_type"] == "values" or config["reference"] is not None
-    if real and "transforms" not in given:
-        config["transforms"] = ["identity"]
     config["datasets"] = checked_datasets(config)
-    if config["datasets"] and "transforms" not in given:
-        config["transforms"] = ["shape"]
-    preset = PRESETS[config["preset"]]
-    config |= {key: copy.copy(value) for key, value in preset.items() if key not in given}
-    if config["input_type"] == "abundances":  # left out, they stay unset when resolved again
+    config["defaults"] = {
+        key: value for key, value in dependent_defaults(config).items() if key not in given
+    }
+    config |= copy.deepcopy(config["defaults"])
+    if config["input_type"] == "abundances":  # no number would be true until the table is read
         config = {key: x for key, x in config.items() if key in given or key not in IN_UNITS}
     if config["enrichment"]["annotation"] and not config["enrichment"]["id_map"]:
         config["enrichment"]["id_map"] = config["tx2gene"]  # the annotation may be by transcript
     config["study"] = _checked_study(config["study"])
     _check_sections(config)
     return config
+
+
+def dependent_defaults(config: Mapping[str, Any]) -> Config:
+    """The defaults that follow from other settings or from the table. For these alone, it matters
+    whether the user has stated the same value."""
+    keys = [*dict.fromkeys(key for preset in PRESETS.values() for key in preset), *IN_UNITS]
+    defaults = {key: load_schema()["properties"][key]["default"] for key in keys}
+    if config.get("datasets"):
+        defaults["transforms"] = ["shape"]
+    elif config["input_type"] == "values" or config.get("reference") is not None:
+        defaults["transforms"] = ["identity"]
+    return copy.deepcopy(defaults | PRESETS[config.get("preset", "paper")])
+
+
+def stated_in(config: Mapping[str, Any]) -> Config:
+    """Without the settings that `resolve` filled in, unless they have been edited since."""
+    defaults = checked(config.get("defaults"), load_schema()["properties"]["defaults"], "defaults")
+    return {
+        key: value
+        for key, value in config.items()
+        if key != "defaults" and not (key in defaults and value == defaults[key])
+    }
 
 
 def _checked_study(study: Mapping[str, Any]) -> Config:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from compoclust.config.migrations import upgraded
+from compoclust.config.plan import stated_in
 from compoclust.config.schema import Config, Schema, checked
 from compoclust.config.sources import absolute, anchored, parse_yaml, paths_in
 from compoclust.errors import InputError
@@ -19,7 +20,7 @@ def read_config(path: Path, schema: Schema) -> Config:
         checked(given, schema)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return anchored(given, schema, path.absolute().parent)
+    return anchored(stated_in(given), schema, path.absolute().parent)
 
 
 def anchored_for_snakemake(given: Config, schema: Schema, files: Sequence[Path]) -> Config:
@@ -31,6 +32,8 @@ def anchored_for_snakemake(given: Config, schema: Schema, files: Sequence[Path])
     result: Config = copy.deepcopy(upgraded(given))
     for file in reversed(files):
         in_file = parse_yaml(read_config_text(file), str(file)) or {}
+        if "defaults" not in given and "defaults" in (saved := upgraded(in_file)):
+            result["defaults"] = saved["defaults"]  # of the file's preset, which `given` may change
         written = {dotted: section[key] for dotted, section, key in paths_in(in_file, schema)}
         for dotted, section, key in paths_in(result, schema):
             beside = absolute(section[key], file.absolute().parent)
