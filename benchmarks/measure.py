@@ -16,12 +16,9 @@ from typing import Any
 import numpy as np
 
 import compoclust as cc
-from compoclust.analysis.datasets.reading import read_dataset
-from compoclust.analysis.preparation.profiles import make_profiles
-from compoclust.analysis.preparation.size_factors import estimate_size_factors
+from compoclust.analysis.stages import make
 from compoclust.analysis.study import analyses
 from compoclust.config.plan import resolve
-from compoclust.config.settings import Sections
 
 ROOT = Path(__file__).parents[1]
 DATA, REFERENCE = ROOT.parent / "shared/data", ROOT.parent / "shared/reference"
@@ -87,8 +84,7 @@ def real_curve(name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     dataset, transform = name.split("/")
     raw = {"normalization": "none", "min_mean": None} if dataset == "velib" else {}
     config = resolve({"counts": str(DATA / dataset / "counts.tsv"), **raw})
-    table, settings = read_dataset(Sections(config).read), analyses(config)[0].settings
-    profiles = make_profiles(table, estimate_size_factors(table, settings), settings)
+    profiles = make("test", analyses(config)[0], {})
     with (REFERENCE / "kmeans_sse.tsv").open() as stream:
         known = [
             row[3:] for row in csv.reader(stream, delimiter="\t") if row[:2] == [dataset, transform]

@@ -12,8 +12,6 @@ import pandas as pd
 import compoclust as cc
 from compoclust.analysis.checks.cautions import cautions
 from compoclust.analysis.datasets.reading import read_dataset
-from compoclust.analysis.preparation.profiles import make_profiles
-from compoclust.analysis.preparation.size_factors import estimate_size_factors
 from compoclust.analysis.stages import make
 from compoclust.analysis.study import analyses
 from compoclust.config.plan import resolve
@@ -81,8 +79,8 @@ def read(counts=None, objects=None, **settings):
 
 
 def profiles_of(table, **settings):
-    chosen = analyses(resolve(settings))[0].settings
-    return make_profiles(table, estimate_size_factors(table, chosen), chosen)
+    analysis = analyses(resolve(settings))[0]
+    return make("test", analysis, {analysis.key("read"): table})
 
 
 def frames(experiment):

@@ -44,6 +44,7 @@ class Finding:
     fix: Fix | None = None
     dataset: str = ""  # which it is about, among several
     blocks_verdict: bool = False  # the check against noise cannot be believed
+    stops_run: bool = False  # the input can be read in two ways, and the user must say which
 
     @property
     def statement(self) -> str:

@@ -67,12 +67,13 @@ def test_the_error_of_normalisation_makes_no_module():
     settled = modules(made.counts, input_type="counts")
     factors = estimate_size_factors(read(objects={"counts": frame(made.counts)}), settled.settings)
     assert settled.fit.k == 2
-    assert modules(np.log2(made.counts / factors + 1)).fit.k > 2
+    logs = np.log2(made.counts / factors + 1)
+    assert modules(logs).fit.k == 2 < modules(logs, normalization="none").fit.k
 
 
 def test_large_modules_are_not_taken_for_broad_factors():
     large, small = simulate_cohort(2, 1, genes=900, share=1), simulate_cohort(4, 2, genes=300)
-    found = modules(np.vstack([large.logs, small.logs]))
+    found = modules(np.vstack([large.logs, small.logs]), normalization="none")
     assert found.profiles.covariation.factors == 0
     assert (found.labels()[:900] >= 0).mean() > 0.95
     tight = simulate_cohort(3, 1, genes=300, samples=60, share=1)

@@ -69,9 +69,9 @@ def test_responses_under_a_shared_clock():
     found = analysed(counts, sheet, test="interaction", **settings)
     assert ((found.fit.sizes() > 10).sum(), kind(found)) == (3, "supported")
     assert ari(truth, found) > 0.9
-    assert (
-        "to group" in findings(analysed(counts, sheet, **settings))["filter_ignores_reference"].text
-    )
+    unasked, stated = (analysed(counts, sheet, **settings, **x) for x in ({}, {"test": "any"}))
+    assert (unasked.settings.test, ari(truth, unasked) > 0.9) == ("group", True)
+    assert "to group" in findings(stated)["filter_ignores_reference"].text
 
 
 @pytest.mark.needs("shared")

@@ -45,21 +45,18 @@ def test_a_given_filter_is_in_the_unit_of_the_table(tmp_path):
         assert profiles.rows.tolist() == np.flatnonzero(profiles.means > least).tolist()
 
 
-def test_a_filter_that_drops_most_expressed_rows_is_pointed_out(tmp_path):
-    TPM.to_csv(tmp_path / "t")
+def test_a_filter_that_drops_most_expressed_rows_is_pointed_out():
     assert profiles_of(read(TOY / "counts.tsv")).findings == []
-    (warning,) = profiles_of(read(tmp_path / "t"), min_mean=200).findings
-    assert "min_mean (200), which is meant for counts, leaves out" in warning.text
+    (warning,) = profiles_of(read(TOY / "counts.tsv"), min_mean=2000).findings
+    assert warning.text.endswith("expressed rows. Lower it.")
 
 
-@pytest.mark.parametrize(
-    "settings", [{"preset": "patterns"}, {"changing": 0.1}, {"min_fold": 2}, {"selection": "gain"}]
-)
-def test_new_settings_do_not_rest_on_a_doubtful_guess(settings):
+@pytest.mark.parametrize("settings", [{}, {"preset": "patterns"}])
+def test_no_run_rests_on_a_doubtful_guess(settings):
     sheet = pd.DataFrame(
         {"group": list("aaaaaabbbbbb"), "time": [0, 0, 0, 5, 5, 5] * 2}, COUNTS.columns
     )
-    with pytest.raises(cc.InputError, match="could come from 'group', 'time'"):
+    with pytest.raises(cc.InputError, match="could be 'group', 'time'"):
         cc.cluster(COUNTS, sheet, **settings)
 
 
@@ -82,9 +79,3 @@ def test_new_rows_are_scaled_by_length_as_the_saved_ones_were(tmp_path):
     found = predicted(one, tmp_path, tmp_path / "*.few")
     assert found["cluster"].tolist() == one.clusters["cluster"][:5].tolist()
     assert_allclose(found["probability"], one.clusters["probability"][:5], atol=2e-6)
-
-
-def test_whole_counts_are_not_taken_for_abundances(tmp_path):
-    COUNTS.to_csv(tmp_path / "t")
-    (warning,) = profiles_of(read(tmp_path / "t"), min_mean=2000).findings
-    assert warning.text.endswith("expressed rows. Lower it.")

@@ -27,7 +27,12 @@ GOOD = {
         "annotation_path": TOY / "annotation.tsv",
         "min_size": 1,
     },
-    cc.cluster: {"counts": pd.DataFrame(X), "min_mean": 0, "k_max": 2, "selection": 2},
+    cc.cluster: {
+        "counts": pd.DataFrame((10 * X).round()),
+        "min_mean": 0,
+        "k_max": 2,
+        "selection": 2,
+    },
 }
 
 

@@ -18,7 +18,7 @@ def _messages(options, arguments, objects):
         table = READ(options, *arguments, **objects)
     except InputError as error:
         return error, [str(error)]
-    return table, table.warnings
+    return table, list(map(str, table.findings))
 
 
 def _read_and_follow(options, *arguments, **objects):

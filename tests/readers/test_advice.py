@@ -97,7 +97,7 @@ CASES = {
     "a gap in each row": case(COUNTS.mask(np.tile(np.eye(4, dtype=bool), (30, 1))), missing="drop"),
     "logs": case(LOGS),
     "centred logs": case(LOGS - 8),
-    "tpm": case(COUNTS / COUNTS.sum() * 1e6),
+    "tpm": case(COUNTS / COUNTS.sum() * 1e6, input_type="counts"),
     "proportions": case(COUNTS / COUNTS.sum()),
     "transposed": case(COUNTS.T),
     "transposed, with a sheet": case(COUNTS.T, GROUPED, samples=sheet(group="a a b b")),
@@ -141,7 +141,7 @@ def attempt(path, settings):
     """The table, unless it is refused, and the messages that offer a setting."""
     try:
         table = read(path, **settings)
-        said = table.warnings
+        said = list(map(str, table.findings))
         if "replicates" in settings:
             said = said + list(
                 map(str, profiles_of(table, replicates=settings["replicates"]).findings)

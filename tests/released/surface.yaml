@@ -280,6 +280,22 @@ settings:
   decimal:
     choices: [null, ., ',']
     default: null
+  defaults:
+    choices: []
+    default:
+      changing: null
+      condition: null
+      k_max: 40
+      length_scaled: false
+      min_fold: null
+      min_mean: 50
+      normalization: tmm
+      pseudocount: 1
+      replicates: keep
+      selection: slope
+      stability: 20
+      test: any
+      transforms: [identity, clr, logclr]
   duplicates:
     choices: [error, sum, mean]
     default: error
@@ -350,8 +366,8 @@ settings:
     choices: []
     default: null
   input_type:
-    choices: [counts, abundances, proportions, values]
-    default: counts
+    choices: [auto, counts, abundances, proportions, values]
+    default: auto
   k_max:
     choices: []
     default: 40
@@ -410,7 +426,7 @@ settings:
     choices: []
     default: {}
   normalization:
-    choices: [tmm, deseq, upper_quartile, total, none]
+    choices: [tmm, deseq, upper_quartile, total, median, none]
     default: tmm
   power:
     choices: []
@@ -534,7 +550,7 @@ settings:
     default: null
   transpose:
     choices: []
-    default: false
+    default: null
   trim:
     choices: []
     default: 0

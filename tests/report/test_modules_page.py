@@ -52,8 +52,10 @@ def test_a_module_shows_its_trait_and_its_hubs(tmp_path):
 
         rows = [row.split("\t") for row in page.locator("#cluster-rows tbody tr").all_inner_texts()]
         membership = [float(row[1]) for row in rows]
+        offsets = np.log2(outcome.profiles.size_factors)
         wanted = [
-            np.corrcoef(values.loc[row[0]], outcome.scores.values[ageing])[0, 1] for row in rows
+            np.corrcoef(values.loc[row[0]] - offsets, outcome.scores.values[ageing])[0, 1]
+            for row in rows
         ]
         assert membership == pytest.approx(wanted, abs=0.006)
         assert membership == sorted(membership, reverse=True)

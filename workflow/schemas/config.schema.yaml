@@ -24,11 +24,12 @@ properties:
     stage: read
   input_type:
     description: >-
+      `auto` is `counts`, unless [the numbers show otherwise](input.md#what-the-numbers-are).
       `abundances` are TPM, FPKM, CPM or intensities, in any unit.
       `proportions` are any non-negative parts: each row is scaled to sum to 1, with no
-      normalisation, filter or pseudocount. `values` are real numbers, clustered as they are, or by `shape` or `whitened`.
-    enum: [counts, abundances, proportions, values]
-    default: counts
+      normalisation, filter or pseudocount. `values` are real numbers such as logs, clustered as they are, or by `shape` or `whitened`.
+    enum: [auto, counts, abundances, proportions, values]
+    default: auto
     stage: read
   missing:
     description: >-
@@ -120,9 +121,9 @@ properties:
     default: null
     stage: read
   transpose:
-    description: Swap the table's rows and columns.
-    type: boolean
-    default: false
+    description: Swap the table's rows and columns. `null` does not, but stops the run if the samples seem to be the rows.
+    type: [boolean, "null"]
+    default: null
     stage: read
   encoding:
     description: The encoding of every text file that has no byte-order mark, such as `cp1252` or `utf-16-le`. By default, UTF-8.
@@ -164,8 +165,10 @@ properties:
     stage: read
 
   normalization:
-    description: How size factors are estimated.
-    enum: [tmm, deseq, upper_quartile, total, none]
+    description: >-
+      How size factors are estimated. `values` take only `median` or `none`; their default is `median` under
+      `patterns` and `modules`, and `none` under `paper`.
+    enum: [tmm, deseq, upper_quartile, total, median, none]
     default: tmm
     stage: normalize
   preset:
@@ -197,6 +200,7 @@ properties:
     description: >-
       What `changing` and `min_fold` look for: `any` difference between conditions, the `interaction` of
       the columns that make the condition, or the effect of one such column, which may be the time.
+      With `reference`, the default is the reference's column.
     type: string
     default: any
     stage: profiles

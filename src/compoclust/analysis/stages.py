@@ -16,6 +16,7 @@ from compoclust.analysis.datasets.profiles import join_profiles
 from compoclust.analysis.datasets.reading import read_dataset
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.analysis.preparation.size_factors import estimate_size_factors
+from compoclust.analysis.preparation.table_settings import settings_for
 from compoclust.analysis.preparation.transformation import Variants, distinct_points
 from compoclust.analysis.records import Checks, Decision, Prepared
 from compoclust.config.schema import Config
@@ -53,6 +54,11 @@ class Stage:
     named_by: str = ""  # the setting that its product's name starts with
     per_dataset: bool = False  # a later stage that is not gets a list of its products
     threaded: bool = False
+
+
+def _normalize(table: Table, settings: NormalizeSettings) -> Floats:
+    table.refuse_doubts()  # not sooner, so that `check` and `init` can show what was read
+    return estimate_size_factors(table, settings)
 
 
 def _test(table: Table, factors: Floats, settings: ProfileSettings) -> Profiles:
@@ -107,7 +113,7 @@ _POINTS = ("join", "profiles", "transform")
 # fmt: off
 STAGES = {
     "read": Stage(read_dataset, (), ReadSettings, "table", per_dataset=True),
-    "normalize": Stage(estimate_size_factors, ("read",), NormalizeSettings, "factors",
+    "normalize": Stage(_normalize, ("read",), NormalizeSettings, "factors",
                        "normalization", per_dataset=True),
     "test": Stage(_test, ("read", "normalize"), ProfileSettings, "tested", "normalization",
                   per_dataset=True),
@@ -162,24 +168,26 @@ def make(stage: str, analysis: Analysis, store: Store, threads: int = 1) -> Any:
     """The stage's product. Whatever the store lacks for that is made too."""
     if (key := analysis.key(stage)) not in store:
         this = STAGES[stage]
-        inputs = [
+        inputs: list[Any] = [
             [make(need, dataset, store) for dataset in analysis.datasets]
             if STAGES[need].per_dataset and not this.per_dataset
             else make(need, analysis, store, threads)
             for need in this.needs
         ]
         with naming(analysis.dataset):
-            store[key] = this.run(
-                *inputs, this.settings.of(analysis.values), *[threads] * this.threaded
-            )
+            settings = this.settings.of(analysis.values)
+            if isinstance(settings, NormalizeSettings):
+                settings = settings_for(inputs[0], settings)
+            store[key] = this.run(*inputs, settings, *[threads] * this.threaded)
     return store[key]
 
 
 def validate(analysis: Analysis, store: Store) -> Profiles:
     """Raise at once whatever a later stage would. Returns the rows that would be clustered."""
-    table, settings = make("join", analysis, store), analysis.settings
+    table = make("join", analysis, store)
     # The audit takes time, and bears on what is clustered only among several data sets.
     profiles: Profiles = make("profiles" if table.joined else "test", analysis, store)
+    settings = settings_for(table, analysis.settings)
     method_of(settings).validate(table, profiles, settings)
     check_traits(table, settings.traits)
     return profiles

@@ -5,14 +5,22 @@ from itertools import product
 
 from compoclust.analysis.clustering.method import method_of
 from compoclust.analysis.stages import Analysis, digest
-from compoclust.config.datasets import dataset_config
-from compoclust.config.plan import IN_UNITS, slug
+from compoclust.config.plan import IN_UNITS, default_normalization, slug, stating
 from compoclust.config.schema import Config
-from compoclust.config.settings import AnalysisSettings, JoinSettings, ProfileSettings, ReadSettings
+from compoclust.config.settings import (
+    BY_SHAPE,
+    BY_TABLE,
+    VALUES_OR_COUNTS,
+    AnalysisSettings,
+    JoinSettings,
+    ProfileSettings,
+    ReadSettings,
+)
 from compoclust.errors import InputError
 from compoclust.methods.profiles.transforms import DEFAULTS, TRANSFORMS
 
 MOST_ANALYSES = 5_000
+_FOR_LOGS = ("median", "none")
 
 
 def analyses(config: Config) -> list[Analysis]:
@@ -31,7 +39,7 @@ def analyses(config: Config) -> list[Analysis]:
         if len(name) > 200:
             name = f"{name[:180]}-{digest(varied)}"
         analysis = Analysis(
-            _values(config | varied | {"transform": transform, "name": name}), varied=varied
+            _values(stating(config, varied) | {"transform": transform, "name": name}), varied=varied
         )
         # A Poisson mixture sees only the counts, so every transform would give the same clusters.
         if analysis.settings.model == "poisson" and transform != transforms[0]:
@@ -46,7 +54,7 @@ def _values(config: Config) -> Config:
     """Of all stages. Each data set has its own, for the stages that it goes through by itself."""
     datasets = {}
     for name in config["datasets"]:
-        alone = _effective(IN_UNITS | dataset_config(config, name))
+        alone = _effective(_dataset_config(config, name))
         joining = {key: alone[key] for key in JoinSettings.names_in_datasets()}
         datasets[name] = ReadSettings.pick(alone) | ProfileSettings.pick(alone) | joining
     # A shared `test` is meant for the sets that have a filter. The others may lack its column.
@@ -54,13 +62,23 @@ def _values(config: Config) -> Config:
     if len(unfiltered) < len(datasets):
         for settings in unfiltered:
             settings["test"] = "any"
-    values = _effective(IN_UNITS | config | {"datasets": {}})
+    values = _effective(config | {"datasets": {}})
     return ReadSettings.pick(values) | AnalysisSettings.pick(values) | {"datasets": datasets}
+
+
+def _dataset_config(config: Config, name: str) -> Config:
+    """As it would be for this data set alone."""
+    alone: Config = {"datasets": {}, "id_map": None, "held_out": False}
+    alone["subset"] = None  # it waits for the join
+    alone["labels"] = config["labels"] if name == next(iter(config["datasets"])) else None
+    return stating(config | alone, config["datasets"][name])
 
 
 def _effective(config: Config) -> Config:
     """A setting that has no effect is blanked, so that analyses can share more stages."""
-    settings = dict(config)
+    settings = config | _by_input_type(config)
+    if "test" in config["defaults"] and config["reference"] is not None:
+        settings["test"] = BY_TABLE
     for parameter in DEFAULTS.keys() - {TRANSFORMS[settings["transform"]].parameter}:
         settings[parameter] = None
     if not (settings["changing"] or settings["preset"] == "modules"):
@@ -69,8 +87,24 @@ def _effective(config: Config) -> Config:
         settings["covariances"] = None
     if settings["model"] == "poisson" and settings["preset"] == "patterns":
         settings["replicates"] = "keep"  # it pools them itself
-    if settings["input_type"] not in ("counts", "abundances"):
-        settings |= {"normalization": "none", "min_mean": None, "pseudocount": 0}
-    elif config["size_factors"]:
-        settings["normalization"] = "given"
     return settings
+
+
+def _by_input_type(config: Config) -> Config:
+    """What the kind of number decides, or leaves to the table."""
+    kind, normalization, defaults = (config[x] for x in ("input_type", "normalization", "defaults"))
+    if kind == "proportions":
+        return {"normalization": "none", "min_mean": None, "pseudocount": 0}
+    if config["size_factors"]:
+        normalization = "given"
+    elif "normalization" in defaults or (kind == "values" and normalization not in _FOR_LOGS):
+        normalization = default_normalization(config)
+    # All of a study's analyses share one table.
+    transforms = config["study"].get("transforms", config["transforms"])
+    as_counts = normalization == "median" and "normalization" not in config["study"]
+    if kind == "values" and as_counts and set(transforms) <= set(BY_SHAPE):
+        kind = VALUES_OR_COUNTS
+    elif kind == "values":
+        return {"normalization": normalization, "min_mean": None, "pseudocount": 0}
+    unstated = {x: defaults[x] if kind == "counts" else BY_TABLE for x in IN_UNITS if x in defaults}
+    return {"input_type": kind, "normalization": normalization, **unstated}

@@ -70,7 +70,7 @@ def cluster(counts: Any, samples: Any = None, **settings: Any) -> AnalysisResult
         table, outcome = (make(stage, analysis, store) for stage in ("join", "assign"))
     files = decision_files(outcome.decision) | outcome_files(table, outcome)
     files |= changes_files(table, outcome.profiles) | datasets_files(outcome)
-    noun = rows_noun(analysis.settings.input_type)
+    noun = rows_noun(outcome.settings.input_type)
     doubts = [x.sentences(python=True) for x in (*table.findings, *cautions(outcome, noun))]
     # With a sheet in memory, the config has none.
     doubts += unused_settings(

@@ -6,6 +6,7 @@ import numpy as np
 
 from compoclust.analysis.clustering.method import method_of
 from compoclust.analysis.preparation.profiles import Profiles
+from compoclust.analysis.preparation.table_settings import settings_for
 from compoclust.analysis.stages import Analysis, Key, digest, make, validate
 from compoclust.config.settings import ForestSettings
 from compoclust.errors import InputError
@@ -36,8 +37,9 @@ def check_input(early: EarlyResults) -> Checked:
 
 
 def check_analyses(table: Table, early: EarlyResults) -> Checked:
-    """Raise InputError, or return notes on the enrichment's input, and warnings."""
-    run, config, warnings, universes = early.run, early.run.sections, list[str](), []
+    """Raise InputError, or return notes and warnings."""
+    run, config, universes = early.run, early.run.sections, []
+    notes, warnings = list[str](), list[str]()
     kernel_path()
     groups: dict[Key, dict[str, Analysis]] = {}
     for analysis in run.analyses.values():
@@ -48,6 +50,7 @@ def check_analyses(table: Table, early: EarlyResults) -> Checked:
         for analysis in group.values():
             profiles = validate(analysis, early)
             _check_forestogram(table, profiles, analysis, config.forestogram)
+        notes += (note for note in profiles.notes if note not in notes)
         warnings += map(str, profiles.findings)
         expressed = profiles.changes.rows if profiles.changes else profiles.rows
         universes.append((np.isin(np.arange(len(table.ids)), expressed), bool(profiles.changes)))
@@ -58,20 +61,21 @@ def check_analyses(table: Table, early: EarlyResults) -> Checked:
     if config.report.coordinates:
         read_coordinates(Path(config.report.coordinates), table.ids, config.encoding)
     if not config.enrichment.wanted:
-        return [], warnings
+        return notes, warnings
     needs = [run.stages.planned(analysis.key("join"))]
     sets = early.result(
         PlannedJob("enrich:annotate", run.annotation_settings()(None), GENE_SETS, needs)
     )
     overlaps = dict.fromkeys(sets.check_overlap(table.ids, *each) for each in universes)
-    return [*sets.notes, *overlaps], [*warnings, *sets.warnings]
+    return [*notes, *sets.notes, *overlaps], [*warnings, *sets.warnings]
 
 
 def _check_forestogram(
     table: Table, profiles: Profiles, analysis: Analysis, settings: ForestSettings
 ) -> None:
     if settings.enabled and len(profiles.rows) and (settings.row_groups or settings.column_groups):
-        space, *_ = method_of(analysis.settings).spaces(table, profiles, analysis.settings)
+        settled = settings_for(table, analysis.settings)
+        space, *_ = method_of(settled).spaces(table, profiles, settled)
         for key, most in (("row_groups", len(profiles.rows)), ("column_groups", space.columns)):
             if (getattr(settings, key) or 0) > most:
                 raise InputError(f"forestogram.{key} must be at most {most:,} for {analysis.name}.")

@@ -56,6 +56,9 @@ def init(arguments: Namespace) -> int:
     if taken := [path.name for path in drafts if path.exists() or path.is_symlink()]:
         raise InputError(f"{arguments.out} already has {listing(taken)}. Choose another --out.")
     table, guessed = _read(given)
+    for finding in table.findings:
+        if finding.code == "maybe_transposed":  # a sheet of its genes would hide that
+            raise InputError(str(finding))
     design = guess_design(table.experiment)
     if (guessed | given)["input_type"] == "values":
         guessed["transforms"] = ["shape"]
@@ -114,7 +117,7 @@ def _read(given: Config) -> tuple[Table, Config]:
                 if table.likely_type == "values" and not signed_columns(table.values).any():
                     return table, logs
             raise
-        guessed = {"input_type": table.likely_type} | guessed
+        guessed = {"input_type": "auto" if table.scaling.log_base else table.likely_type} | guessed
         return table if table.likely_type == "counts" else read(guessed), guessed
 
     with suppress(InputError):

@@ -37,7 +37,8 @@ def guess_design(experiment: Experiment) -> Config:
     timed = [name for name, cells in columns.items() if _is_time(name, cells)]
     guessed: Config = {"time": timed[0]} if len(timed) == 1 and not experiment.times else {}
     if all(kind_of(x, columns[x]) == Kind.TRAIT for x in experiment.candidates):
-        return guessed  # sex or age alone is no reason to think that there are groups
+        # Sex or age alone is no reason to think that there are groups.
+        return guessed | {"condition": []} if experiment.candidates else guessed
     chosen = list(guessed.values())
     for name in experiment.candidates:  # the likeliest come first
         sizes = Counter(zip(*(columns[x] for x in (*chosen, name)), strict=True))

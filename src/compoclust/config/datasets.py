@@ -1,13 +1,9 @@
 """The setting `datasets`: each data set's own settings, over those that all share."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
 
-from compoclust.config.schema import Config, checked, dataset_schema, load_schema
+from compoclust.config.schema import Config, checked, dataset_schema
 from compoclust.errors import InputError, quoted
-
-_IN_UNITS = ("min_mean", "pseudocount")
 
 
 def checked_datasets(config: Config) -> Config:
@@ -32,19 +28,3 @@ def checked_datasets(config: Config) -> Config:
         raise InputError("Two data sets have the same name, but for its case. Rename one.")
     # The first set names the rows, and one that is held out must have no part in that.
     return dict(sorted(datasets.items(), key=lambda item: bool(item[1].get("held_out"))))
-
-
-def dataset_config(config: Mapping[str, Any], name: str) -> Config:
-    """The config as it would be for this data set alone."""
-    stated, defaults = config["datasets"][name], load_schema()["properties"]
-    first = next(iter(config["datasets"]))
-    shared: Config = dict(config) | {"datasets": {}, "id_map": None, "held_out": False}
-    shared["subset"] = None  # it waits for the join
-    shared["labels"] = config["labels"] if name == first else None
-    if (kind := stated.get("input_type", config["input_type"])) != config["input_type"]:
-        # Defaults that suit one kind of number do not suit another.
-        for key in _IN_UNITS:
-            usual = defaults[key]["default"]
-            if shared.setdefault(key, usual) == usual and kind == "abundances":
-                del shared[key]
-    return shared | dict(stated)

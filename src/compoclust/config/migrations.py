@@ -7,6 +7,7 @@ from compoclust.config.plan import PRESETS, dependent_defaults
 
 # Each removed setting, and the value that it now always has.
 _REMOVED = {("multiomics", "clip"): True}
+_EARLIER_DEFAULTS = {"input_type": "counts", "transpose": False, "normalization": "tmm"}
 # Every release saved these, and nobody writes them all by hand.
 _ALWAYS_SAVED = {"input_type", "effort", "covariances", "study", "forestogram", "transit"}
 
@@ -21,7 +22,8 @@ def _with_defaults(saved: dict[str, Any]) -> dict[str, Any]:
     whole = saved.keys() >= _ALWAYS_SAVED and saved.get("preset", "paper") in tuple(PRESETS)
     if "defaults" in saved or not whole:
         return saved
-    return saved | {"defaults": dependent_defaults(saved)}
+    defaults = dependent_defaults(saved) | _EARLIER_DEFAULTS
+    return saved | {"defaults": defaults}
 
 
 def _without_removed(saved: dict[str, Any]) -> dict[str, Any]:

@@ -6,10 +6,10 @@ from typing import Any
 
 from compoclust.config.datasets import checked_datasets
 from compoclust.config.schema import WHOLE_RUN, Config, checked, load_schema
-from compoclust.config.settings import BY_SCALE, EnrichmentSettings
+from compoclust.config.settings import EnrichmentSettings
 from compoclust.errors import InputError, quoted, suggestion
 
-IN_UNITS = {"min_mean": BY_SCALE, "pseudocount": BY_SCALE}
+IN_UNITS = ("min_mean", "pseudocount")
 PRESETS: dict[str, Config] = {
     "paper": {},
     "patterns": {
@@ -52,13 +52,26 @@ def resolve(given: Mapping[str, Any]) -> Config:
 def dependent_defaults(config: Mapping[str, Any]) -> Config:
     """The defaults that follow from other settings or from the table. For these alone, it matters
     whether the user has stated the same value."""
-    keys = [*dict.fromkeys(key for preset in PRESETS.values() for key in preset), *IN_UNITS]
+    keys = [*(key for preset in PRESETS.values() for key in preset), *IN_UNITS, "test"]
     defaults = {key: load_schema()["properties"][key]["default"] for key in keys}
+    defaults["normalization"] = default_normalization(config)
     if config.get("datasets"):
         defaults["transforms"] = ["shape"]
     elif config["input_type"] == "values" or config.get("reference") is not None:
         defaults["transforms"] = ["identity"]
     return copy.deepcopy(defaults | PRESETS[config.get("preset", "paper")])
+
+
+def default_normalization(config: Mapping[str, Any]) -> str:
+    if config["input_type"] != "values":
+        return str(load_schema()["properties"]["normalization"]["default"])
+    return "none" if config.get("preset", "paper") == "paper" else "median"
+
+
+def stating(config: Mapping[str, Any], settings: Mapping[str, Any]) -> Config:
+    """A resolved config, with these settings stated too."""
+    defaults = {key: value for key, value in config["defaults"].items() if key not in settings}
+    return {**config, **settings, "defaults": defaults}
 
 
 def stated_in(config: Mapping[str, Any]) -> Config:

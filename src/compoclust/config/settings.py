@@ -5,8 +5,10 @@ from dataclasses import dataclass, fields, replace
 from functools import cache
 from typing import Any, Self
 
-# In place of a number that depends on the table, until `thresholds.with_scale` finds it.
-BY_SCALE: Any = "by scale"
+# These stand in for what depends on the table, until `settings_for` settles it.
+BY_TABLE: Any = "by table"
+VALUES_OR_COUNTS = "values, or logs of whole counts"  # an input type
+BY_SHAPE = ("shape", "whitened")  # transforms
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ class ReadSettings(Settings):
     id_column: str | None
     annotation_columns: tuple[str, ...]
     labels: str | None
-    transpose: bool
+    transpose: bool | None
     encoding: str | None
     decimal: str | None
     sheet: str | None
@@ -136,7 +138,7 @@ class TransformSettings(ProfileSettings):
     @property
     def by_shape(self) -> bool:
         """Whether a row's level and amplitude play no part."""
-        return self.transform in ("shape", "whitened")
+        return self.transform in BY_SHAPE
 
 
 @dataclass(frozen=True)

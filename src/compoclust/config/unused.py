@@ -22,7 +22,7 @@ def unused_settings(config: Config, analyses: Sequence[AnalysisSettings]) -> lis
     )
     return [
         f"{key} has no effect: {reason}."
-        for key, reason in _reasons(config, analyses)
+        for key, reason in dict(_reasons(config, analyses)).items()
         if _value(config, key) != _value(usual, key)
     ]
 
@@ -53,6 +53,8 @@ def _reasons(config: Config, analyses: Sequence[AnalysisSettings]) -> Iterator[t
                 "size_factors takes its place" if given else "this input or model has no use for it"
             )
             yield key, _WHEN.get(key, other)
+    for key in plan.IN_UNITS if config["input_type"] == "values" and not config["datasets"] else ():
+        yield key, "it is for counts, and applies to values only if they are logs of whole counts"
     if "test" in stated and all(settings.question == "any" for settings in planned):
         yield "test", "it is for changing and min_fold, which the preset patterns sets"
     for key in () if config["samples"] or config["datasets"] else ("sample_column",):

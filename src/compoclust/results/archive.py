@@ -55,8 +55,7 @@ def archive_bytes(table: Table, outcome: Outcome) -> bytes:
     }
     if fit.k:
         uns["curves"] = curves_of(table, outcome).to_json()
-    if table.applied:
-        uns["reading"] = json.dumps({"settings": table.applied, "tpm_scales": table.tpm_scales})
+    uns["reading"] = json.dumps({"settings": table.applied, **asdict(table.scaling)})
     uns["experiment"] = json.dumps(asdict(replace(profiles.experiment, unused={})))
     uns["verdict"] = verdict(outcome, "rows").kind
     if table.experiment.batches:

@@ -15,6 +15,7 @@ from compoclust.errors import InputError, listing
 from compoclust.readers.sheets.matching import TransposedError
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.tables.reading import read_table
+from compoclust.readers.tables.table import Scaling
 from compoclust.results.archive import fitted_analysis, read_archive
 from compoclust.results.loading import load, refuse_unfinished
 from compoclust.results.tables import membership_table
@@ -35,7 +36,7 @@ def predict_table(results: Path, analysis: str | None, given: Config) -> Columns
         )
     reading = json.loads(archive.uns.get("reading", "{}"))
     config = plan.resolve(
-        reading.get("settings", {}) | given | {"input_type": fitted.settings.input_type}
+        reading.pop("settings", {}) | given | {"input_type": fitted.settings.input_type}
     )
     if fixed := given.keys() - ({*ReadSettings.names(), *_FILTERS} - _OF_THE_DESIGN):
         raise InputError(
@@ -54,14 +55,14 @@ def predict_table(results: Path, analysis: str | None, given: Config) -> Columns
         "sample",
         fixed=True,
     )
-    options, scales = ReadSettings.of(config), reading.get("tpm_scales")
+    options, scaling = ReadSettings.of(config), Scaling(**reading)
     try:
-        table = read_table(options, sheet, tpm_scales=scales)
+        table = read_table(options, sheet, scaling=scaling)
     except InputError as error:
         if "transpose" in given:
             raise
         try:  # the saved samples' names tell which way round the table is
-            table = read_table(replace(options, transpose=True), sheet, tpm_scales=scales)
+            table = read_table(replace(options, transpose=True), sheet, scaling=scaling)
         except InputError as turned:
             raise turned if isinstance(error, TransposedError) else error from None
     profiles, labels, probabilities = place(table, fitted)

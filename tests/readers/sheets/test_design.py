@@ -63,7 +63,7 @@ def design(tmp_path):
 def test_the_condition_is_guessed_from_the_cells(columns, conditions, candidates, design):
     table = design(columns)
     assert (table.conditions, [*table.experiment.candidates]) == (conditions.split(","), candidates)
-    doubts = [text for text in table.warnings if "Set `condition`" in text]
+    doubts = [str(finding) for finding in table.findings if finding.stops_run]
     assert len(doubts) == bool(candidates)
     assert all(repr(name) in doubts[0] for name in candidates)
 
@@ -138,7 +138,7 @@ def test_other_columns_become_lines(other, design):
 @pytest.mark.parametrize("setting", ["time", "batch"])
 def test_a_new_setting_does_not_rest_on_a_doubt(setting, design):
     columns = {"t": "1,1,1,1,2,2,2,2", "x": "a,a,b,b,a,a,b,b", "y": "p,q,p,q,p,q,p,q"}
-    with pytest.raises(cc.InputError, match=f"`{setting}` depends on .* 'x', 'y'"):
+    with pytest.raises(cc.InputError, match="in doubt: it could be 'x', 'y'"):
         design(columns, **{setting: "t"})
     assert design(columns, condition="x", **{setting: "t"}).experiment.candidates == ()
     assert design(columns, time="t", condition="t").experiment.lines == []
@@ -171,4 +171,4 @@ def test_a_preset_that_needs_no_groups_has_no_doubt(design):
     columns = {"x": "a,a,b,b", "y": "p,q,p,q", "plate": "1,2,2,1"}
     table = design(columns, preset="modules", batch="plate")
     assert (table.conditions, table.experiment.candidates) == (table.samples, ())
-    assert "in doubt" not in "".join(table.warnings)
+    assert not table.findings

@@ -139,7 +139,7 @@ def test_the_design_of_a_deseq_data_set(design, conditions, advice, saved):
     made = f"DESeq2::DESeqDataSetFromMatrix(matrix(1:16, 4, dimnames = list(r)), {about}, {design})"
     table = read(saved(f"r <- unlist(r); saveRDS({made}, path)"))
     assert table.conditions == conditions.split()
-    assert [advice in text for text in table.warnings] == [True] * bool(advice)
+    assert [advice in x.text for x in table.findings] == [True] * bool(advice)
 
 
 @pytest.mark.needs("shared")

@@ -118,7 +118,7 @@ def test_missing_and_duplicates_can_be_settled(tmp_path):
     (tmp_path / "t").write_text(HEAD + "g2\t\t2\ng1\t1\t1\ng3\t1,500\t1\n")
     table = read(tmp_path / "t", missing="zero", duplicates="sum", decimal=".")
     assert table.values.tolist() == [[11, 21], [0, 2], [1500, 1]]
-    table = read(tmp_path / "t", missing="drop", duplicates="sum", decimal=",")
+    table = read(tmp_path / "t", missing="drop", duplicates="sum", decimal=",", input_type="counts")
     assert table.values[2, 0] == 1.5
     assert profiles_of(table, min_mean=None).status == ["clustered", "missing_values", "clustered"]
 
@@ -137,7 +137,7 @@ def test_missing_and_duplicates_can_be_settled(tmp_path):
 )
 def test_warnings(rows, warning, tmp_path):
     (tmp_path / "t").write_text("gene\ta\tb\n" + rows)
-    assert warning in "".join(read(tmp_path / "t").warnings)
+    assert warning in "".join(read(tmp_path / "t", input_type="counts").warnings)
 
 
 def test_logs_are_averaged_and_unnamed_rows_are_never_merged(tmp_path):
@@ -145,7 +145,9 @@ def test_logs_are_averaged_and_unnamed_rows_are_never_merged(tmp_path):
     table = read(tmp_path / "t", duplicates="mean", input_type="values")
     assert (table.ids, table.values.tolist()) == (["g", "h"], [[11, 11], [5, 6]])
     assert "2 rows have no name, only '-'" in table.warnings[0]
-    assert "Set `duplicates: mean`" in read(tmp_path / "t", duplicates="sum").warnings[1]
+    for stated in ({}, {"input_type": "values"}):
+        with pytest.raises(cc.InputError, match="Set `duplicates: mean`"):
+            read(tmp_path / "t", duplicates="sum", **stated)
 
 
 def test_real_counts_raise_no_warning():

@@ -229,7 +229,8 @@ def test_time_points_are_samples(tmp_path):
 
 def test_transpose(tmp_path):
     FRAME.T.to_csv(tmp_path / "t")
-    assert "may be transposed" in read(tmp_path / "t").warnings[0]
+    with pytest.raises(cc.InputError, match="may be transposed"):
+        read(tmp_path / "t").refuse_doubts()
     check(read(tmp_path / "t", transpose=True))
 
 

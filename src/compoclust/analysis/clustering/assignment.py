@@ -10,7 +10,6 @@ from compoclust.analysis.clustering.scores import Scores
 from compoclust.analysis.clustering.traits import Traits, check_traits
 from compoclust.analysis.datasets.scores import score_datasets
 from compoclust.analysis.preparation.profiles import Profiles
-from compoclust.analysis.preparation.thresholds import with_scale
 from compoclust.analysis.preparation.transformation import Variants, as_shown
 from compoclust.analysis.records import Checks, Decision, Outcome, Prepared
 from compoclust.config.settings import AnalysisSettings
@@ -33,7 +32,7 @@ def assign(
     threads: int,
 ) -> Outcome:
     check_traits(table, settings.traits)
-    fit, settings = decision.choice.chosen.fit, with_scale(settings, table)
+    fit = decision.choice.chosen.fit
     prepared = Prepared(table, profiles, variants).chosen(decision)
     profiles, ((space, points),) = prepared.profiles, prepared.variants
     with ThreadPoolExecutor(1) as pool:

@@ -91,6 +91,11 @@ def _comparable(
 
 
 def check_model(table: Table, settings: ClusterSettings) -> None:
+    if settings.model == "poisson" and settings.input_type != "counts":
+        raise InputError(
+            f"model: poisson needs counts, and {table.source} seems to hold "
+            f"{settings.input_type}. Set model to kmeans."
+        )
     if settings.model == "poisson" and len(set(table.conditions)) < 2:
         raise InputError("model: poisson needs at least two conditions in the sample sheet.")
 

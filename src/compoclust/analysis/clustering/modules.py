@@ -13,7 +13,6 @@ from compoclust.analysis.checks.splits import random_splits
 from compoclust.analysis.clustering.validation import range_conflict, require_rows
 from compoclust.analysis.preparation.profiles import Profiles, make_profiles
 from compoclust.analysis.preparation.size_factors import refine_size_factors
-from compoclust.analysis.preparation.thresholds import with_scale
 from compoclust.analysis.preparation.transformation import make_spaces
 from compoclust.analysis.records import Decision, Evidence, FittedAnalysis, Prepared
 from compoclust.config.settings import (
@@ -72,7 +71,7 @@ class Modules:
         return next(lacking, range_conflict(settings))
 
     def prepare(self, table: Table, factors: Floats, settings: ProfileSettings) -> Profiles:
-        refined = refine_size_factors(table, factors, with_scale(settings, table))
+        refined = refine_size_factors(table, factors, settings)
         profiles = make_profiles(table, refined, settings)
         if settings.closed and not profiles.values.all():
             raise InputError(

@@ -13,7 +13,6 @@ from compoclust.analysis.clustering.choosing_k import choose_k
 from compoclust.analysis.clustering.fitting import check_model, fit_all
 from compoclust.analysis.clustering.validation import check_index, require_rows, sweep_conflict
 from compoclust.analysis.preparation.profiles import Profiles, make_profiles
-from compoclust.analysis.preparation.thresholds import require_conditions
 from compoclust.analysis.preparation.transformation import check_transform, make_spaces
 from compoclust.analysis.records import Decision, Evidence, FittedAnalysis, Gain, Prepared
 from compoclust.config.settings import SelectSettings
@@ -35,7 +34,6 @@ class Sweep:
     def validate(self, table: Table, profiles: Profiles, settings: SelectSettings) -> None:
         check_model(table, settings)
         by_gain = settings.selection == "gain"  # which does not depend on k_max
-        require_conditions(table, **{"selection: gain": by_gain})
         needed = math.ceil(settings.k_max / (1 - settings.trim)) + bool(settings.trim)
         require_rows(table, profiles, settings, 1 if by_gain else needed)
         check_transform(table, profiles, settings)

@@ -6,7 +6,6 @@ import numpy as np
 
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.analysis.preparation.statuses import tally
-from compoclust.analysis.preparation.thresholds import with_scale
 from compoclust.analysis.preparation.transformation import each_space
 from compoclust.config.settings import AnalysisSettings, SelectSettings
 from compoclust.errors import InputError
@@ -68,7 +67,9 @@ def sweep_conflict(settings: AnalysisSettings) -> str | None:
         return "With `reference`, profiles are log ratios. Set transforms to identity or shape."
     if model == "poisson" and settings.reference is not None:
         return "model: poisson sees the counts, and cannot take a `reference`. Leave that out."
-    if model == "poisson" and (settings.input_type != "counts" or settings.transform == "alpha"):
+    if model == "poisson" and (
+        settings.input_type not in ("auto", "counts") or settings.transform == "alpha"
+    ):
         return "model: poisson needs input_type: counts, and a transform other than alpha."
     if model == "poisson" and settings.replicates == "average":
         return "model: poisson pools replicates itself. Set replicates to keep."
@@ -85,7 +86,7 @@ def require_rows(table: Table, profiles: Profiles, settings: SelectSettings, nee
         if distinct >= needed:
             return
     removed = "".join(
-        f" {reason.cause.format(s=with_scale(settings, table))} removed {count:,}."
+        f" {reason.cause.format(s=settings)} removed {count:,}."
         for reason, count in tally(profiles.status)
     )
     equal = f", with {distinct:,} distinct profiles" if distinct < len(profiles.rows) else ""

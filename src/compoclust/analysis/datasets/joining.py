@@ -19,7 +19,7 @@ from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.tables.extras import read_subset
 from compoclust.readers.tables.orthologues import read_orthologues
 from compoclust.readers.tables.reading import NO_EFFECT
-from compoclust.readers.tables.table import Dataset, Table
+from compoclust.readers.tables.table import Dataset, Scaling, Table
 
 Pairs = set[tuple[int, int]]
 _HARDLY_ANY, _FEWEST = 0.05, 10  # matches: as a share of the shorter table, and in all
@@ -80,6 +80,7 @@ def join_tables(tables: Sequence[Table], settings: JoinSettings) -> Table:
         experiment=_side_by_side(datasets),
         values=np.where(gaps, 0, np.hstack([each.table.values[each.rows] for each in datasets])),
         applied={},
+        scaling=Scaling(),
         incomplete=in_all & np.any([x.table.incomplete[x.rows] for x in clustered], axis=0),
         gaps=gaps if gaps.any() else None,
         chosen=chosen,

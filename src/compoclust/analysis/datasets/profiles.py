@@ -63,6 +63,7 @@ def join_profiles(table: Table, profiles: list[Profiles], settings: ProfileSetti
         expressed=judged,
         changes=_changes(parts, judged, rows),
         findings=findings + subset_findings(status[table.chosen], table, settings),
+        notes=[f"{name}: {note}" for name in by_name for note in by_name[name].notes],
         audit=_audit(parts),
         joined=by_name,
         scales=scales,

@@ -38,20 +38,18 @@ class Expression:
 
     def measured(self, rows: Ints, samples: Ints) -> tuple[Floats, Bools | None]:
         """The normalised logs as they are, and their gaps."""
-        cells, gaps = np.ix_(rows, samples), self.table.gaps
-        logs = log_scale(self.table.values[cells] / self.size_factors[samples], self.settings)
-        return logs, None if gaps is None else gaps[cells]
+        logs = log_scale(self.table.normalized(self.size_factors, rows, samples), self.settings)
+        return logs, None if self.table.gaps is None else self.table.gaps[np.ix_(rows, samples)]
 
     def levels(self, rows: Ints, samples: Ints | None = None) -> Floats:
         """Rows × samples."""
         if samples is None:
             if not self.experiment.adjusted_for and self.table.gaps is None:
-                values = self.table.values[rows]
-                return np.divide(values, self.size_factors, out=values)
+                return self.table.normalized(self.size_factors, rows)
             return self.levels(rows, self.by_name)[:, np.argsort(self.by_name)]
-        values = self.table.values[np.ix_(rows, samples)] / self.size_factors[samples]
+        values = self.table.normalized(self.size_factors, rows, samples)
         if not self.experiment.adjusted_for and self.table.gaps is None:
-            return np.asarray(values)
+            return values
         part = as_profiled(self.experiment.part(samples), self.settings)
 
         def adjusted(logs: Floats) -> Floats:

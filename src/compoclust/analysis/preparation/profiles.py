@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from compoclust.analysis.design.model import check_design
+from compoclust.analysis.design.reference import reference_of
 from compoclust.analysis.preparation.differential import Changes, FittedTest, can_test, find_changes
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.gaps import dropout_of, gap_findings
 from compoclust.analysis.preparation.overfitted_weights import SET_ASIDE, is_overfitted
+from compoclust.analysis.preparation.size_factors import offset_notes, row_means
 from compoclust.analysis.preparation.statuses import (
     CLUSTERED,
     UNASSIGNED,
@@ -16,14 +18,14 @@ from compoclust.analysis.preparation.statuses import (
     first_statuses,
     subset_findings,
 )
-from compoclust.analysis.preparation.thresholds import require_conditions, unsuited, with_scale
+from compoclust.analysis.preparation.thresholds import unsuited
 from compoclust.analysis.preparation.weights import with_weights
 from compoclust.config.settings import ProfileSettings
-from compoclust.errors import InputError
+from compoclust.errors import InputError, quoted
 from compoclust.findings import Finding
-from compoclust.methods.arrays import Bools, Floats, Ints, by_blocks, ordered_mean
+from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.modules.covariation import Covariation
-from compoclust.methods.statistics.missing_values import Dropout, observed_means
+from compoclust.methods.statistics.missing_values import Dropout
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.tables.table import Table
 
@@ -58,6 +60,7 @@ class Profiles:
     expressed: Ints  # the rows that are measured well enough, whether or not in `subset`
     changes: Changes | None  # if `changing` or `min_fold` is set
     findings: list[Finding]
+    notes: list[str] = field(default_factory=list)
     audit: Audit = field(default_factory=Audit)
     covariation: Covariation | None = None  # for modules; the audit fills it in
     refined_factors: bool = False  # by `refine_size_factors`
@@ -79,7 +82,6 @@ class Profiles:
 
     def expression(self, table: Table, settings: ProfileSettings) -> Expression:
         """Of one data set. `parts_of` gives that of each."""
-        settings = with_scale(settings, table)
         return Expression(table, self.experiment, self.size_factors, self.dropout, settings)
 
 
@@ -95,19 +97,9 @@ class FittedFilter:
 def make_profiles(
     table: Table, factors: Floats, settings: ProfileSettings, fitted: FittedFilter | None = None
 ) -> Profiles:
-    require_conditions(
-        table,
-        preset=settings.preset == "patterns",
-        changing=settings.changing,
-        min_fold=settings.min_fold,
-        reference=settings.reference,
-    )
-    settings, experiment = with_scale(settings, table), (fitted or table).experiment
+    experiment = (fitted or table).experiment
     check_design(experiment, settings)
-    if table.gaps is None:
-        means = by_blocks(lambda rows: ordered_mean(rows / factors), table.values)
-    else:
-        means = observed_means(table.values / factors, table.gaps)
+    means = row_means(table, factors)
     everyone = replace(table, chosen=np.ones_like(table.chosen))
     expressed = np.flatnonzero(first_statuses(everyone, means, settings) == CLUSTERED)
     expression = Expression(table, experiment, factors, None, settings)
@@ -145,7 +137,14 @@ def make_profiles(
         expressed=expressed,
         changes=changes,
         findings=findings,
+        notes=[*offset_notes(table, factors), *_reference_notes(experiment, settings)],
     )
+
+
+def _reference_notes(experiment: Experiment, settings: ProfileSettings) -> list[str]:
+    if settings.reference is None or settings.question != reference_of(experiment, settings).column:
+        return []
+    return [f"The filter keeps the rows that differ by {quoted(settings.question)}."]
 
 
 def _profiles(expression: Expression, rows: Ints) -> tuple[Floats, list[str], list[str]]:

@@ -1,4 +1,4 @@
-"""The samples' size factors."""
+"""The samples' size factors. For logs, a factor is 2 to the power of the sample's offset."""
 
 from dataclasses import replace
 
@@ -8,12 +8,13 @@ from compoclust.analysis.preparation.expression import log_scale
 from compoclust.analysis.preparation.statuses import CLUSTERED, first_statuses
 from compoclust.config.settings import NormalizeSettings, ProfileSettings
 from compoclust.errors import InputError
-from compoclust.methods.arrays import Floats, ordered_mean
-from compoclust.methods.profiles.size_factors import named_size_factors
-from compoclust.methods.statistics.missing_values import filled_in_proportion
+from compoclust.methods.arrays import Floats, Ints, ordered_mean
+from compoclust.methods.profiles.size_factors import median_offsets, named_size_factors
+from compoclust.methods.statistics.missing_values import filled_in_proportion, observed_means
 from compoclust.readers.tables.table import Table
 
 _QUIET, _ROUNDS, _FEWEST_ROWS = 0.25, 3, 200
+_BLOCK_CELLS = 50_000
 
 
 def estimate_size_factors(table: Table, settings: NormalizeSettings) -> Floats:
@@ -22,6 +23,9 @@ def estimate_size_factors(table: Table, settings: NormalizeSettings) -> Floats:
         return table.size_factors
     if settings.normalization == "none":
         return np.ones(len(table.samples))
+    if settings.input_type == "values":
+        usable = ~table.incomplete
+        return np.exp2(median_offsets(table.values[usable], table.uninformative[usable]))
     values = table.complete_values
     # The methods that go by ratios pass over a gap, as they do over a zero.
     if table.gaps is not None and settings.normalization in ("total", "upper_quartile"):
@@ -30,6 +34,29 @@ def estimate_size_factors(table: Table, settings: NormalizeSettings) -> Floats:
         return named_size_factors(values, settings.normalization, table.samples)
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
+
+
+def row_means(table: Table, factors: Floats) -> Floats:
+    """Of the normalised cells that were measured, a few rows at a time to spare memory."""
+
+    def means(rows: Ints) -> Floats:
+        values = table.normalized(factors, rows)
+        return (
+            ordered_mean(values) if table.gaps is None else observed_means(values, table.gaps[rows])
+        )
+
+    blocks = np.array_split(np.arange(len(table.ids)), 1 + table.values.size // _BLOCK_CELLS)
+    return np.concatenate([means(rows) for rows in blocks])
+
+
+def offset_notes(table: Table, factors: Floats) -> list[str]:
+    if table.input_type != "values" or (factors == 1).all():
+        return []
+    offsets = np.log2(factors)
+    return [
+        f"Subtracted each sample's offset, from {offsets.min():+.2g} to {offsets.max():+.2g}. If "
+        "most rows really move together, set `normalization: none`."
+    ]
 
 
 def refine_size_factors(table: Table, factors: Floats, settings: ProfileSettings) -> Floats:
@@ -41,18 +68,18 @@ def refine_size_factors(table: Table, factors: Floats, settings: ProfileSettings
     """
     if settings.normalization in ("none", "given"):
         return factors
-    values = table.values / factors
+    values = table.normalized(factors, np.arange(len(table.ids)))
     everyone = replace(table, chosen=np.ones_like(table.chosen))
-    statuses = first_statuses(everyone, ordered_mean(values), settings)
-    usable = (statuses == CLUSTERED) & values.all(axis=1)
-    if table.gaps is not None:
-        usable &= ~table.gaps.any(axis=1)
+    statuses = first_statuses(everyone, row_means(table, factors), settings)
+    gaps = np.zeros(values.shape, dtype=bool) if table.gaps is None else table.gaps
+    usable = (statuses == CLUSTERED) & ~(table.uninformative & ~gaps).any(axis=1)
     if usable.sum() < _FEWEST_ROWS:
         return factors
-    logs = log_scale(values[usable], settings)
-    logs -= ordered_mean(logs)[:, None]
+    logs, gaps = log_scale(values[usable], settings), gaps[usable]
+    logs -= observed_means(logs, gaps)[:, None]
     offsets = np.zeros(len(factors))
     for _ in range(_ROUNDS):  # the error itself hides some of the quiet rows at first
-        variances = ordered_mean((logs - offsets) ** 2)
-        offsets = ordered_mean(logs[variances <= np.quantile(variances, _QUIET)].T)
+        variances = observed_means((logs - offsets) ** 2, gaps)
+        quiet = variances <= np.quantile(variances, _QUIET)
+        offsets = observed_means(logs[quiet].T, gaps[quiet].T)
     return np.asarray(factors * np.exp2(offsets))

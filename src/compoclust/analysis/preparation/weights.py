@@ -42,7 +42,7 @@ def with_weights(expression: Expression, rows: Ints) -> Expression:
         noise = fitted.squares / np.maximum(fitted.freedom, 1)
     if alone.any() and expression.settings.input_type == "counts":
         factors = expression.size_factors[samples]
-        counts = (expression.table.values[np.ix_(rows, samples)] / factors).mean(axis=1)
+        counts = expression.table.normalized(expression.size_factors, rows, samples).mean(axis=1)
         typical = np.maximum(noise, np.median(noise))
         weights[alone] = np.median(weights) / variances_by_depth(counts, factors, typical)[alone]
     weights = (weights / np.exp(np.log(weights).mean()))[np.argsort(samples)]

@@ -103,7 +103,7 @@ def _locate(design: Design, options: ReadSettings) -> tuple[ReadSettings, list[s
 
     def merit(turned: bool) -> tuple[int, int, bool]:
         exact = len(set(wanted) & set(sides[turned]))
-        return exact, len(matches[turned]), turned == options.transpose
+        return exact, len(matches[turned]), turned == bool(options.transpose)
 
     turned = max(sides, key=merit)
     if not (places := matches[turned]):
@@ -141,7 +141,7 @@ def _read_omic(name: str, design: Design, options: ReadSettings) -> Omic:
     if table.incomplete.all():
         raise InputError(f"{options.counts}: every feature has a missing value. Fill them in.")
     features = list(compress(table.ids, ~table.incomplete))
-    notes = [f"{len(features):,} features{', with the samples in rows' * options.transpose}."]
+    notes = [f"{len(features):,} features{', with the samples in rows' * bool(options.transpose)}."]
     if table.incomplete.any():
         notes.append(f"Left out {table.incomplete.sum():,} that have a missing value.")
     notes += [x.replace("in the sample sheet", "among the samples used") for x in table.notes]

@@ -17,13 +17,17 @@ from compoclust.methods.arrays import (
     ordered_sum,
     transposed,
 )
+from compoclust.methods.statistics.missing_values import observed_means
+
+_POLISHES = 4
 
 
 def size_factors(counts: ArrayLike, method: str = "tmm") -> Floats:
     """One size factor for each column of a genes × samples table.
 
     ``tmm`` and ``upper_quartile`` are edgeR's factors times the column totals, and ``total`` is
-    the totals alone; all three are divided by their mean. ``deseq`` is DESeq2's median of ratios
+    the totals alone; all three are divided by their mean, as is ``median``, the median ratio to
+    the rows' levels with zeros passed over. ``deseq`` is DESeq2's median of ratios
     as it is, and ``none`` gives ones.
 
     >>> size_factors([[10, 30], [20, 60], [5, 15]])
@@ -146,6 +150,31 @@ def _deseq(columns: Floats, totals: Floats) -> Floats:
     return np.asarray(np.exp(np.median(logs - ordered_mean(logs.T), axis=1)))
 
 
+def median_offsets(logs: Floats, unseen: Bools) -> Floats:
+    """Each column's median distance from the rows' levels, over the cells that were seen.
+
+    Plain medians of the columns would be biased by which rows a column lacks. The offsets have
+    mean 0, and a column that has nothing to go by gets 0.
+    """
+    offsets, known = np.zeros(len(logs.T)), ~unseen.all(axis=0)
+    if not unseen.any():
+        offsets = np.median(transposed(logs - ordered_mean(logs)[:, None]), axis=1)
+    elif known.any():
+        cells = np.ix_(~unseen.all(axis=1), known)
+        logs, unseen = logs[cells], unseen[cells]
+        columns = transposed(np.where(unseen, np.nan, logs))
+        estimate = np.nanmedian(columns, axis=1)
+        for _ in range(_POLISHES):  # a row's level depends on the offsets of the columns it has
+            estimate = np.nanmedian(columns - observed_means(logs - estimate, unseen), axis=1)
+        offsets[known] = estimate - ordered_mean(estimate)
+    return np.asarray(offsets - ordered_mean(offsets))
+
+
+def _median(columns: Floats, totals: Floats) -> Floats:
+    zero = columns.T == 0
+    return np.exp2(median_offsets(np.log2(np.where(zero, 1, columns.T)), zero))
+
+
 def _upper_quartile(columns: Floats, totals: Floats) -> Floats:
     """As numpy's quantile, which selects at several places and so is slower."""
     at, beyond = divmod(0.75 * (columns.shape[1] - 1), 1)
@@ -160,5 +189,6 @@ METHODS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "deseq": _deseq,
     "upper_quartile": _upper_quartile,
     "total": lambda columns, totals: totals,
+    "median": _median,
     "none": lambda columns, totals: np.ones_like(totals),
 }

@@ -56,7 +56,7 @@ def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettin
     if guess.candidates and options.condition == ():  # none is needed
         guess = Guess([])
     if guess.candidates and named:
-        raise in_doubt(named[0], guess.candidates, options.time)
+        raise InputError(_in_doubt(guess.candidates, options.time))
 
     parts = dict(_column(sheets, name, "condition") for name in guess.columns)
     notes, findings = [], [guess.finding] if guess.finding else []
@@ -76,12 +76,8 @@ def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettin
             f"{listing([name for columns in free for name in columns], 12)}."
         )
     if guess.candidates:
-        chosen = f"{listing(parts)} was taken" if parts else "each sample is its own condition"
-        text = (
-            f"The condition is in doubt: it could be {listing(guess.candidates, 20)}. For now "
-            f"{chosen}. {_how_to_settle(guess.candidates, None)}"
-        )
-        findings.append(Finding("condition_in_doubt", text))
+        text = _in_doubt(guess.candidates, None)
+        findings.append(Finding("condition_in_doubt", text, stops_run=True))
     for heading, cells in parts.items():
         if blanks := sorted({cell for cell in cells if cell in ("NA", "NaN", "nan", "<NA>")}):
             text = (
@@ -100,13 +96,6 @@ def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettin
     )
 
 
-def in_doubt(setting: str, candidates: Sequence[str], time: str | None = None) -> InputError:
-    return InputError(
-        f"`{setting}` depends on the conditions, which are in doubt: they could come from "
-        f"{listing(candidates, 20)}. {_how_to_settle(candidates, time)}"
-    )
-
-
 def joined(parts: Sequence[Sequence[str]]) -> list[str]:
     """One name for each combination. a_b with c must not meet a with b_c."""
     combinations = list(zip(*parts, strict=True))
@@ -119,12 +108,17 @@ def joined(parts: Sequence[Sequence[str]]) -> list[str]:
     return [separator.join(cells) for cells in combinations]
 
 
-def _how_to_settle(candidates: Sequence[str], time: str | None) -> str:
+def _in_doubt(candidates: Sequence[str], time: str | None) -> str:
     several = f", or to several, as in {setting('condition', candidates[:2])}"
-    single = f" For a single line, set {setting('condition', time)}." if time else ""
+    none = (
+        f"a single line, set {setting('condition', time)}"
+        if time
+        else "no groups, set `condition: []`"
+    )
     return (
-        f"Set `condition` to the right column, as in {setting('condition', candidates[0])}"
-        f"{several * (len(candidates) > 1)}.{single}"
+        f"The condition is in doubt: it could be {listing(candidates, 20)}. Set `condition` to the "
+        f"right column, as in {setting('condition', candidates[0])}"
+        f"{several * (len(candidates) > 1)}. For {none}."
     )
 
 

@@ -9,6 +9,7 @@ from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted, setting
 from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools
+from compoclust.readers.tables.input_type import refuse_to_sum_logs
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text.numbers import is_missing
 
@@ -69,6 +70,8 @@ def merge_duplicates(
         raise InputError(
             f"{table.place(row)}: duplicate id {quoted(table.ids[row])}{earlier}.{others} {advice}"
         )
+    if options.duplicates == "sum":
+        refuse_to_sum_logs(table, options.input_type)
     np.add.at(table.values, target[repeats], table.values[repeats])
     if gaps is not None:
         np.logical_or.at(gaps, target[repeats], gaps[repeats])
@@ -80,11 +83,6 @@ def merge_duplicates(
         table.notes.append(f"Averaged {len(repeats):,} rows with earlier ones of the same id.")
     else:
         table.notes.append(f"Added {len(repeats):,} rows to earlier ones with the same id.")
-        if logs:
-            table.warn(
-                "summed_logs",
-                "`duplicates: sum` added up values that look like logs. Set `duplicates: mean`.",
-            )
     if _collapses(len(kept), total):
         table.warn(
             "ids_name_groups",

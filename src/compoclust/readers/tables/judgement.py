@@ -1,4 +1,4 @@
-"""Judge a table by its numbers: what they measure, and which columns are unlike the rest."""
+"""Judge by their numbers which of a table's columns are unlike the rest."""
 
 from itertools import compress
 
@@ -8,50 +8,10 @@ from compoclust.config.settings import ReadSettings
 from compoclust.errors import listing
 from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats
-from compoclust.readers.tables.columns.measures import suits
 from compoclust.readers.tables.raw import RawTable
 
 _ENOUGH_ROWS = 8  # with fewer, a sample may be constant or fractional by chance
 _ROWS_TO_CORRELATE = 100
-_ACCEPTS = {"counts": ("abundances", "proportions", "values"), "abundances": ("values",)}
-
-
-def likely_type(table: RawTable, values: Floats) -> tuple[str, str]:
-    """The `input_type` that the numbers suggest, and why."""
-    some = _some_rows(values)
-    positive = some[some > 0]
-    if values.min(initial=0) < 0:
-        return "values", "Some values are negative"
-    if not len(positive):
-        return "counts", ""
-    rows, columns = values.sum(axis=1), values.sum(axis=0)
-    for name, totals in (("row", rows), ("sample", columns)):
-        if any(np.allclose(totals[totals > 0], unit, rtol=0.02) for unit in (1, 100)):
-            return "proportions", f"Each {name} sums to 1 or 100, so these look like proportions"
-    fractional = _fractional(some).mean() > 0.5
-    if (some != np.rint(some)).any() and (most := values.max()) < (50 if table.tool else 30):
-        why = f"The values are fractional and at most {most:.3g}, so they look log-transformed"
-        return "values", why
-    if table.quantifier in ("Salmon", "kallisto", "RSEM", "RSEM isoforms") and not table.measure:
-        return "counts", ""
-    if table.tool and table.measure == "intensity":
-        return "abundances", f"{table.tool} reports intensities"
-    if suits(table.measure) == "abundances" and "counts" not in table.measure:
-        return "abundances", f"The columns are named as {table.measure}"
-    if fractional and np.allclose(columns, 1e6, rtol=0.02):
-        return "abundances", "Each sample sums to a million, so these look like TPM or CPM"
-    # Estimated and normalised counts are fractional too, but seldom less than half a read.
-    if fractional and (positive < 0.5).mean() > 0.1:
-        return "abundances", "Many values are far below 1, so these look like FPKM or TPM"
-    if len(positive) >= 20 and np.quantile(positive, 0.01) > 1e4:
-        return "abundances", "Hardly a value lies between 0 and 10,000, as with intensities"
-    if (
-        len(some) >= _ROWS_TO_CORRELATE
-        and some.all()
-        and (some != np.rint(some)).mean(axis=0).min() > 0.8
-    ):
-        return "abundances", "No value is zero and few are whole, as with intensities"
-    return "counts", ""
 
 
 def signed_columns(values: Floats) -> Bools:
@@ -60,28 +20,6 @@ def signed_columns(values: Floats) -> Bools:
     often = share > 0.1
     among_amounts = 2 * often.sum() < len(often) and not share[~often].any()
     return np.asarray(often & among_amounts & (np.nanmax(values, initial=0) >= 30))
-
-
-def scale_warnings(
-    table: RawTable, values: Floats, likely: str, why: str, options: ReadSettings
-) -> list[Finding]:
-    findings = []
-    doubted = likely in _ACCEPTS.get(options.input_type, ())
-    if options.input_type == "abundances":  # a small unit is no log: logs have no long tail
-        doubted = doubted and values.max() < 10 * np.median(values[values > 0])
-    if doubted:
-        wanted = "raw counts" if options.input_type == "counts" else "values that are not logged"
-        findings.append(
-            Finding("other_input_type", f"{why}. Set `input_type: {likely}`, or give {wanted}.")
-        )
-    if table.can_turn and options.input_type in _ACCEPTS and values.shape[1] > values.shape[0]:
-        text = (
-            f"There are more samples ({values.shape[1]:,}) than rows ({values.shape[0]:,}), so "
-            "the table may be transposed. If its columns are the things to cluster, set "
-            "`transpose: true`."
-        )
-        findings.append(Finding("maybe_transposed", text))
-    return findings
 
 
 def set_aside_unlike(table: RawTable, options: ReadSettings) -> None:
@@ -95,11 +33,11 @@ def set_aside_unlike(table: RawTable, options: ReadSettings) -> None:
     if table.tool:  # blanks, and runs with too few peptides
         kinds["all zero"] = np.asarray(~table.values.any(axis=0))
     elif options.input_type == "counts" and len(table.ids) >= _ENOUGH_ROWS:
-        some = np.nan_to_num(_some_rows(table.values), posinf=0, neginf=0)
+        some = np.nan_to_num(some_rows(table.values), posinf=0, neginf=0)
         constant = (some == some[0]).all(axis=0) & (some[0] != 0)
         constant[constant] = (table.values[:, constant] == some[0, constant]).all(axis=0)
         # One negative cell is a slip, and is refused.
-        signed, fractional = (some < 0).mean(axis=0) > 0.2, _fractional(some)
+        signed, fractional = (some < 0).mean(axis=0) > 0.2, fractional_columns(some)
         if 2 * (constant | signed | fractional).sum() <= len(table.samples):
             kinds["the same in every row"] = constant
             kinds["often negative"] = signed & ~constant
@@ -121,11 +59,14 @@ def unlike_warnings(table: RawTable, values: Floats, options: ReadSettings) -> l
     """Columns that are kept, since each could be a sample."""
     if len(table.samples) < 3:
         return []
-    totals, some = values.sum(axis=0), _some_rows(values)
-    usual, fractional = np.median(totals), _fractional(some)
+    totals, some = values.sum(axis=0), some_rows(values)
+    usual, fractional = np.median(totals), fractional_columns(some)
     whole = (some == np.rint(some)).all(axis=0) & some.any(axis=0)
     guessed = not table.sheet and len(values) >= _ENOUGH_ROWS
-    amounts = options.input_type in _ACCEPTS  # parts and scores may well differ in size and kind
+    amounts = options.input_type in (
+        "counts",
+        "abundances",
+    )  # parts and scores may well differ in size and kind
     kinds: dict[str, Bools] = {}
     if amounts:
         kinds["a total under a hundredth of the usual"] = totals <= usual / 100
@@ -154,11 +95,11 @@ def unlike_warnings(table: RawTable, values: Floats, options: ReadSettings) -> l
     return findings
 
 
-def _some_rows(values: Floats) -> Floats:
+def some_rows(values: Floats) -> Floats:
     return values[:: max(1, len(values) // 2000)]
 
 
-def _fractional(values: Floats) -> Bools:
+def fractional_columns(values: Floats) -> Bools:
     """The columns in which many numbers are not whole."""
     broken = (values != np.rint(values)).sum(axis=0)
     return np.asarray(broken > 0.2 * np.count_nonzero(values, axis=0))

@@ -41,6 +41,9 @@ class RawTable:
     def warn(self, code: str, text: str) -> None:
         self.findings.append(Finding(code, text))
 
+    def doubt(self, code: str, text: str) -> None:
+        self.findings.append(Finding(code, text, stops_run=True))
+
     def place(self, row: int) -> str:
         return f"{self.source}, line {self.lines[row]}" if self.lines else self.source
 

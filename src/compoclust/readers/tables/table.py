@@ -1,11 +1,14 @@
 """The input, read and checked: what every later stage starts from."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from compoclust.errors import InputError
 from compoclust.findings import Finding
-from compoclust.methods.arrays import Bools, Floats, Ints
+from compoclust.methods.arrays import Bools, Floats, Ints, ordered_mean
 from compoclust.readers.sheets.experiment import Experiment
 
 
@@ -24,6 +27,15 @@ class Dataset:
 
 
 @dataclass(frozen=True)
+class Scaling:
+    """What was learnt from all the rows of how to read one. New rows are read alike."""
+
+    tpm_scales: dict[str, float] = field(default_factory=dict)  # see `scale_by_length`
+    log_base: float | None = None  # if the file has logs of whole counts, which were undone
+    floors: dict[str, float] = field(default_factory=dict)  # the log that stands for "nothing"
+
+
+@dataclass(frozen=True)
 class Table:
     source: str
     format: str
@@ -32,9 +44,10 @@ class Table:
     names: list[str]  # gene names; empty if the input has none
     experiment: Experiment
     values: Floats  # rows × samples
+    input_type: str  # as stated, or else as the numbers show
     likely_type: str  # the `input_type` that they look like
     applied: dict[str, str | float]  # settings that made them, and that new rows must share
-    tpm_scales: dict[str, float]  # with `length_scaled`, what brought each sample to its total
+    scaling: Scaling
     incomplete: Bools  # rows dropped for missing cells
     gaps: Bools | None  # with `missing: impute`, the cells that are missing, and 0 in `values`
     chosen: Bools  # rows in `subset`
@@ -51,7 +64,11 @@ class Table:
 
     @property
     def warnings(self) -> list[str]:
-        return list(map(str, self.findings))
+        return [str(finding) for finding in self.findings if not finding.stops_run]
+
+    def refuse_doubts(self) -> None:
+        if doubts := [str(finding) for finding in self.findings if finding.stops_run]:
+            raise InputError(" ".join(doubts))
 
     @property
     def samples(self) -> list[str]:
@@ -69,6 +86,38 @@ class Table:
     def totals(self) -> Floats:
         """Of each sample, such as its library size."""
         return np.concatenate([each.table.complete_values.sum(axis=0) for each in self.datasets])
+
+    @cached_property
+    def uninformative(self) -> Bools:
+        """The cells that say nothing of their sample's depth: gaps, and zeros or their like."""
+        if self.input_type != "values":
+            return np.asarray(self.values == 0)
+        cells = self._constant[:, None] | (self.values == self._floors)
+        return np.asarray(cells if self.gaps is None else cells | self.gaps)
+
+    def normalized(self, factors: Floats, rows: Ints, samples: Ints | None = None) -> Floats:
+        """A copy. A log that stands for "nothing" has no offset, just as a zero has no scale."""
+        columns = slice(None) if samples is None else samples
+        values = self.values[rows] if samples is None else self.values[np.ix_(rows, samples)]
+        if self.input_type != "values":
+            return np.divide(values, factors[columns], out=values)
+        if (offsets := np.log2(factors)).any():
+            at_floor = values == self._floors[columns]
+            np.subtract(values, offsets[columns], out=values, where=~self._constant[rows, None])
+            if at_floor.any():
+                floors = self._floors - offsets
+                values[at_floor] = ordered_mean(floors[np.isfinite(floors)])
+        return values
+
+    @cached_property
+    def _floors(self) -> Floats:
+        return np.array([self.scaling.floors.get(name, np.nan) for name in self.samples])
+
+    @cached_property
+    def _constant(self) -> Bools:
+        seen: Any = True if self.gaps is None else ~self.gaps
+        highest = self.values.max(axis=1, where=seen, initial=-np.inf)
+        return np.asarray(highest == self.values.min(axis=1, where=seen, initial=np.inf))
 
     def with_gaps(self, rows: Ints) -> Floats:
         """These rows as they were read, with NaN in the gaps."""

@@ -55,7 +55,12 @@ def input_blocks(table: Table, outcome: Outcome, noun: str) -> list[Block]:
             ),
             _filter(outcome, noun),
         ]
-    return [*blocks, Text(" ".join([f"Read as {table.format}.", *table.notes]), "fine")]
+    elif outcome.settings.normalization != "none":
+        bars = _bars(table, np.log2(profiles.size_factors), "Offset")
+        caption = "These are subtracted from the samples' values."
+        blocks.append(Figure("offsets", "The samples' offsets", caption, bars))
+    notes = [f"Read as {table.format}.", *table.notes, *profiles.notes]
+    return [*blocks, Text(" ".join(notes), "fine")]
 
 
 def _p_values(p_values: Floats, noun: str) -> Figure:

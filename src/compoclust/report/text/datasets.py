@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.preparation.thresholds import with_scale
 from compoclust.analysis.records import Outcome
 from compoclust.analysis.summaries.cluster_profiles import FLAT_FOLD
 from compoclust.readers.tables.table import Dataset, Table
@@ -16,7 +15,7 @@ def each_set(table: Table, outcome: Outcome) -> list[tuple[Dataset, Outcome]]:
     """With an outcome whose settings and profiles, but no more, are the set's own."""
     outcomes = []
     for dataset in table.datasets:
-        settings = with_scale(outcome.settings.of_dataset(dataset.name), dataset.table)
+        settings = outcome.settings.of_dataset(dataset.name)
         profiles = outcome.profiles.by_dataset[dataset.name]
         outcomes.append((dataset, replace(outcome, profiles=profiles, settings=settings)))
     return outcomes

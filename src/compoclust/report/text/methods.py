@@ -19,9 +19,14 @@ _NORMALIZATIONS = {
     "tmm": "normalised by the trimmed mean of M-values (Robinson and Oshlack 2010)",
     "deseq": "normalised by the median of ratios (Anders and Huber 2010)",
     "upper_quartile": "normalised by each sample's upper quartile",
+    "median": "normalised by each sample's median ratio to the rows' means",
     "total": "normalised by each sample's total",
     "given": "divided by size factors computed beforehand",
     "none": "not normalised",
+}
+_OFFSETS = {
+    "median": "normalised by subtracting each sample's median difference from the rows' means",
+    "given": "normalised by subtracting the log2 of size factors computed beforehand",
 }
 _REFERENCES = {
     "Alexa et al. 2006": "Bioinformatics 22(13):1600",
@@ -100,10 +105,14 @@ def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
     s, profiles, experiment = outcome.settings, outcome.profiles, outcome.profiles.experiment
     added = f" + {s.pseudocount:g}" if s.pseudocount else ""
     scale = "the values" if s.input_type == "values" else f"log2(normalised value{added})"
+    if table.scaling.log_base:
+        yield "The table held logs of whole counts, which were turned back into the counts."
     if table.applied.get("length_scaled"):
         yield "Counts were corrected for transcript length, as by tximport's lengthScaledTPM."
     if s.input_type in ("counts", "abundances"):
         yield f"{s.input_type.capitalize()} were {_NORMALIZATIONS[s.normalization]}."
+    elif s.input_type == "values" and s.normalization != "none":
+        yield f"Values were {_OFFSETS[s.normalization]}."
     if profiles.refined_factors:
         yield f"Size factors were then corrected by the quarter of the {noun} that varied least."
     if table.gaps is not None:

@@ -11,6 +11,7 @@ from compoclust.methods.arrays import Floats
 from compoclust.readers.tables.columns.headings import is_id
 from compoclust.readers.tables.columns.measures import bare_measure, best_measure
 from compoclust.readers.tables.columns.tools import Tool
+from compoclust.readers.tables.input_type import refuse_to_sum_logs
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text import limits
 from compoclust.readers.text.grid import plain
@@ -85,9 +86,14 @@ def long_layout(
 
 
 def widened(
-    table: RawTable, long: Long, header: Sequence[str], texts: list[list[str]], duplicates: str
+    table: RawTable,
+    long: Long,
+    header: Sequence[str],
+    texts: list[list[str]],
+    options: ReadSettings,
 ) -> RawTable:
     """`table` has one column, and `texts` the cells of the sample's column and of the others."""
+    duplicates = options.duplicates
     if long.report and "" in table.ids:  # peptides of no protein
         named = [row for row, name in enumerate(table.ids) if name]
         table.keep_rows(named)
@@ -114,6 +120,8 @@ def widened(
             f"to {quoted(header[long.sample])}.{merge}"
         )
     if extra.any():
+        if duplicates == "sum":
+            refuse_to_sum_logs(table, options.input_type)
         values[cell] = 0
         np.add.at(values, cell, numbers)
         if duplicates == "mean":

@@ -68,7 +68,7 @@ class Roles:
         table = RawTable(source, name, ids, list(self.samples.values()), values, lines=lines)
         table.notes, table.findings, table.measure = self.notes, self.findings, self.measure
         if self.long:
-            table = widened(table, self.long, self.header, texts[1:], self.options.duplicates)
+            table = widened(table, self.long, self.header, texts[1:], self.options)
         else:
             headings = [self.header[at] or f"column {at + 1}" for at in self.annotations]
             table.annotations = dict(zip(headings, texts[len(self.ids) :], strict=True))

@@ -9,6 +9,7 @@ import numpy as np
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted
 from compoclust.methods.arrays import Floats
+from compoclust.readers.tables.input_type import refuse_to_sum_logs
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text.grid import plain, read_grid
 from compoclust.readers.text.ids import NAME_HEADINGS
@@ -55,6 +56,7 @@ def apply_tx2gene(table: RawTable, path: Path, options: ReadSettings) -> None:
             f"{listing(lost, 3)}; it has {listing([row[at] for row in rows[1:4]])}. Use the table "
             "for the same annotation."
         )
+    refuse_to_sum_logs(table, options.input_type, "tx2gene", "Give counts, or a table of genes.")
     sum_by_gene(table, genes)
     table.notes.append(
         f"Summed transcripts by gene with {path.name}" + (how and f", matching ids {how}") + "."
