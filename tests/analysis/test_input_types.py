@@ -156,4 +156,5 @@ def test_real_arrays_lose_the_rows_that_offsets_made():
     raw = pd.read_csv(files[0], sep="\t", index_col=0).select_dtypes("number")
     centred = cc.cluster(raw - raw.median(), files[1], normalization="none", **design)
     found, wanted = (set(clustered(x)) for x in (cc.cluster(*files, **design), centred))
-    assert len(found & wanted) > 0.85 * len(found | wanted)
+    assert len(found & wanted) > 0.85 * len(wanted)
+    assert len(found) < 0.55 * len(clustered(cc.cluster(*files, normalization="none", **design)))

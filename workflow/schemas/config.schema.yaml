@@ -63,7 +63,7 @@ properties:
     default: null
     stage: read
   condition:
-    description: The sample sheet's column, or columns, that make the condition. `null` guesses them, and `[]` does so only if there is no doubt.
+    description: The sample sheet's column, or columns, that make the condition. `null` [guesses them](input.md#conditions). `[]` takes only a column called `condition` or `group`, or a DESeqDataSet's design.
     type: [array, "null"]
     items: {type: string}
     default: null

@@ -3,6 +3,7 @@
 import pytest
 
 import compoclust as cc
+from compoclust.readers.sheets.times import same_time
 
 from helpers import DATA, read
 
@@ -57,6 +58,7 @@ def design(tmp_path):
         ({"protocol": "a,a,b,b"}, "a,a,b,b", []),
         ({"sex": "f,f,m,m"}, "f,f,m,m", []),
         ({"batch": "a,a,b,b"}, "a,a,b,b", ["batch"]),
+        ({"replicate": "1,2,1,2"}, "1,2,1,2", ["replicate"]),
         ({"fastq": "a.gz,b.gz,c.gz,d.gz"}, "s0,s1,s2,s3", []),
     ],
 )
@@ -74,7 +76,14 @@ def test_the_condition_is_guessed_from_the_cells(columns, conditions, candidates
         ("1.2E+01,2,0.5", [0.5, 2, 12], "t"),
         ("12h,2 hours,0,30min", [0, 0.5, 2, 12], "t (h)"),
         ("day 10,Day 3,D-1", [-1, 3, 10], "t (days)"),
-        ("day-10,day-3", [3, 10], "t (days)"),
+        ("day-3,day-10", [3, 10], "t (days)"),
+        ("day-7,day-0,day-3", [0, 3, 7], "t (days)"),
+        ("day -7,day -3,day -1", [-7, -3, -1], "t (days)"),
+        ("20:00,24:00,28:00", [20, 24, 28], "t (h)"),
+        ("16:00,08:00,12:00", [8, 12, 16], "t (h)"),
+        ("00:00,04:00,08:00,12:00,16:00,20:00", [0, 4, 8, 12, 16, 20], "t (h)"),
+        ("8am,12pm,4 PM", [8, 12, 16], "t (h)"),
+        ("10 pM,1 pM", [1, 10], "t (pM)"),
         ("1d,24h,6h,90m", [1.5, 6, 24, 24], "t (h)"),
         ("10-12h,2-4h", [3, 11], "t (h)"),
         ("1h30min,0:45,2h15", [0.75, 1.5, 2.25], "t (h)"),
@@ -172,3 +181,54 @@ def test_a_preset_that_needs_no_groups_has_no_doubt(design):
     table = design(columns, preset="modules", batch="plate")
     assert (table.conditions, table.experiment.candidates) == (table.samples, ())
     assert not table.findings
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        ("day-7,day-3,day-1", "Write 'day -7' for a time before zero, or 'day 7'"),
+        ("d-3,d-7,d-1", "may be a minus"),
+        ("20:00,00:00,04:00", "cross midnight"),
+        ("00:00,04:00,20:00", "cross midnight"),
+        ("08:00,12:00,16:00,20:00,00:00,04:00", "cross midnight"),
+        ("8pm,12am,4am", "cross midnight"),
+    ],
+)
+def test_times_that_could_run_in_two_ways_are_refused(cells, cause, design):
+    with pytest.raises(cc.InputError, match=cause):
+        design({"t": cells}, time="t")
+
+
+def test_a_dashed_time_can_be_named_by_its_number():
+    assert same_time(["day-1", "day-3"], "3d") == "day-3"
+
+
+@pytest.mark.parametrize("stated", [{}, {"condition": "group"}])
+def test_a_missing_condition_is_no_group(stated, design):
+    with pytest.raises(cc.InputError, match="'group' has 'NA' for a condition"):
+        design({"group": "a,a,NA,b,b,NA"}, **stated).refuse_doubts()
+
+
+def test_a_missing_batch_is_no_batch(design):
+    with pytest.raises(cc.InputError, match="'plate' has 'NA' for a batch"):
+        design({"group": "a,a,b,b", "plate": "1,NA,1,NA"}, batch="plate")
+
+
+def test_na_is_a_value_where_another_column_shows_that_none_applies(design):
+    columns = {"drug": "none,none,a,a,a,a", "dose": "NA,NA,1,1,2,2"}
+    assert not design(columns, condition=["drug", "dose"]).findings
+
+
+@pytest.mark.parametrize(
+    ("columns", "groups"),
+    [({"condition": "a,a,b,b"}, 2), ({"ward": "a,a,b,b"}, 4), ({"group": "a,a,NA,"}, 4)],
+)
+def test_where_no_condition_is_needed_none_is_guessed(columns, groups, design):
+    table = design(columns, preset="modules")
+    assert (len(set(table.conditions)), table.findings) == (groups, [])
+
+
+def test_conditions_that_are_spelled_alike_differ_only_if_stated(design):
+    with pytest.raises(cc.InputError, match=r"if they do differ, set `condition: .genotype.`"):
+        design({"genotype": "AA,AA,Aa,Aa"}).refuse_doubts()
+    design({"genotype": "AA,AA,Aa,Aa"}, condition="genotype").refuse_doubts()

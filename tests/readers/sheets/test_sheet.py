@@ -42,7 +42,7 @@ def test_several_columns_make_a_condition(with_sheet):
 
 def test_a_slip_in_a_condition_is_pointed_out(with_sheet):
     table = with_sheet("sample,condition\na,wt\nb,WT.\nc,ko\n")
-    assert "'wt', 'WT.' are spelled almost alike" in table.warnings[-1]
+    assert "'wt', 'WT.' are spelled almost alike" in table.findings[-1].text
 
 
 def test_bam_paths_match_whole_words(with_sheet):

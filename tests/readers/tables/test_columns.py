@@ -11,6 +11,7 @@ from scipy import sparse
 
 from compoclust.config.plan import resolve
 from compoclust.config.settings import Sections
+from compoclust.errors import InputError
 from compoclust.readers.tables.reading import read_table
 
 from helpers import DATA, read
@@ -67,17 +68,18 @@ def test_annotation_is_set_aside_and_named(extra, table_of):
     ("column", "reason"),
     [
         (RANDOM.binomial(COUNTS["A"], 0.005), "under a hundredth"),
-        (RANDOM.integers(1e8, 2e8, 300), "over a hundred times"),
+        (COUNTS["A"] * 500, "over a hundred times"),
         (RANDOM.integers(200, 3000, 300), "unrelated"),
         (COUNTS["A"] * 0.93, "fractions"),
     ],
 )
-def test_what_may_be_a_sample_is_kept_with_a_warning(column, reason, table_of):
+def test_an_odd_sample_is_kept_but_what_may_be_none_stops_the_run(column, reason, table_of):
     table = table_of(COUNTS.assign(odd=column))
     assert table.samples == [*SAMPLES, "odd"]
-    (warning,) = table.warnings
-    assert "'odd'" in warning
-    assert reason in warning
+    (finding,) = table.findings
+    assert "'odd'" in finding.text
+    assert reason in finding.text
+    assert finding.stops_run == ("unrelated" in finding.text)
 
 
 @pytest.mark.parametrize(
@@ -172,11 +174,10 @@ def test_ids_need_not_come_first(table_of):
     assert (table.ids, table.samples) == (list(COUNTS.index), SAMPLES)
 
 
-def test_odd_columns_among_logs_are_pointed_out(table_of):
+def test_odd_columns_among_logs_stop_the_run(table_of):
     logs = np.log2(COUNTS + 0.5).assign(w=1, linkage_group=RANDOM.integers(1, 9, 300))
-    constant, whole = table_of(logs, input_type="values").warnings
-    assert "'w'" in constant
-    assert "'linkage_group'" in whole
+    with pytest.raises(InputError, match=r"'w' has the same value .* 'linkage_group' has whole"):
+        table_of(logs, input_type="values").refuse_doubts()
 
 
 def test_maxquant_leaves_decoys_in(table_of):

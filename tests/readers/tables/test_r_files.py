@@ -127,8 +127,8 @@ def test_sheets(code, saved, tmp_path):
     ("design", "conditions", "advice"),
     [
         ("~ site", "p p q q", None),
-        ("~ treatment + site", "p p q q", "`batch: [treatment]`"),
-        ("~ site + batch", "p p q q", "`batch: [batch]`"),
+        ("~ treatment + site", "p p q q", "in doubt"),
+        ("~ site + batch", "p p q q", None),
         ("~ treatment * site", "a_p b_p a_q b_q", None),
         ("~ 1", "a b a b", "in doubt"),
     ],
@@ -140,6 +140,7 @@ def test_the_design_of_a_deseq_data_set(design, conditions, advice, saved):
     table = read(saved(f"r <- unlist(r); saveRDS({made}, path)"))
     assert table.conditions == conditions.split()
     assert [advice in x.text for x in table.findings] == [True] * bool(advice)
+    assert table.experiment.adjusted_for == ["batch"] * ("batch" in design)
 
 
 @pytest.mark.needs("shared")

@@ -16,6 +16,7 @@ from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.sheets.times import read_times
 
 _NAMING_COLUMNS = ("time", "batch", "subject", "covariates", "condition")
+_NA = ("NA", "NaN", "nan", "<NA>", "N/A", "n/a", "#N/A")
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,17 @@ def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettin
         if not (guess.columns or guess.candidates):
             by_user, only = sheet.unit == "line", len(sheet.about()) == 1
             guess = guess_condition(columns, experiment.times, by_user, sheet.stated, only)
-    if guess.candidates and options.condition == ():  # none is needed
-        guess = Guess([])
+    if options.condition == ():  # none is needed, so nothing is guessed or asked
+        gaps = any(x in ("", *_NA) for name in guess.columns for x in _cells(sheets, name))
+        guess = Guess(
+            guess.columns if guess.declared and not (guess.candidates or gaps) else [],
+            adjustments=guess.adjustments,
+        )
+    if guess.adjustments and not experiment.adjusted_for:
+        design = read_design(sheets, samples, replace(options, **guess.adjustments))  # type: ignore[arg-type]
+        terms = " and ".join(setting(key, x) for key, x in guess.adjustments.items())
+        note = f"Took {terms} from the DESeqDataSet's design. To do without, set `condition`."
+        return replace(design, notes=[note, *design.notes])
     if guess.candidates and named:
         raise InputError(_in_doubt(guess.candidates, options.time))
 
@@ -78,14 +88,9 @@ def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettin
     if guess.candidates:
         text = _in_doubt(guess.candidates, None)
         findings.append(Finding("condition_in_doubt", text, stops_run=True))
-    for heading, cells in parts.items():
-        if blanks := sorted({cell for cell in cells if cell in ("NA", "NaN", "nan", "<NA>")}):
-            text = (
-                f"{listing(blanks)} in column {quoted(heading)} was taken as a condition. If it "
-                "marks a missing value, fill it in, or leave those samples out of the sheet."
-            )
-            findings.append(Finding("missing_condition", text))
-    findings += _lookalikes(experiment.lines or experiment.conditions)
+    findings += _unknown_conditions(parts)
+    guessed = [name for name in parts if name != time] if options.condition is None else []
+    findings += _lookalikes(experiment.lines or experiment.conditions, guessed)
     findings += measured_batches(experiment.batches)
     unused = {x: cells for group in free[::-1] for x, cells in group.items() if x not in parts}
     mixed = varying_within(experiment.conditions, unused)
@@ -109,16 +114,17 @@ def joined(parts: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _in_doubt(candidates: Sequence[str], time: str | None) -> str:
-    several = f", or to several, as in {setting('condition', candidates[:2])}"
-    none = (
+    examples = " or ".join(setting("condition", name) for name in candidates[:2])
+    if len(candidates) > 1:
+        examples += f", or to several, as in {setting('condition', candidates[:2])}"
+    last = (
         f"a single line, set {setting('condition', time)}"
         if time
         else "no groups, set `condition: []`"
     )
     return (
         f"The condition is in doubt: it could be {listing(candidates, 20)}. Set `condition` to the "
-        f"right column, as in {setting('condition', candidates[0])}"
-        f"{several * (len(candidates) > 1)}. For {none}."
+        f"right column, as in {examples}. For {last}."
     )
 
 
@@ -129,17 +135,24 @@ def _column(sheets: Sequence[Sheet], name: str, setting: str) -> tuple[str, list
     return str(sheet.spelling(name)), cells
 
 
+def _cells(sheets: Sequence[Sheet], heading: str) -> list[str]:
+    return next(sheet.columns[heading] for sheet in sheets if heading in sheet.columns)
+
+
 def _with_adjustments(
     experiment: Experiment, sheets: Sequence[Sheet], options: ReadSettings
 ) -> Experiment:
     batches = dict(_column(sheets, name, "batch") for name in options.batch or ())
     covariates = dict(_column(sheets, name, "covariates") for name in options.covariates)
     heading, subjects = _column(sheets, options.subject, "subject") if options.subject else ("", [])
-    if unknown := [cell for cell in subjects if cell in ("NA", "NaN", "nan", "<NA>")]:
-        raise InputError(
-            f"{sheets[0].source}: column {quoted(heading)} has {quoted(unknown[0])} for a subject. "
-            "Give each subject a name of its own, or leave those samples out of the sheet."
-        )
+    for what, columns in (("subject", {heading: subjects}), ("batch", batches)):
+        for name, cells in columns.items():
+            if unknown := [cell for cell in cells if cell in _NA]:
+                raise InputError(
+                    f"{sheets[0].source}: column {quoted(name)} has {quoted(unknown[0])} for a "
+                    f"{what}. Give each {what} a name of its own, or leave those samples out of "
+                    "the sheet."
+                )
     return replace(
         experiment,
         batches=batches,
@@ -176,15 +189,39 @@ def _without_time(cells: list[str], moments: list[str]) -> list[str]:
     return lines if whole and decides(list(zip(lines, moments, strict=True)), cells) else cells
 
 
-def _lookalikes(conditions: list[str]) -> list[Finding]:
+def _unknown_conditions(parts: Columns) -> list[Finding]:
+    """NA may also mean "does not apply", as the dose of a control: then another column tells."""
+    return [
+        Finding(
+            "missing_condition",
+            f"Column {quoted(heading)} has {quoted(next(x for x in cells if x in _NA))} for a "
+            "condition. Fill it in, or leave those samples out of the sheet. If they are a group, "
+            "give it another name.",
+            stops_run=True,
+        )
+        for heading, cells in parts.items()
+        if any(unknown := [cell in _NA for cell in cells])
+        and not any(decides(other, unknown) for x, other in parts.items() if x != heading)
+    ]
+
+
+def _lookalikes(conditions: list[str], guessed: list[str]) -> list[Finding]:
+    """WT and wt are a slip, but AA and Aa are two genotypes. `guessed` are the columns, unless
+    `condition` names them."""
     spellings: dict[str, list[str]] = {}
     for name in dict.fromkeys(conditions):
         key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
         spellings.setdefault(key, []).append(name)
+    ending = ", but count as different."
+    if guessed:
+        ending = (
+            f". Spell them the same, or if they do differ, set {setting('condition', guessed)}."
+        )
     return [
         Finding(
             "lookalike_conditions",
-            f"The conditions {listing(names)} are spelled almost alike, but count as different.",
+            f"The conditions {listing(names)} are spelled almost alike{ending}",
+            stops_run=bool(guessed),
         )
         for names in spellings.values()
         if len(names) > 1

@@ -3,11 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from itertools import groupby
 
-from compoclust.errors import listing, quoted, setting
+from compoclust.errors import quoted, setting
 from compoclust.findings import Finding
 from compoclust.readers.sheets.replicates import time_in_names
 from compoclust.readers.sheets.sheet import find_heading
@@ -65,7 +65,10 @@ _TECHNICAL_CELL = re.compile(
 class Guess:
     columns: list[str] = field(default_factory=list)
     candidates: list[str] = field(default_factory=list)  # all that fit, if the guess is in doubt
-    finding: Finding | None = None  # a doubt that need not stop a run
+    finding: Finding | None = None  # on a column that the user's own sheet calls the condition
+    declared: bool = False  # a heading or a DESeqDataSet's design says so
+    # The other terms of that design, by the setting that takes them:
+    adjustments: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 def kind_of(heading: str, cells: Sequence[str]) -> Kind:
@@ -135,7 +138,7 @@ def guess_condition(
     varied = {name: cells for name, cells in columns.items() if len(set(cells)) > 1}
     kinds = {name: kind_of(name, cells) for name, cells in columns.items()}
     if stated := _stated(varied, kinds, design):
-        return stated
+        return replace(stated, declared=True)
     if only and varied and by_user and not times:
         return _only_column(*next(iter(varied.items())))
     ranked = sorted(columns, key=kinds.__getitem__)
@@ -156,11 +159,12 @@ def guess_condition(
         combined = kinds[best] == Kind.GROUP and all(
             decides(columns[best], columns[x]) for x in rest
         )
-        return Guess([best], fitting if rest and not combined else [])
+        candidates = fitting if rest and not combined else []
+        return Guess([best], candidates, declared=kinds[best] == Kind.GROUP)
     tied = bool(rest) and kinds[rest[0]] == kinds[best]
     vague = [x for x in varied if _VAGUE.intersection(_words(x)) and _groups(varied[x], kinds[x])]
     if vague and not rest and not decides(columns[best], columns[vague[0]]):
-        return Guess([best], finding=_if_instead(best, vague[0]))
+        return Guess([best], [best, vague[0]])
     return Guess([] if tied else [best], fitting if rest else [])
 
 
@@ -173,18 +177,13 @@ def _stated(
         # DESeq2 tests the last variable, and an interaction makes its variables one question.
         main = next((x for x in wanted if kinds[x] == Kind.CONDITION), wanted[-1])
         chosen = [x for x in wanted if any(main in term and x in term for term in terms)]
-        if not (rest := [name for name in names if name not in chosen]):
-            return Guess(chosen)
-        measured = [x for x in rest if not _groups(varied[x], Kind.OTHER)]
-        fixes = {"batch": [x for x in rest if x not in measured], "covariates": measured}
-        return Guess(
-            chosen,
-            finding=Finding(
-                "design_not_adjusted",
-                f"The DESeqDataSet's design also has {listing(rest)}. To adjust for that, set "
-                f"{' and '.join(setting(key, x) for key, x in fixes.items() if x)}.",
-            ),
-        )
+        rest = [name for name in names if name not in chosen]
+        # To adjust for a time or a treatment may take out what the user is looking for.
+        if factors := [x for x in rest if kinds[x] < Kind.OTHER and _groups(varied[x], kinds[x])]:
+            return Guess(chosen, [*chosen, *factors])
+        measured = tuple(x for x in rest if not _groups(varied[x], Kind.OTHER))
+        others = {"batch": tuple(x for x in rest if x not in measured), "covariates": measured}
+        return Guess(chosen, adjustments={key: x for key, x in others.items() if x})
     if called := [name for name in varied if kinds[name] == Kind.CONDITION]:
         cells = varied[called[0]]
         better = [x for x in varied if kinds[x] < Kind.TRAIT and _groups(varied[x], kinds[x])]
@@ -204,16 +203,8 @@ def _only_column(name: str, cells: list[str]) -> Guess:
     kind = kind_of(name, cells)
     if kind == Kind.TECHNICAL and not _groups(cells, kind):
         return Guess()
-    if kind == Kind.TECHNICAL:
-        return Guess(
-            [name],
-            finding=Finding(
-                "condition_guessed",
-                f"{quoted(name)} was taken as the condition, since the sheet has no other column. "
-                f"Set {setting('condition', name)} if it is, or else add a column `condition`.",
-            ),
-        )
-    return Guess([name], [name] * (kind == Kind.BLOCK))
+    doubted = kind >= Kind.BLOCK and not _VAGUE.intersection(_words(name))
+    return Guess([name], [name] * doubted, declared=kind == Kind.GROUP)
 
 
 def _if_instead(taken: str, other: str) -> Finding:

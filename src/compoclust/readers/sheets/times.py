@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import pairwise
 
 from compoclust.errors import InputError, listing, quoted
 
@@ -25,6 +26,9 @@ _ONE = re.compile(
     rf"(?P<before>{_UNIT})?[ _.]*(?P<sign>[-+]?) ?(?P<low>{_NUMBER})"
     rf"(?: ?(?:{_UNIT})??(?:-|–| to ) ?(?P<high>{_NUMBER}))?[ _-]*(?P<after>{_UNIT})?\.?"
 )
+_DASHED = re.compile(r"[^\W\d_]+-\d")
+_OF_THE_DAY = re.compile(r"(\d+)[:h]([0-5]\d)(?::([0-5]\d))?")
+_AM_OR_PM = re.compile(r"(1[0-2]|0?[1-9])(?:[:.]([0-5]\d))? ?(am|pm|AM|PM|a\.m\.|p\.m\.)")  # not pM
 _PARTS = re.compile(r"(\d+) ?([a-z]+)[ _]*")
 
 
@@ -43,7 +47,38 @@ def read_times(cells: Sequence[str], heading: str, source: str) -> tuple[list[fl
             f"{error.reason}. Write each as a number with its unit, such as 0h, 30min or day 3. "
             "For stages with no number, use `condition`, and order the sheet's lines."
         ) from None
+    if doubt := _dash_in_doubt(cells, values) or _clock_in_doubt(cells, values):
+        raise InputError(f"{source}: `time` names column {quoted(heading)}, {doubt}")
     return values, f"{heading} ({unit})" if unit and unit not in heading.split() else heading
+
+
+def _dash_in_doubt(cells: Sequence[str], values: list[float]) -> str:
+    """Nobody writes day-0 for minus nothing, or lists the days before an event backwards."""
+    in_turn = list(dict.fromkeys(values))
+    if not all(map(_DASHED.match, cells)) or 0 in values or in_turn == sorted(in_turn):
+        return ""
+    word, _, rest = cells[0].partition("-")
+    return (
+        f"where the dash in {quoted(cells[0])} may be a minus or may only separate. Write "
+        f"{quoted(f'{word} -{rest}')} for a time before zero, or {quoted(f'{word} {rest}')} for "
+        "one after."
+    )
+
+
+def _clock_in_doubt(cells: Sequence[str], values: list[float]) -> str:
+    """A course may cross midnight if its longest pause is not the one around midnight."""
+    clock = all(_OF_THE_DAY.fullmatch(x) or _AM_OR_PM.fullmatch(x) for x in cells)
+    in_turn = list(dict.fromkeys(values))
+    if not clock or max(values) >= 24 or len(in_turn) < 2:
+        return ""
+    hours = sorted(in_turn)
+    pause, night = max(b - a for a, b in pairwise(hours)), hours[0] + 24 - hours[-1]
+    if pause < night or (in_turn == hours and pause <= 12):
+        return ""
+    return (
+        f"whose times of day ({listing(dict.fromkeys(cells), 4)}) may cross midnight. Count on "
+        "past it, as in 20:00, 24:00, 28:00, or write the hours since the start, such as 4h."
+    )
 
 
 def looks_timed(cells: Sequence[str]) -> bool:
@@ -66,7 +101,12 @@ def same_time(cells: Sequence[str], written: str) -> str | None:
         unit = _value(written, dashed=False)[1]
         used = {_value(cell, dashed=False)[1] for cell in cells}
         if _scale(unit)[0] or unit in used or unit.casefold() in ("", "m", *_ANY_TIME):
-            *times, wanted = _values([*cells, written])[0]
+            # Beside the written time, a dash that only separates would pass for a minus.
+            dashed = all(map(_DASHED.match, cells))
+            spellings = [
+                x.replace("-", " ", dashed and bool(_DASHED.match(x))) for x in (*cells, written)
+            ]
+            *times, wanted = _values(spellings)[0]
             return cells[times.index(wanted)] if wanted in times else None
     return None
 
@@ -79,7 +119,7 @@ def _values(cells: Sequence[str]) -> tuple[list[float], str]:
             first = min(dates)
             return [(date - first).total_seconds() / 86400 for date in dates], "days"
     # In "day-1, day-2" the dash only separates; in "day-1, day0" it is a minus.
-    dashed = all(re.match(r"[^\W\d_]+-\d", cell) for cell in distinct)
+    dashed = all(map(_DASHED.match, distinct))
     parsed = {cell: _value(cell, dashed) for cell in distinct}
     units = {unit: cell for cell, (value, unit) in parsed.items() if value}
     # Zero is zero in any unit, but P0 is not on the scale of E12.5.
@@ -103,7 +143,9 @@ def _values(cells: Sequence[str]) -> tuple[list[float], str]:
 
 def _value(cell: str, dashed: bool) -> tuple[float, str]:
     text = re.sub("[µμ]", "u", cell.strip().replace("−", "-"))
-    if clock := re.fullmatch(r"(\d+)[:h]([0-5]\d)(?::([0-5]\d))?", text):
+    if twelve := _AM_OR_PM.fullmatch(text):
+        return int(twelve[1]) % 12 + int(twelve[2] or 0) / 60 + 12 * (twelve[3][0] in "pP"), "h"
+    if clock := _OF_THE_DAY.fullmatch(text):
         return sum(int(part or 0) / 60**at for at, part in enumerate(clock.groups())), "h"
     parts = _PARTS.findall(text)
     if len(parts) > 1 and not _PARTS.sub("", text):

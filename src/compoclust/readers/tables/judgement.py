@@ -8,7 +8,7 @@ from compoclust.config.settings import ReadSettings
 from compoclust.errors import listing
 from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats
-from compoclust.readers.tables.raw import RawTable
+from compoclust.readers.tables.raw import IF_SAMPLES, RawTable
 
 _ENOUGH_ROWS = 8  # with fewer, a sample may be constant or fractional by chance
 _ROWS_TO_CORRELATE = 100
@@ -47,30 +47,24 @@ def set_aside_unlike(table: RawTable, options: ReadSettings) -> None:
         table.findings += [
             Finding(
                 "set_aside_by_values",
-                f"Set aside {_names(table, columns)}, as the values are {reason}. A sample sheet "
-                "says for certain which columns are samples.",
+                f"Set aside {_names(table, columns)}, as the values are {reason}. {IF_SAMPLES}",
             )
             for reason, columns in kinds.items()
         ]
         table.set_aside(np.flatnonzero(np.any(list(kinds.values()), axis=0)).tolist())
 
 
-def unlike_warnings(table: RawTable, values: Floats, options: ReadSettings) -> list[Finding]:
-    """Columns that are kept, since each could be a sample."""
+def unlike_findings(table: RawTable, values: Floats, options: ReadSettings) -> list[Finding]:
+    """An odd sample is kept. A column that may be no sample at all stops the run."""
     if len(table.samples) < 3:
         return []
     totals, some = values.sum(axis=0), some_rows(values)
     usual, fractional = np.median(totals), fractional_columns(some)
     whole = (some == np.rint(some)).all(axis=0) & some.any(axis=0)
-    guessed = not table.sheet and len(values) >= _ENOUGH_ROWS
-    amounts = options.input_type in (
-        "counts",
-        "abundances",
-    )  # parts and scores may well differ in size and kind
+    guessed = not (table.sheet or table.quantifier) and len(values) >= _ENOUGH_ROWS
+    # Parts and scores may well differ in size and kind.
+    amounts = options.input_type in ("counts", "abundances")
     kinds: dict[str, Bools] = {}
-    if amounts:
-        kinds["a total under a hundredth of the usual"] = totals <= usual / 100
-        kinds["a total over a hundred times the usual"] = totals >= usual * 100
     if guessed:
         kinds["the same value in every row"] = (some == some[0]).all(axis=0) & (some[0] != 0)
         kinds["whole numbers, where most columns have fractions"] = whole & (
@@ -78,19 +72,29 @@ def unlike_warnings(table: RawTable, values: Floats, options: ReadSettings) -> l
         )
         kinds["negative values, which the other columns lack"] = signed_columns(values)
     if guessed and amounts:
+        kinds["values unrelated to those of the other columns"] = _unrelated(some)
+    # A container's columns are all samples, and the parts of a whole may be anything.
+    certain = (table.sample_table and not table.tool) or options.input_type == "proportions"
+    doubts = set() if certain else set(kinds)
+    if amounts:
+        kinds["a total under a hundredth of the usual"] = totals <= usual / 100
+        kinds["a total over a hundred times the usual"] = totals >= usual * 100
+    if guessed and amounts:
         kinds["fractions, where other columns have whole numbers"] = fractional & (
             whole.mean() >= 0.5
         )
-        kinds["values unrelated to those of the other columns"] = _unrelated(some)
     findings, told = [], np.zeros(len(totals), dtype=bool)
     for reason, columns in kinds.items():
         if (columns := columns & ~told).any():
+            names = _names(table, columns)
             fix = table.how_to_leave_out(compress(table.samples, columns), options)
             text = (
-                f"Kept {_names(table, columns)} as a sample, despite {reason}. If it is annotation "
-                f"or a failed library, leave it out {fix}."
+                f"{names} has {reason}. If it is no sample, leave it out {fix}. {IF_SAMPLES}"
+                if reason in doubts
+                else f"Kept {names} as a sample, despite {reason}. If it is annotation or a failed "
+                f"library, leave it out {fix}."
             )
-            findings.append(Finding("unlike_sample", text))
+            findings.append(Finding("unlike_sample", text, stops_run=reason in doubts))
             told |= columns
     return findings
 

@@ -13,6 +13,8 @@ from compoclust.methods.arrays import Floats
 from compoclust.readers.sheets.matching import Match
 from compoclust.readers.sheets.sheet import Sheet
 
+IF_SAMPLES = "A sample sheet says for certain which columns are samples."
+
 
 @dataclass
 class RawTable:

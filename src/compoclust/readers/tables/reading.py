@@ -92,7 +92,7 @@ def read_table(
         else:  # or a gene that is never seen would pass for a failed sample
             checks.check_samples(raw, usable, options)
         raw.findings += duplicates.dates_among(raw.ids)
-        raw.findings += judgement.unlike_warnings(raw, usable, options) + design.findings
+        raw.findings += judgement.unlike_findings(raw, usable, options) + design.findings
 
     heading = raw.name_column or find_heading(list(raw.annotations), (*NAME_HEADINGS, "gene"))
     names = raw.annotations[heading] if heading else []

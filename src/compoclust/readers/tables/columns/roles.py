@@ -179,7 +179,11 @@ def _find_ids(
             f"The numbers in column {quoted(heading)} were taken as ids. If it is a sample, add a "
             f"column of ids; if not, set {setting('id_column', heading)} to say so."
         )
-        roles.findings.append(Finding("numbers_as_ids", said))
+        # Ids are whole, and their heading is not that of a replicate.
+        stems = [re.sub(r"\d+$", "", name) for name in header]
+        whole = all(cell.strip().isdecimal() for cell in head[roles.ids[0]])
+        doubt = not listed and (not whole or stems.count(stems[roles.ids[0]]) > 1)
+        roles.findings.append(Finding("numbers_as_ids", said, stops_run=doubt))
 
 
 def _find_samples(

@@ -10,7 +10,7 @@ from compoclust.config.settings import ReadSettings
 from compoclust.errors import listing
 from compoclust.methods.arrays import Floats
 from compoclust.readers.tables.columns.headings import words_of
-from compoclust.readers.tables.raw import RawTable
+from compoclust.readers.tables.raw import IF_SAMPLES, RawTable
 
 _NAMED = re.compile(
     r"(?<![a-z])(grand)?(totals?|sums?|means?|averages?|avg|median|sd|std(ev)?|sem)"
@@ -59,11 +59,10 @@ def set_aside_summaries(table: RawTable, options: ReadSettings) -> None:
     doubted = [table.samples[at] for at in named if at not in summaries]
     doubted = [name for name in doubted if re.search("mean|average|avg|median", name, re.I)]
     if 0 < 2 * len(doubted) < len(spaced):
-        table.warn(
+        table.doubt(
             "named_like_summary",
-            f"Kept {listing(doubted)} as a sample, despite its name, as it is no summary of the "
-            "other columns. If it is not one, leave it out "
-            f"{table.how_to_leave_out(doubted, options)}.",
+            f"{listing(doubted)} is named like a mean, but is not that of other columns. If it is "
+            f"no sample, leave it out {table.how_to_leave_out(doubted, options)}. {IF_SAMPLES}",
         )
     for name in dict.fromkeys(summaries.values()):
         columns = sorted(at for at in summaries if summaries[at] == name)
