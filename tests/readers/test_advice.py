@@ -120,7 +120,7 @@ CASES = {
         }
     ),
     "strand": case(star(0.7)),
-    "isoforms": case(salmon([900, 900, 900, 2000]), {"samples": SAMPLES}),
+    "isoforms": case(salmon([900, 900, 900, 2000]), {"samples": SAMPLES}, length_scaled=False),
     "no tpm": case(salmon([900] * 4, -1), {"samples": SAMPLES}, length_scaled=True),
     "doubtful condition": case(COUNTS, GROUPED, samples=sheet(zone="a a b b", site="p q p q")),
     "numbered conditions": case(

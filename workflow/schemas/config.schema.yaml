@@ -158,10 +158,10 @@ properties:
     stage: read
   length_scaled:
     description: >-
-      Correct the counts of Salmon, kallisto or RSEM's isoforms for changes in transcript length,
-      as tximport's `lengthScaledTPM` does. It has no effect on other input.
+      Correct the counts of Salmon, kallisto, RSEM or tximport for changes in transcript length, as
+      tximport's `lengthScaledTPM` does. Set `false` for 3′ libraries. It has no effect on other input.
     type: boolean
-    default: false
+    default: true
     stage: read
 
   normalization:
@@ -174,10 +174,10 @@ properties:
   preset:
     description: >-
       The question asked. `patterns` has `changing: 0.05`, `min_fold: 2`, `replicates: average`,
-      `transforms: [shape]`, `selection: gain` and `length_scaled: true`; see
+      `transforms: [shape]` and `selection: gain`; see
       [which to choose](methods.md#paper-and-patterns). `modules` finds [rows that move together](modules.md) across all
-      samples, with `transforms: [whitened]`, `k_max: 60`, `selection: merge`, `stability: 0`, `condition: []` and
-      `length_scaled: true`. Also `--preset`.
+      samples, with `transforms: [whitened]`, `k_max: 60`, `selection: merge`, `stability: 0` and
+      `condition: []`. Also `--preset`.
     enum: [paper, patterns, modules]
     default: paper
     stage: profiles

@@ -23,6 +23,7 @@ def _with_defaults(saved: dict[str, Any]) -> dict[str, Any]:
     if "defaults" in saved or not whole:
         return saved
     defaults = dependent_defaults(saved) | _EARLIER_DEFAULTS
+    defaults["length_scaled"] = saved.get("preset", "paper") != "paper"
     return saved | {"defaults": defaults}
 
 

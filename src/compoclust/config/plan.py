@@ -18,7 +18,6 @@ PRESETS: dict[str, Config] = {
         "replicates": "average",
         "transforms": ["shape"],
         "selection": "gain",
-        "length_scaled": True,
     },
     "modules": {
         "transforms": ["whitened"],
@@ -26,7 +25,6 @@ PRESETS: dict[str, Config] = {
         "selection": "merge",
         "stability": 0,
         "condition": [],
-        "length_scaled": True,
     },
 }
 

@@ -10,11 +10,13 @@ import numpy as np
 
 from compoclust.analysis.preparation.expression import log_scale
 from compoclust.config import plan
+from compoclust.config.schema import Config
 from compoclust.config.settings import AnalysisSettings
 from compoclust.errors import InputError
 from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.sheets.times import read_times
+from compoclust.readers.tables.table import Scaling
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -46,6 +48,12 @@ def _reference_as_time(settings: AnalysisSettings, experiment: Experiment) -> st
         *times, wanted = read_times([*labels, written], column, "")[0]
         return f"{column}={labels[times.index(wanted)]}"
     return None
+
+
+def saved_reading(archive: "AnnData") -> tuple[Config, Scaling]:
+    """The settings that new rows must share. What does not say so was not corrected for length."""
+    reading = json.loads(archive.uns.get("reading", "{}"))
+    return {"length_scaled": False} | reading.pop("settings", {}), Scaling(**reading)
 
 
 def saved_experiment(archive: "AnnData") -> Experiment:

@@ -1,6 +1,5 @@
 """Assign the rows of a new table to a saved analysis."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,9 +14,9 @@ from compoclust.errors import InputError, listing
 from compoclust.readers.sheets.matching import TransposedError
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.tables.reading import read_table
-from compoclust.readers.tables.table import Scaling
 from compoclust.results.archive import fitted_analysis, read_archive
 from compoclust.results.loading import load, refuse_unfinished
+from compoclust.results.migrations import saved_reading
 from compoclust.results.tables import membership_table
 
 _FILTERS = ("min_mean", "min_fold", "changing")
@@ -34,10 +33,8 @@ def predict_table(results: Path, analysis: str | None, given: Config) -> Columns
             "That analysis joins several data sets, and `predict` takes one table. To see how its "
             "clusters fare in new data, add those to `datasets` as `held_out`."
         )
-    reading = json.loads(archive.uns.get("reading", "{}"))
-    config = plan.resolve(
-        reading.pop("settings", {}) | given | {"input_type": fitted.settings.input_type}
-    )
+    applied, scaling = saved_reading(archive)
+    config = plan.resolve(applied | given | {"input_type": fitted.settings.input_type})
     if fixed := given.keys() - ({*ReadSettings.names(), *_FILTERS} - _OF_THE_DESIGN):
         raise InputError(
             f"{listing(sorted(fixed))} is part of the saved analysis, and cannot be set here."
@@ -55,7 +52,7 @@ def predict_table(results: Path, analysis: str | None, given: Config) -> Columns
         "sample",
         fixed=True,
     )
-    options, scaling = ReadSettings.of(config), Scaling(**reading)
+    options = ReadSettings.of(config)
     try:
         table = read_table(options, sheet, scaling=scaling)
     except InputError as error:

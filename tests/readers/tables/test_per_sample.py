@@ -115,7 +115,7 @@ def test_a_tar_archive_stands_for_a_folder(tmp_path):
         read(tmp_path / "RAW.tar")
 
 
-def test_an_isoform_switch_is_pointed_out_or_corrected(tmp_path):
+def test_an_isoform_switch_is_corrected_or_else_pointed_out(tmp_path):
     for sample, short in (("a", 1), ("b", 0)):
         rows = [("t1", 500, 1e5 * short), ("t2", 2000, 1e5 * (1 - short)), ("t3", 1000, 9e5)]
         lines = [f"{name}\t{size}\t{tpm}\t{tpm * size / 1e4}\n" for name, size, tpm in rows]
@@ -124,10 +124,10 @@ def test_an_isoform_switch_is_pointed_out_or_corrected(tmp_path):
         )
     (tmp_path / "map").write_text("t1\tG\nt2\tG\nt3\tH\n")
     files, settings = tmp_path / "*.sf", {"tx2gene": tmp_path / "map"}
-    plain = read(files, **settings)
+    plain = read(files, length_scaled=False, **settings)
     assert plain.values[0].tolist() == [5000, 20000]
     assert "1 rows ('G') differs twofold" in plain.warnings[0]
-    scaled = read(files, length_scaled=True, **settings)
+    scaled = read(files, **settings)
     assert_allclose(scaled.values[0] / scaled.values[1], 0.125 / 0.9)
     assert scaled.warnings == []
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 import compoclust as cc
 from compoclust.readers.tables.files import rds
@@ -48,7 +48,7 @@ def check(table):
         "Matrix::Matrix(m, sparse = TRUE)",
         "methods::as(Matrix::Matrix(m, sparse = TRUE), 'TsparseMatrix')",
         "methods::as(Matrix::Matrix(m, sparse = TRUE), 'RsparseMatrix')",
-        "list(abundance = m / 2, counts = m, length = m + 1, countsFromAbundance = 'no')",
+        "list(abundance = m / 2, counts = m, length = m + 1, countsFromAbundance = 'scaledTPM')",
         "list(counts = data.frame(gene = rownames(m), m, row.names = NULL), "
         "x = about[3:1, , drop = FALSE])",
         "list(note = 'x', expr = m, design = data.frame(sample = colnames(m), about))",
@@ -148,3 +148,25 @@ def test_the_mouse_data_as_coseq_ships_it():
     table = read(DATA / "formats/rdata/fietz.RData")
     assert_array_equal(table.values, read(DATA / "mouse/counts.tsv").values)
     assert table.conditions == ["CP"] * 5 + ["SVZ"] * 5 + ["VZ"] * 5
+
+
+@pytest.mark.needs("R:DESeq2")
+@pytest.mark.parametrize(
+    "value",
+    [
+        "txi",
+        "DESeq2::DESeqDataSetFromTximport(txi, about, ~1)",
+        f"{EXPERIMENT}(txi[1:3], metadata = txi[4])",
+    ],
+)
+def test_a_switch_to_a_longer_isoform_is_no_change(value, saved):
+    path = saved(
+        "len <- m * 0 + 1000; len[1, 2:3] <- 3000; tpm <- m * 0 + 100; "
+        "txi <- list(counts = tpm * len / 100, abundance = tpm, length = len, "
+        f"countsFromAbundance = 'no'); saveRDS(suppressMessages({value}), path)"
+    )
+    values, raw = read(path).values, read(path, length_scaled=False)
+    assert_allclose(values[0] / values[1], 7 / 3)
+    assert_allclose(values.sum(axis=0), raw.values.sum(axis=0))
+    assert raw.values[0].tolist() == [1000, 3000, 3000]
+    assert "isoforms switch" in raw.warnings[0]

@@ -9,6 +9,7 @@ import numpy as np
 
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted
+from compoclust.methods.arrays import Floats
 from compoclust.readers.rbridge import call_r
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.tables.files.frames import from_columns
@@ -106,7 +107,8 @@ def _table(path: Path, saved: Node, sheet: Sheet | None, options: ReadSettings) 
     about = _text_columns(parts.samples)
     # A container's columns are all samples, and must stay in step with what it says about them.
     in_step = about and not frame and not _about(beside, names[1:])
-    if in_step or parts.kind == "tximport list":
+    by_length = _tpm_and_lengths(path, saved, parts) if assay == "counts" else None
+    if in_step or by_length is not None or parts.kind == "tximport list":
         values = np.column_stack(columns[1:]).astype(float)
         table = RawTable(str(path), f"R {parts.kind}", ids, names[1:], values, sample_table=about)
     else:
@@ -119,10 +121,24 @@ def _table(path: Path, saved: Node, sheet: Sheet | None, options: ReadSettings) 
     table.annotations |= _text_columns(parts.rows)
     table.notes[:0] = notes
     table.takes.add("layer")
-    if assay == "counts" and _unscaled(saved):
-        both = [_columns(path, parts.assays[name])[2] for name in ("abundance", "length")]
-        table.tpm_and_lengths = np.array(both).transpose(0, 2, 1)
+    table.tpm_and_lengths = by_length
     return table
+
+
+def _tpm_and_lengths(path: Path, saved: Node, parts: _Parts) -> Floats | None:
+    """If the counts came through tximport, and it has not corrected them."""
+
+    def assay(name: str) -> Floats:
+        return np.column_stack(_columns(path, parts.assays[name])[2]).astype(float)
+
+    if "avgTxLength" in parts.assays:  # DESeq2 keeps it only then, and without the abundances
+        lengths = assay("avgTxLength")
+        return np.array([assay("counts") / np.where(lengths > 0, lengths, np.inf), lengths])
+    # tximport's list has the flag itself, and tximeta's SummarizedExperiment in its metadata.
+    flag = dict(saved.attributes.get("metadata", saved).items()).get("countsFromAbundance")
+    if flag and flag.text() == ["no"] and {"abundance", "length"} <= parts.assays.keys():
+        return np.array([assay("abundance"), assay("length")])
+    return None
 
 
 def _choose(
@@ -188,11 +204,6 @@ def _parts(node: Node) -> _Parts | None:
         about = items.get("samples") or items.get("targets")
         return _Parts(kind, assays, items.get("genes") or items.get("annotation"), about)
     return None
-
-
-def _unscaled(node: Node) -> bool:
-    scaling = dict(node.items()).get("countsFromAbundance")
-    return scaling is not None and scaling.text() == ["no"]
 
 
 def _columns(path: Path, node: Node) -> tuple[list[str], list[str], list[Any]]:

@@ -24,12 +24,12 @@ from compoclust.readers.text.numbers import is_numeral, mostly_text
 
 _STRANDS = ("unstranded", "forward", "reverse")
 
-# A tool is known by its ids, its counts and one more heading. Then its TPM and lengths, if used.
+# A tool is known by its ids, its counts and one more heading. Then its TPM and lengths.
 _HEADED = {
     "Salmon": ("Name", "NumReads", "EffectiveLength", "TPM", "EffectiveLength"),
     "kallisto": ("target_id", "est_counts", "eff_length", "tpm", "eff_length"),
     "RSEM isoforms": ("transcript_id", "expected_count", "IsoPct", "TPM", "effective_length"),
-    "RSEM": ("gene_id", "expected_count", "effective_length", "TPM", ""),
+    "RSEM": ("gene_id", "expected_count", "effective_length", "TPM", "effective_length"),
 }
 _GDC_STRANDS = ("unstranded", "stranded_first", "stranded_second")
 TRANSCRIPT_TOOLS = ("Salmon", "kallisto")
@@ -53,7 +53,7 @@ def layout_of(grid: Grid, options: ReadSettings) -> SampleFile | None:
             texts |= {"gene_id": header.index("gene_id")} if tool == "RSEM isoforms" else {}
             if options.input_type == "abundances" and tpm in header:
                 return SampleFile(tool, grid, texts, [header.index(tpm)], "TPM")
-            more = [tpm, length] if length and {tpm, length} <= set(header) else []
+            more = [tpm, length] if {tpm, length} <= set(header) else []
             return SampleFile(tool, grid, texts, [header.index(x) for x in (counts, *more)])
     if header[0] == "N_unmapped" and len(header) == 4:
         return SampleFile("STAR", grid.without_header(), {"": 0}, [1, 2, 3])

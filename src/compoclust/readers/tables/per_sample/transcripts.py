@@ -19,6 +19,7 @@ _SPELLINGS: dict[str, Callable[[str], str]] = {
     "up to the first |": lambda name: name.partition("|")[0],
     "without version suffixes": lambda name: re.sub(r"\.\d+$", "", name.partition("|")[0]),
 }
+_ROUNDING = 0.02  # of a sample's total TPM
 _TRANSCRIPT = re.compile(r"(ENS[A-Z]*T|FBtr|[NX][MR]_)\d+")
 
 
@@ -118,8 +119,15 @@ def sum_by_gene(table: RawTable, genes: Sequence[str]) -> None:
     table.annotations, table.lines = {}, None
 
 
+def _abundances(counts: Floats, tpm: Floats, lengths: Floats) -> Floats:
+    """The file's TPM, unless the counts were edited since, as when a batch is taken out."""
+    rates = counts / np.where(lengths > 0, lengths, np.inf)
+    ours, theirs = (x / np.maximum(x.sum(axis=0), 1e-300) for x in (rates, tpm))
+    return tpm if np.abs(ours - theirs).sum(axis=0).max() <= _ROUNDING else rates
+
+
 def scale_by_length(table: RawTable, wanted: bool, scales: Mapping[str, float]) -> None:
-    """tximport's lengthScaledTPM, or else a warning if it would matter.
+    """tximport's lengthScaledTPM, or else a warning if that would matter.
 
     Each sample is scaled back to its total, or by a saved analysis's `scales`.
     """
@@ -134,7 +142,7 @@ def scale_by_length(table: RawTable, wanted: bool, scales: Mapping[str, float]) 
                 f"{table.source} has a missing or negative TPM or length. Quantify the samples "
                 "again, or set `length_scaled: false`."
             )
-        scaled = tpm * lengths.mean(axis=1, keepdims=True)
+        scaled = _abundances(counts, tpm, lengths) * lengths.mean(axis=1, keepdims=True)
         to_totals = counts.sum(axis=0) / np.maximum(scaled.sum(axis=0), 1e-300)
         table.tpm_scales = dict(zip(table.samples, to_totals.tolist(), strict=True)) | dict(scales)
         table.values = scaled * [table.tpm_scales[name] for name in table.samples]
