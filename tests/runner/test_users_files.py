@@ -75,3 +75,11 @@ def test_an_earlier_releases_files_are_known_without_a_list(out, toy_run, tmp_pa
         (place / ".written").unlink()
         (place / "cluster_99.txt").touch()
         assert {path for path in ownership.listed(place) if path.exists()} == ours
+
+
+def test_an_old_run_nearby_does_not_make_a_users_file_ours(tmp_path):
+    shutil.copytree(TOY.parent / "tests/saved/format_1", tmp_path / "results/old")
+    assert '"0.1.0"' in next(tmp_path.rglob("provenance.json")).read_text()
+    (mine := tmp_path / "results/summary.tsv").write_text("mine")
+    assert "which compoclust did not write" in quick_run(tmp_path, status=2).stderr
+    assert mine.read_text() == "mine"

@@ -102,9 +102,3 @@ def with_unlisted(folder: Path, listed: list[str] | None) -> list[str]:
     if (folder / "gene2go.map").exists():
         names += ["gene2go.map", "topgo.R", *(f"revigo_{j}.txt" for j in numbers)]
     return names
-
-
-def predates_manifest(folder: Path) -> bool:
-    """Release 0.1.0, as a module, kept no list of its files."""
-    records = (folder / "results").glob("**/provenance.json")
-    return any(b'"compoclust": "0.1.0"' in x.read_bytes() for x in records if x.is_file())

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from compoclust.errors import InputError, listing
-from compoclust.results.migrations import predates_manifest, with_unlisted
+from compoclust.results.migrations import with_unlisted
 from compoclust.results.writing import MANIFEST, PARTIAL, replacing, write_lines
 
 _LIST = ".written"
@@ -44,7 +44,7 @@ def refuse_foreign(folder: Path, planned: Iterable[str]) -> None:
     ours = owned(folder)
     ours |= {f"{path.rpartition('/')[0]}/" for path in ours}
     foreign = [path for path in planned if path not in ours and _occupied(folder / path)]
-    if foreign and not (not ours and predates_manifest(folder)):
+    if foreign:
         raise InputError(not_ours(folder, foreign))
 
 
