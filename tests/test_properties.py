@@ -69,6 +69,8 @@ def test_the_workflow_gives_what_python_does(tmp_path_factory, case):
 @example(HELD_OUT_FIRST)
 @example(Case((Design(2),), {"preset": "patterns", "trim": 0.05}))  # two shapes, so all rows tie
 @example(Case((Design(),), {"transforms": ["logclr"], "model": "gaussian", "covariances": "VVI"}))
+@example(Case((Design(),), {"transforms": ["ilr"], "model": "gaussian", "covariances": "VVI"}))
+@example(Case((Design(),), {"transforms": ["alr"], "model": "gaussian", "covariances": "VII"}))
 @example(Case((Design(2, 1, 3, "subject", seed=36),), GAUSSIAN_OF_SHAPES))  # EM nearly collapses
 @example(Case((Design(1, 60, 1, "batch"),), {"preset": "modules"}))  # one batch cannot be halved
 def test_no_order_changes_anything(case):

@@ -45,9 +45,10 @@ class Space:
         return np.asarray(values)
 
     def coordinate_names(self, parts: Sequence[str]) -> list[str]:
+        parts = [parts[at] for at in self._in_order(np.arange(len(parts)))]
         if self.transform in ("alpha", "ilr"):  # each Helmert axis sets a part against those before
             return [f"earlier vs {part}" for part in parts[1:]]
-        return [parts[at] for at in self._in_order(np.arange(len(parts)))[: self.columns]]
+        return parts[: self.columns]
 
     def log_jacobian(self, profiles: Floats) -> float:
         """What turns a log-likelihood of the points into one of the profiles. May be infinite."""
@@ -102,8 +103,8 @@ def fit_space(
         by_values = column_order(shapes(profiles, closed))
         return whitened_space(profiles, closed, by_values, np.eye(len(by_values)))
     chosen, order = TRANSFORMS[name], None
-    if model == "gaussian" and chosen.symmetric:
-        # The values, and not the table, must decide which coordinate is left out.
+    if model == "gaussian":
+        # The values, and not the table, must decide the axes, and which coordinate is left out.
         order = np.lexsort((ordered_mean(profiles.T**2), ordered_mean(profiles.T)))
         profiles = profiles[:, order]
     columns = chosen.formula(profiles[:1], parameter).shape[1] if closed else profiles.shape[1]

@@ -37,7 +37,6 @@ class Transform:
     zeros: Literal["allowed", "refused", "if the parameter is positive"]
     parameter: Literal["alpha", "exponent", "power"] | None = None
     ones: bool = True  # may a single part be the whole?
-    symmetric: bool = True  # it treats all parts alike, whatever their order
     column_scale: Callable[[Floats], Floats] | None = None  # divides the formula's result
 
     def outside_domain(self, parts: Floats, value: float) -> Bools:
@@ -187,16 +186,14 @@ TRANSFORMS = {
         lambda x, _: _less_last(_log(x)),
         _ratio_jacobian,
         "refused",
-        symmetric=False,
     ),
-    "ilr": Transform("isometric log ratio", _alpha, _alpha_jacobian, "refused", symmetric=False),
+    "ilr": Transform("isometric log ratio", _alpha, _alpha_jacobian, "refused"),
     "alpha": Transform(
         "α-transformation",
         _alpha,
         _alpha_jacobian,
         "if the parameter is positive",
         "alpha",
-        symmetric=False,
     ),
     "arcsine": Transform(
         "arcsine of the square root",
@@ -228,7 +225,6 @@ TRANSFORMS = {
         _ratio_jacobian,
         "refused",
         "power",
-        symmetric=False,
     ),
     "folded_power": Transform(
         "folded power",
@@ -236,7 +232,6 @@ TRANSFORMS = {
         _folded_jacobian,
         "if the parameter is positive",
         "power",
-        symmetric=False,
     ),
     "range_power": Transform(
         "range power",
