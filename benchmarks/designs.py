@@ -20,7 +20,7 @@ from compoclust.toy.experiments import Experiment
 warnings.simplefilter("ignore", UserWarning)  # cc.cluster says so when it finds only noise
 
 SEEDS = range(100, 120)
-_QUICK = {"stability": 0, "k_max": 12, "effort": 0.1}
+_QUICK = {"k_max": 12, "effort": 0.1}
 _PRESETS = ("patterns", "paper")
 
 

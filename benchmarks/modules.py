@@ -52,9 +52,7 @@ def regulons(options: Namespace) -> None:
         if kind == "counts":
             logs = np.log2(logs / runs[0].samples["size_factor"].to_numpy() + 1)
         sheet = (DATA / path).with_name("samples.tsv")
-        patterns = cc.cluster(
-            table, sheet, input_type=kind, preset="patterns", stability=0, **_design(name)
-        )
+        patterns = cc.cluster(table, sheet, input_type=kind, preset="patterns", **_design(name))
         tools = {
             "compoclust, modules": [_labels(run)[expressed] for run in runs],
             "compoclust, patterns": [_labels(patterns)[expressed]],

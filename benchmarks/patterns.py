@@ -99,7 +99,7 @@ def fly_terms(options: Namespace) -> None:
     }
     runs = {name: {"transform": name} for name in ("identity", "clr", "logclr", "shape")}
     for name, settings in (runs | {"preset patterns": {"preset": "patterns"}}).items():
-        one = cc.cluster(DATA / "fly/counts.tsv", enrichment=terms, stability=0, **settings)
+        one = cc.cluster(DATA / "fly/counts.tsv", enrichment=terms, **settings)
         table = one.enrichment
         counts = (
             table.query(test)["term"].nunique() for test in ("q_value < 0.05", "p_value < 0.001")
@@ -115,7 +115,7 @@ def _frames(made: Experiment, design: dict[str, Any]) -> tuple[pd.DataFrame, pd.
 
 def _ours(counts: pd.DataFrame, sheet: pd.DataFrame, **settings: Any) -> Any:
     batch = "batch" if "batch" in sheet else None
-    return cc.cluster(counts, sheet, condition="condition", batch=batch, stability=0, **settings)
+    return cc.cluster(counts, sheet, condition="condition", batch=batch, **settings)
 
 
 def _labels(result: Any) -> tuple[np.ndarray, np.ndarray]:

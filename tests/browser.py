@@ -28,7 +28,7 @@ running = ExitStack()  # one browser for all of a worker's tests, which conftest
 
 def built(counts, samples, table=None, **settings):
     """The page, and the outcomes. A `table` takes the place of the counts and samples."""
-    config = resolve({"stability": 0, "k_max": 8, "transforms": ["clr"]} | settings)
+    config = resolve({"k_max": 8, "transforms": ["clr"]} | settings)
     table = table or read(objects={"counts": counts, "samples": samples}, **settings)
     sections, parts = Sections(config), []
     for analysis in analyses(config):

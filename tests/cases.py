@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 
 ROWS, PATTERNS, PLANTED = 300, 3, 40  # the last in each pattern
-QUICK = {"k_max": 11, "effort": 0.1, "stability": 0}
+QUICK = {"k_max": 11, "effort": 0.1}
 
 
 def examples(count):

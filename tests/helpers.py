@@ -99,7 +99,7 @@ def analysed(counts, samples=None, threads=1, **settings):
     given = {"counts": counts, "samples": samples}
     files = {key: x for key, x in given.items() if isinstance(x, Path)}
     table = read(objects={key: given[key] for key in given.keys() - files}, **files, **settings)
-    return analyse(table, analyses(resolve({"stability": 0} | settings))[-1], threads)
+    return analyse(table, analyses(resolve(settings))[-1], threads)
 
 
 @cache

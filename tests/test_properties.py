@@ -40,6 +40,10 @@ def test_the_early_check_refuses_what_python_does(tmp_path_factory, capsys, case
     capsys.readouterr()
     if not isinstance(result, str):
         assert labels(result).astype(bool).sum() == result.centers["size"].sum()
+        scores = result.clusters["cluster"].map(
+            result.evidence.set_index("cluster").squeeze(axis=1)
+        )
+        np.testing.assert_array_equal(result.clusters["reproducibility"], scores.astype(float))
 
 
 def assert_the_workflow_agrees(case, folder):

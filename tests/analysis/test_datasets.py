@@ -13,7 +13,7 @@ from compoclust.toy.designs import simulate_course
 
 from helpers import DATA, frames
 
-QUICK = {"preset": "patterns", "k_max": 12, "effort": 0.1, "stability": 0}
+QUICK = {"preset": "patterns", "k_max": 12, "effort": 0.1}
 MADE = simulate_datasets(0, genes=1500)
 TRUTH = pd.Series(MADE["stress"].truth, MADE["stress"].ids)
 

@@ -155,7 +155,7 @@ def test_the_cyclins_of_a_time_course_with_gaps():
     files = DATA / "cdc28/values.tsv.gz", DATA / "cdc28/samples.tsv"
     settings = {"time": "time", "input_type": "values"} | PATTERNS
     with pytest.warns(UserWarning, match="missing cells .* are filled in"):
-        one = cc.cluster(*files, missing="impute", stability=0, **settings)
+        one = cc.cluster(*files, missing="impute", **settings)
     cln1, cln2, clb1 = one.clusters.set_index("id")["cluster"][["YMR199W", "YPL256C", "YGR108W"]]
     assert cln1 == cln2 != clb1
     assert np.isnan(one.anndata.X).any()
@@ -249,7 +249,7 @@ def test_predict_holds_new_rows_to_the_same_model(kind, tmp_path):
         settings = {"time": "hour"}
     counts = counts.mask(np.random.default_rng(0).random(counts.shape) < 0.02)
     with pytest.warns(UserWarning, match="cells"):
-        one = cc.cluster(counts, sheet, missing="impute", stability=0, **settings, **PATTERNS)
+        one = cc.cluster(counts, sheet, missing="impute", **settings, **PATTERNS)
     one.anndata.write_h5ad(tmp_path / "result.h5ad")
     counts.iloc[::5, ::-1].rename_axis("id").to_csv(tmp_path / "new.csv")
     found = pd.DataFrame(predict_table(tmp_path, None, {"counts": str(tmp_path / "new.csv")}))

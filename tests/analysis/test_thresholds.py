@@ -16,7 +16,7 @@ COUNTS, SHEET = tsv(TOY / "counts.tsv", index_col=0).select_dtypes("number"), TO
 # Rows of every level, some of them below one in a million.
 LEVELS = COUNTS.mul(np.random.default_rng(0).lognormal(0, 2, len(COUNTS)), axis=0)
 TPM = LEVELS / LEVELS.sum() * 1e6
-QUICK = {"k_max": 6, "stability": 0, "input_type": "abundances"}
+QUICK = {"k_max": 6, "input_type": "abundances"}
 
 
 def predicted(one, tmp_path, counts):
@@ -63,7 +63,7 @@ def test_no_run_rests_on_a_doubtful_guess(settings):
 def test_averaging_over_time_is_pointed_out():
     sheet = pd.DataFrame({"condition": list("aaaabbbbcccc"), "time": [0, 5] * 6}, COUNTS.columns)
     with pytest.warns(UserWarning, match="merges samples that differ in 'time'"):
-        cc.cluster(COUNTS, sheet, replicates="average", k_max=3, selection=2, stability=0)
+        cc.cluster(COUNTS, sheet, replicates="average", k_max=3, selection=2)
 
 
 def test_new_rows_are_scaled_by_length_as_the_saved_ones_were(tmp_path):
@@ -74,7 +74,7 @@ def test_new_rows_are_scaled_by_length_as_the_saved_ones_were(tmp_path):
         quant = pd.DataFrame({"EffectiveLength": lengths, "TPM": tpm, "NumReads": counts})
         quant.to_csv(tmp_path / f"{sample}.all", sep="\t", index_label="Name")
         quant[:5].to_csv(tmp_path / f"{sample}.few", sep="\t", index_label="Name")
-    settings = {"k_max": 20, "selection": 20, "stability": 0, "min_mean": None}
+    settings = {"k_max": 20, "selection": 20, "min_mean": None}
     one = cc.cluster(tmp_path / "*.all", SHEET, length_scaled=True, **settings)
     found = predicted(one, tmp_path, tmp_path / "*.few")
     assert found["cluster"].tolist() == one.clusters["cluster"][:5].tolist()

@@ -11,7 +11,7 @@ from helpers import TOY, tsv
 
 COUNTS, SAMPLES = tsv(TOY / "counts.tsv", index_col=0), tsv(TOY / "samples.tsv")
 CONDITIONS = SAMPLES.set_index("sample")["condition"]
-SMALL = {"k_min": 7, "k_max": 7, "selection": 7, "stability": 0, "replicates": "average"}
+SMALL = {"k_min": 7, "k_max": 7, "selection": 7, "replicates": "average"}
 
 
 def test_it_equals_the_workflow_and_writes_nothing(toy_run, tmp_path, monkeypatch):

@@ -12,7 +12,7 @@ columns:
   datasets/agreement.tsv: [analysis, shape]
   datasets/analyses/shape/centers.tsv: [cluster, size, squared_error, profile_error, stability, mean_probability, 'stress:step01', 'stress:step02', 'stress:step03', 'stress:step04', 'growth:step01', 'growth:step02', 'growth:step03', 'growth:step04', 'growth:step05', 'growth:step06', 'growth:step07', 'growth:step08', 'growth:step09', 'growth:step10']
   datasets/analyses/shape/changes.tsv: [id, p_value, q_value, fold]
-  datasets/analyses/shape/clusters.tsv: [id, cluster, probability, status, support, membership]
+  datasets/analyses/shape/clusters.tsv: [id, cluster, probability, status, support, membership, reproducibility]
   datasets/analyses/shape/datasets.tsv: [cluster, dataset, fold, coherence, q_value, rows]
   datasets/analyses/shape/evidence.tsv: [cluster, reproducibility]
   datasets/analyses/shape/gain.tsv: [k, explained]
@@ -23,7 +23,7 @@ columns:
   datasets/analyses/shape/traits.tsv: [cluster, trait, effect, p_value, q_value, highest]
   datasets/consistency.tsv: [id, analyses, consistency]
   datasets/results.xlsx/centers: [analysis, cluster, size, squared_error, profile_error, stability, mean_probability, 'stress:step01', 'stress:step02', 'stress:step03', 'stress:step04', 'growth:step01', 'growth:step02', 'growth:step03', 'growth:step04', 'growth:step05', 'growth:step06', 'growth:step07', 'growth:step08', 'growth:step09', 'growth:step10']
-  datasets/results.xlsx/clusters: [id, shape cluster, shape probability, shape status, shape support, shape membership]
+  datasets/results.xlsx/clusters: [id, shape cluster, shape probability, shape status, shape support, shape membership, shape reproducibility]
   datasets/results.xlsx/datasets: [analysis, cluster, dataset, fold, coherence, q_value, rows]
   datasets/results.xlsx/evidence: [analysis, cluster, reproducibility]
   datasets/results.xlsx/notes: [note]
@@ -35,7 +35,7 @@ columns:
   datasets/summary.tsv: [analysis, transform, model, n, k, k_low, k_high, sse, selected_by, mean_ari, consistency, k_supported, explained, reproduced, verdict, checked_by]
   models/agreement.tsv: [analysis, sqrt__model-gaussian, sqrt__model-poisson, sqrt__model-spherical]
   models/analyses/sqrt__model-gaussian/centers.tsv: [cluster, size, squared_error, profile_error, stability, mean_probability, root_1, root_2, root_3, stem_1, stem_2, stem_3, leaf_1, leaf_2, leaf_3, flower_1, flower_2, flower_3]
-  models/analyses/sqrt__model-gaussian/clusters.tsv: [id, cluster, probability, status, support, membership]
+  models/analyses/sqrt__model-gaussian/clusters.tsv: [id, cluster, probability, status, support, membership, reproducibility]
   models/analyses/sqrt__model-gaussian/evidence.tsv: [cluster, reproducibility]
   models/analyses/sqrt__model-gaussian/fits.tsv: [k, sse, covariance, failed, log_likelihood, n_parameters, bic, icl, dropped]
   models/analyses/sqrt__model-gaussian/gain.tsv: [k, explained]
@@ -45,7 +45,7 @@ columns:
   models/analyses/sqrt__model-gaussian/selection.tsv: [k, sse, criterion, selected, covariance, failed, log_likelihood, n_parameters, bic, icl]
   models/analyses/sqrt__model-gaussian/traits.tsv: [cluster, trait, effect, p_value, q_value, highest]
   models/analyses/sqrt__model-poisson/centers.tsv: [cluster, size, squared_error, profile_error, stability, mean_probability, root_1, root_2, root_3, stem_1, stem_2, stem_3, leaf_1, leaf_2, leaf_3, flower_1, flower_2, flower_3]
-  models/analyses/sqrt__model-poisson/clusters.tsv: [id, cluster, probability, status, support, membership]
+  models/analyses/sqrt__model-poisson/clusters.tsv: [id, cluster, probability, status, support, membership, reproducibility]
   models/analyses/sqrt__model-poisson/evidence.tsv: [cluster, reproducibility]
   models/analyses/sqrt__model-poisson/gain.tsv: [k, explained]
   models/analyses/sqrt__model-poisson/handoff/gene_clusters.tsv: [gene, cluster]
@@ -54,7 +54,7 @@ columns:
   models/analyses/sqrt__model-poisson/selection.tsv: [k, sse, criterion, selected, log_likelihood, n_parameters, bic, icl]
   models/analyses/sqrt__model-poisson/traits.tsv: [cluster, trait, effect, p_value, q_value, highest]
   models/analyses/sqrt__model-spherical/centers.tsv: [cluster, size, squared_error, profile_error, stability, mean_probability, root_1, root_2, root_3, stem_1, stem_2, stem_3, leaf_1, leaf_2, leaf_3, flower_1, flower_2, flower_3]
-  models/analyses/sqrt__model-spherical/clusters.tsv: [id, cluster, probability, status, support, membership]
+  models/analyses/sqrt__model-spherical/clusters.tsv: [id, cluster, probability, status, support, membership, reproducibility]
   models/analyses/sqrt__model-spherical/evidence.tsv: [cluster, reproducibility]
   models/analyses/sqrt__model-spherical/gain.tsv: [k, explained]
   models/analyses/sqrt__model-spherical/handoff/gene_clusters.tsv: [gene, cluster]
@@ -64,7 +64,7 @@ columns:
   models/analyses/sqrt__model-spherical/traits.tsv: [cluster, trait, effect, p_value, q_value, highest]
   models/consistency.tsv: [id, analyses, consistency]
   models/results.xlsx/centers: [analysis, cluster, size, squared_error, profile_error, stability, mean_probability, root_1, root_2, root_3, stem_1, stem_2, stem_3, leaf_1, leaf_2, leaf_3, flower_1, flower_2, flower_3]
-  models/results.xlsx/clusters: [id, sqrt__model-gaussian cluster, sqrt__model-gaussian probability, sqrt__model-gaussian status, sqrt__model-gaussian support, sqrt__model-gaussian membership, sqrt__model-poisson cluster, sqrt__model-poisson probability, sqrt__model-poisson status, sqrt__model-poisson support, sqrt__model-poisson membership, sqrt__model-spherical cluster, sqrt__model-spherical probability, sqrt__model-spherical status, sqrt__model-spherical support, sqrt__model-spherical membership, consistency]
+  models/results.xlsx/clusters: [id, sqrt__model-gaussian cluster, sqrt__model-gaussian probability, sqrt__model-gaussian status, sqrt__model-gaussian support, sqrt__model-gaussian membership, sqrt__model-gaussian reproducibility, sqrt__model-poisson cluster, sqrt__model-poisson probability, sqrt__model-poisson status, sqrt__model-poisson support, sqrt__model-poisson membership, sqrt__model-poisson reproducibility, sqrt__model-spherical cluster, sqrt__model-spherical probability, sqrt__model-spherical status, sqrt__model-spherical support, sqrt__model-spherical membership, sqrt__model-spherical reproducibility, consistency]
   models/results.xlsx/evidence: [analysis, cluster, reproducibility]
   models/results.xlsx/notes: [note]
   models/results.xlsx/samples: [analysis, sample, condition, library_size, size_factor, weight]
@@ -82,7 +82,7 @@ columns:
   multiomics/multiomics/rgcca.tsv: [omic_1, omic_2, correlation]
   named/agreement.tsv: [analysis, alpha]
   named/analyses/alpha/centers.tsv: [cluster, size, squared_error, profile_error, stability, mean_probability, root_1, root_2, root_3, stem_1, stem_2, stem_3, leaf_1, leaf_2, leaf_3, flower_1, flower_2, flower_3]
-  named/analyses/alpha/clusters.tsv: [id, cluster, probability, status, name, support, membership]
+  named/analyses/alpha/clusters.tsv: [id, cluster, probability, status, name, support, membership, reproducibility]
   named/analyses/alpha/evidence.tsv: [cluster, reproducibility]
   named/analyses/alpha/forestogram/block_means.tsv: [row_group, column_group, rows, columns, mean]
   named/analyses/alpha/forestogram/column_groups.tsv: [column, group, leaf, overview_group]
@@ -96,7 +96,7 @@ columns:
   named/analyses/alpha/traits.tsv: [cluster, trait, effect, p_value, q_value, highest]
   named/consistency.tsv: [id, analyses, consistency]
   named/results.xlsx/centers: [analysis, cluster, size, squared_error, profile_error, stability, mean_probability, root_1, root_2, root_3, stem_1, stem_2, stem_3, leaf_1, leaf_2, leaf_3, flower_1, flower_2, flower_3]
-  named/results.xlsx/clusters: [id, name, alpha cluster, alpha probability, alpha status, alpha support, alpha membership]
+  named/results.xlsx/clusters: [id, name, alpha cluster, alpha probability, alpha status, alpha support, alpha membership, alpha reproducibility]
   named/results.xlsx/evidence: [analysis, cluster, reproducibility]
   named/results.xlsx/notes: [note]
   named/results.xlsx/samples: [analysis, sample, condition, library_size, size_factor, weight]
@@ -107,7 +107,7 @@ columns:
   patterns/agreement.tsv: [analysis, shape]
   patterns/analyses/shape/centers.tsv: [cluster, size, squared_error, profile_error, stability, mean_probability, stage1, stage2, stage3, stage4, stage5, stage6]
   patterns/analyses/shape/changes.tsv: [id, p_value, q_value, fold]
-  patterns/analyses/shape/clusters.tsv: [id, cluster, probability, status, support, membership]
+  patterns/analyses/shape/clusters.tsv: [id, cluster, probability, status, support, membership, reproducibility]
   patterns/analyses/shape/enrichment.tsv: [cluster, term, name, namespace, annotated, in_cluster, expected, p_classic, p_value, q_value, genes, redundant_with]
   patterns/analyses/shape/evidence.tsv: [cluster, reproducibility]
   patterns/analyses/shape/gain.tsv: [k, explained]
@@ -118,7 +118,7 @@ columns:
   patterns/analyses/shape/traits.tsv: [cluster, trait, effect, p_value, q_value, highest]
   patterns/consistency.tsv: [id, analyses, consistency]
   patterns/results.xlsx/centers: [analysis, cluster, size, squared_error, profile_error, stability, mean_probability, stage1, stage2, stage3, stage4, stage5, stage6]
-  patterns/results.xlsx/clusters: [id, shape cluster, shape probability, shape status, shape support, shape membership]
+  patterns/results.xlsx/clusters: [id, shape cluster, shape probability, shape status, shape support, shape membership, shape reproducibility]
   patterns/results.xlsx/enrichment: [analysis, cluster, term, name, namespace, annotated, in_cluster, expected, p_classic, p_value, q_value, genes, redundant_with]
   patterns/results.xlsx/evidence: [analysis, cluster, reproducibility]
   patterns/results.xlsx/notes: [note]
@@ -131,7 +131,7 @@ columns:
   predict: [id, cluster, probability, status, name, probability_N]
   toy/agreement.tsv: [analysis, identity, clr, logclr]
   toy/analyses/clr/centers.tsv: [cluster, size, squared_error, profile_error, stability, mean_probability, root_1, root_2, root_3, stem_1, stem_2, stem_3, leaf_1, leaf_2, leaf_3, flower_1, flower_2, flower_3]
-  toy/analyses/clr/clusters.tsv: [id, cluster, probability, status, support, membership]
+  toy/analyses/clr/clusters.tsv: [id, cluster, probability, status, support, membership, reproducibility]
   toy/analyses/clr/enrichment.tsv: [cluster, term, name, namespace, annotated, in_cluster, expected, p_classic, p_value, q_value, genes, redundant_with]
   toy/analyses/clr/evidence.tsv: [cluster, reproducibility]
   toy/analyses/clr/gain.tsv: [k, explained]
@@ -141,7 +141,7 @@ columns:
   toy/analyses/clr/selection.tsv: [k, sse, criterion, selected]
   toy/analyses/clr/traits.tsv: [cluster, trait, effect, p_value, q_value, highest]
   toy/analyses/identity/centers.tsv: [cluster, size, squared_error, profile_error, stability, mean_probability, root_1, root_2, root_3, stem_1, stem_2, stem_3, leaf_1, leaf_2, leaf_3, flower_1, flower_2, flower_3]
-  toy/analyses/identity/clusters.tsv: [id, cluster, probability, status, support, membership]
+  toy/analyses/identity/clusters.tsv: [id, cluster, probability, status, support, membership, reproducibility]
   toy/analyses/identity/enrichment.tsv: [cluster, term, name, namespace, annotated, in_cluster, expected, p_classic, p_value, q_value, genes, redundant_with]
   toy/analyses/identity/evidence.tsv: [cluster, reproducibility]
   toy/analyses/identity/gain.tsv: [k, explained]
@@ -151,7 +151,7 @@ columns:
   toy/analyses/identity/selection.tsv: [k, sse, criterion, selected]
   toy/analyses/identity/traits.tsv: [cluster, trait, effect, p_value, q_value, highest]
   toy/analyses/logclr/centers.tsv: [cluster, size, squared_error, profile_error, stability, mean_probability, root_1, root_2, root_3, stem_1, stem_2, stem_3, leaf_1, leaf_2, leaf_3, flower_1, flower_2, flower_3]
-  toy/analyses/logclr/clusters.tsv: [id, cluster, probability, status, support, membership]
+  toy/analyses/logclr/clusters.tsv: [id, cluster, probability, status, support, membership, reproducibility]
   toy/analyses/logclr/enrichment.tsv: [cluster, term, name, namespace, annotated, in_cluster, expected, p_classic, p_value, q_value, genes, redundant_with]
   toy/analyses/logclr/evidence.tsv: [cluster, reproducibility]
   toy/analyses/logclr/gain.tsv: [k, explained]
@@ -162,7 +162,7 @@ columns:
   toy/analyses/logclr/traits.tsv: [cluster, trait, effect, p_value, q_value, highest]
   toy/consistency.tsv: [id, analyses, consistency]
   toy/results.xlsx/centers: [analysis, cluster, size, squared_error, profile_error, stability, mean_probability, root_1, root_2, root_3, stem_1, stem_2, stem_3, leaf_1, leaf_2, leaf_3, flower_1, flower_2, flower_3]
-  toy/results.xlsx/clusters: [id, identity cluster, identity probability, identity status, identity support, identity membership, clr cluster, clr probability, clr status, clr support, clr membership, logclr cluster, logclr probability, logclr status, logclr support, logclr membership, consistency]
+  toy/results.xlsx/clusters: [id, identity cluster, identity probability, identity status, identity support, identity membership, identity reproducibility, clr cluster, clr probability, clr status, clr support, clr membership, clr reproducibility, logclr cluster, logclr probability, logclr status, logclr support, logclr membership, logclr reproducibility, consistency]
   toy/results.xlsx/enrichment: [analysis, cluster, term, name, namespace, annotated, in_cluster, expected, p_classic, p_value, q_value, genes, redundant_with]
   toy/results.xlsx/evidence: [analysis, cluster, reproducibility]
   toy/results.xlsx/notes: [note]
@@ -286,14 +286,12 @@ settings:
       changing: null
       condition: null
       k_max: 40
-      length_scaled: false
       min_fold: null
       min_mean: 50
       normalization: tmm
       pseudocount: 1
       replicates: keep
       selection: slope
-      stability: 20
       test: any
       transforms: [identity, clr, logclr]
   duplicates:
@@ -382,7 +380,7 @@ settings:
     default: null
   length_scaled:
     choices: []
-    default: false
+    default: true
   max_missing:
     choices: []
     default: 0.3
@@ -478,7 +476,7 @@ settings:
     default: null
   stability:
     choices: []
-    default: 20
+    default: 0
   strand:
     choices: [auto, unstranded, forward, reverse]
     default: auto

@@ -60,4 +60,4 @@ def test_sets_stand_side_by_side_and_absent_genes_count_for_nothing(tmp_path):
         assert "Missing values" not in browser.inner_text(".paste")
 
     assert {"samples_pca_1", "samples_pca_3"} <= {x.name for _, x in figures_of(page)}
-    assert ">public<" in cc.cluster(None, **settings, stability=0).plot()._repr_svg_()
+    assert ">public<" in cc.cluster(None, **settings).plot()._repr_svg_()

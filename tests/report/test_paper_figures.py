@@ -86,7 +86,7 @@ def test_the_grid_has_the_log_profiles_a_line_a_group_and_the_highlighted_gene()
 def test_plot_is_the_same_figure():
     _, counts, sheet = dose_series()
     (grid,) = drawn(built(counts, sheet, **DOSES)[0], PAPER[0])
-    result = cc.cluster(counts, samples=sheet, transform="clr", k_max=8, stability=0, **DOSES)
+    result = cc.cluster(counts, samples=sheet, transform="clr", k_max=8, **DOSES)
     plotted = ElementTree.fromstring(result.plot()._repr_svg_())
     assert list(map(ElementTree.tostring, plotted)) == list(map(ElementTree.tostring, grid))
 

@@ -28,7 +28,7 @@ def test_a_study_of_data_sets_recomputes_only_what_it_must(tmp_path, capsys):
     assert "In public, which was held out" in said
     saved = cc.load(out)["shape__min_fold-2"]
     settings = yaml.safe_load((out / "config.resolved.yaml").read_text())
-    one = cc.cluster(None, preset="patterns", datasets=settings["datasets"], stability=0)
+    one = cc.cluster(None, preset="patterns", datasets=settings["datasets"])
     for name in ("clusters", "datasets", "scores", "samples"):
         assert getattr(one, name).equals(getattr(saved, name))
     assert saved.enrichment is not None

@@ -142,7 +142,6 @@ def test_reordering_the_input_changes_no_cluster(toy_run, tmp_path):
     for name, found in cc.load(tmp_path / "out").analyses.items():
         expected = cc.load(toy_run)[name]
         assert found.clusters.sort_values("id", ignore_index=True).equals(expected.clusters)
-        assert_allclose(found.centers["stability"], expected.centers["stability"])
         assert np.array_equal(
             found.anndata[expected.anndata.obs_names].obsm["labels"],
             expected.anndata.obsm["labels"],

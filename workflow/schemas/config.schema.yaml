@@ -176,7 +176,7 @@ properties:
       The question asked. `patterns` has `changing: 0.05`, `min_fold: 2`, `replicates: average`,
       `transforms: [shape]` and `selection: gain`; see
       [which to choose](methods.md#paper-and-patterns). `modules` finds [rows that move together](modules.md) across all
-      samples, with `transforms: [whitened]`, `k_max: 60`, `selection: merge`, `stability: 0` and
+      samples, with `transforms: [whitened]`, `k_max: 60`, `selection: merge` and
       `condition: []`. Also `--preset`.
     enum: [paper, patterns, modules]
     default: paper
@@ -339,11 +339,11 @@ properties:
     default: 0.005
     stage: select
   stability:
-    description: The number of refits on resampled rows behind each cluster's stability, which is no evidence of signal. 0 skips them.
+    description: The number of refits on resampled rows behind each cluster's stability, such as 20. It is no evidence of signal, and 0 skips it.
     type: integer
     minimum: 0
     maximum: 1000
-    default: 20
+    default: 0
     stage: assign
   traits:
     description: >-

@@ -159,6 +159,11 @@ class Outcome:
         return None if self.evidence.obstacle else int((scores >= REPRODUCED).sum())
 
     @property
+    def row_reproducibility(self) -> Floats:
+        """Of each clustered row's cluster. NaN for a row that was trimmed."""
+        return np.asarray(np.append(self.evidence.reproducibility, np.nan)[self.fit.labels])
+
+    @property
     def choice(self) -> Choice:
         return self.decision.choice
 

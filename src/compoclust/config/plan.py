@@ -23,7 +23,6 @@ PRESETS: dict[str, Config] = {
         "transforms": ["whitened"],
         "k_max": 60,
         "selection": "merge",
-        "stability": 0,
         "condition": [],
     },
 }

@@ -40,6 +40,7 @@ def archive_bytes(table: Table, outcome: Outcome) -> bytes:
         **({"name": [table.names[row] for row in rows]} if table.names else {}),
         "support": outcome.evidence.support[kept],
         "membership": outcome.scores.membership[kept],
+        "reproducibility": outcome.row_reproducibility[kept],
     }
     uns = {
         "format_version": FORMAT_VERSION,

@@ -76,11 +76,17 @@ def comparison_files(table: Table, compared: Comparison) -> Files:
 
 
 def clusters_table(table: Table, outcome: Outcome) -> Columns:
-    support, membership = np.full((2, len(table.ids)), np.nan)
+    support, membership, reproducibility = np.full((3, len(table.ids)), np.nan)
+    reproducibility[outcome.profiles.rows] = outcome.row_reproducibility
     membership[outcome.profiles.rows] = outcome.scores.membership
     support[outcome.profiles.rows] = outcome.evidence.support
     members = membership_table(table, outcome.profiles, outcome.fit.labels, outcome.probability)
-    return {**members, "support": support, "membership": membership}
+    return {
+        **members,
+        "support": support,
+        "membership": membership,
+        "reproducibility": reproducibility,
+    }
 
 
 def scores_table(table: Table, outcome: Outcome) -> Columns:
