@@ -33,7 +33,8 @@ def drawing_library() -> str:
     """Vega and Vega-Lite as one script. Bundling takes seconds, so it is a rule of its own."""
     import vl_convert
 
-    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub lacks the default
+    # Without a snippet, vl-convert starts V8, which aborts under a cap on the address space.
+    bundle = vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;")
     return bundle.replace("</script", r"<\/script")
 
 
