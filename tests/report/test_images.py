@@ -29,3 +29,8 @@ def test_several_cores_give_the_same_files_in_the_same_order():
     one, two = ([(x["svg"], x["png"]) for x in to_files(specs, cores)] for cores in (1, 2))
     assert one == two
     assert len(set(one)) == 16
+
+
+def test_a_faulty_drawing_gives_the_engines_own_words():
+    with pytest.raises(RuntimeError, match="Invalid specification"):
+        list(to_files([{"no": "mark"}], 1))

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from browser import opened, unfold
-from helpers import CLI, QUICK, ROOT, SNAKEMAKE, TOY, environment, run_command, sets, tables
+from helpers import CLI, QUICK, ROOT, SNAKEMAKE, TOY, environment, run_command, sets, stamps, tables
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
 RUN = ["run", TOY / "counts.tsv", *sets(QUICK)]
@@ -41,3 +41,37 @@ def test_the_applications_under_bare_snakemake(name, capped, tmp_path):
     capped(*SNAKEMAKE, *files, "--cores", 2, "--scheduler", "greedy")
     with opened(tmp_path / f"results/{name}/report.html") as page:
         assert page.locator(".chart svg").count() > 1
+
+
+def assert_blames_the_cap(message):
+    assert "capped at 8 GB (ulimit -v)" in message
+    assert "ulimit -v unlimited" in message
+    assert "memory" not in message
+
+
+def test_figure_files_name_the_cap_and_can_be_made_elsewhere(capped, tmp_path):
+    command = [*CLI, *RUN, "--out", tmp_path / "out", "--", "figures"]
+    assert_blames_the_cap(capped(*command, status=2).stderr.splitlines()[-1])
+    before = stamps(tmp_path / "out/results")
+    assert tmp_path / "out/results/provenance.json" in before
+    run_command(*command)
+    assert (tmp_path / "out/results/figures/clr/cluster_profiles.pdf").stat().st_size
+    assert before.items() <= stamps(tmp_path / "out/results").items()
+
+
+def test_plot_raises_and_python_lives_on(capped, once):
+    script = """
+import sys, compoclust as cc
+try:
+    cc.load(sys.argv[1])["clr"].plot()
+except cc.InputError as error:
+    print(error)
+"""
+    assert_blames_the_cap(capped(sys.executable, "-c", script, once("quick", *RUN)).stdout)
+
+
+def test_a_picture_of_a_comparison_names_the_cap(capped, once, tmp_path):
+    run = once("quick", *RUN)
+    done = capped(*CLI, "compare", run, run, "--picture", "both.png", status=2)
+    assert_blames_the_cap(done.stderr.splitlines()[-1])
+    assert not list(tmp_path.glob("*.png"))

@@ -1,68 +1,69 @@
-"""Drawings as SVG, PDF and PNG, in a size to print."""
+"""Draw in other processes, since V8, the engine in vl-convert, aborts the one that it fails in."""
 
+import io
 import json
-import multiprocessing
-import os
+import math
+import pickle
 import re
-import threading
+import resource
+import signal
+import subprocess
+import sys
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from compoclust.errors import InputError
+from compoclust.results.drawing import engine
+from compoclust.results.drawing.engine import to_file as to_file
+
 KINDS = ("svg", "pdf", "png")
-_WIDEST = 180 / 25.4 * 72  # a journal's full width, in points
-_POINT = 0.75  # of a pixel, as in a browser
-_SIZE = re.compile(r'width="([\d.]+)" height="([\d.]+)"')
-_PER_PROCESS = 8  # fewer drawings would not pay for a process's start
+_PER_PROCESS = 16  # at most: enough to pay for its start, and few enough to hold in memory
 
 
 def to_svg(spec: dict[str, Any]) -> str:
     """In pixels. `spec` is finished."""
-    import vl_convert
-
-    return vl_convert.vegalite_to_svg(json.dumps(spec), allowed_base_urls=[])
-
-
-def to_file(svg: str, kind: str) -> bytes:
-    """At most 180 mm wide. Text stays text, except in a PNG."""
-    import vl_convert
-
-    def printed(size: re.Match[str]) -> str:
-        width, height = map(float, size.groups())
-        scale = min(_POINT, int(_WIDEST) / width)
-        unit = "pt" * (kind == "svg")  # the converters take a bare number for points
-        return f'width="{width * scale:.2f}{unit}" height="{height * scale:.2f}{unit}"'
-
-    svg = _SIZE.sub(printed, svg, count=1)
-    if kind == "svg":
-        return svg.encode()
-    return vl_convert.svg_to_pdf(svg) if kind == "pdf" else vl_convert.svg_to_png(svg, ppi=300)
+    ((svg, _),) = _draw([spec], ())
+    return svg
 
 
 def to_files(specs: Sequence[dict[str, Any]], cores: int) -> Iterator[dict[str, bytes]]:
     """Each drawing in every kind, in their order."""
-    if (processes := min(cores, len(specs) // _PER_PROCESS)) < 2:
-        yield from map(_every_kind, specs)
-        return
-    # Processes, since vl-convert holds the GIL; and fresh ones, since it does not survive a fork.
-    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _end_with_parent)
+    size = min(_PER_PROCESS, math.ceil(len(specs) / cores)) or 1
+    batches = [specs[at : at + size] for at in range(0, len(specs), size)]
+    pool = ThreadPoolExecutor(cores)
     try:
-        yield from pool.map(_every_kind, specs)
+        for batch in pool.map(lambda batch: _draw(batch, KINDS), batches):
+            yield from (files for _, files in batch)
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _every_kind(spec: dict[str, Any]) -> dict[str, bytes]:
-    svg = to_svg(spec)
-    return {kind: to_file(svg, kind) for kind in KINDS}
+def _draw(
+    specs: Sequence[dict[str, Any]], kinds: Sequence[str]
+) -> list[tuple[str, dict[str, bytes]]]:
+    # Not multiprocessing, which would run a user's script again.
+    done = subprocess.run(
+        [sys.executable, "-P", engine.__file__, *kinds],
+        input=json.dumps(specs).encode(),
+        capture_output=True,
+    )
+    if done.returncode:
+        raise _failure(done.returncode, done.stderr.decode(errors="replace"))
+    stream = io.BytesIO(done.stdout)
+    return [pickle.load(stream) for _ in specs]
 
 
-def _end_with_parent() -> None:
-    """If the job is killed, its pool would otherwise wait for work for ever."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+def _failure(status: int, said: str) -> Exception:
+    cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if cap != resource.RLIM_INFINITY and "Fatal process out of memory" in said:
+        return InputError(
+            f"Figures cannot be drawn here: the address space is capped at {cap / 2**30:.3g} GB "
+            "(ulimit -v), and V8, the engine that draws them, reserves over 64 GB, though it uses "
+            "little. Repeat this after `ulimit -v unlimited`, or on a machine without the cap. "
+            "A run's report.html is not affected, and has buttons that save its figures."
+        )
+    if status < 0:
+        ended = f"The process that draws figures was ended by {signal.Signals(-status).name}."
+        return InputError(" ".join([ended, *re.findall("Fatal .*", said)]))
+    return RuntimeError(f"vl-convert could not draw a figure.\n{said}")

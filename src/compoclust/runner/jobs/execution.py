@@ -138,11 +138,7 @@ def _check_sources(job: Job) -> None:
 
 
 def _end(job: Job) -> None:
-    import multiprocessing
-
     try:
-        for child in multiprocessing.active_children():
-            child.kill()
         for partial in list(job.written.values()):
             partial.unlink(missing_ok=True)
     finally:
