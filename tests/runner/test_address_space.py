@@ -1,6 +1,7 @@
 """Under `ulimit -v`, as on login nodes."""
 
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -75,3 +76,26 @@ def test_a_picture_of_a_comparison_names_the_cap(capped, once, tmp_path):
     done = capped(*CLI, "compare", run, run, "--picture", "both.png", status=2)
     assert_blames_the_cap(done.stderr.splitlines()[-1])
     assert not list(tmp_path.glob("*.png"))
+
+
+@pytest.fixture
+def many_cores(tmp_path):
+    """The variables that make a node of 128 cores, where glibc allows 8 arenas for each."""
+    source, built = Path(__file__).with_name("many_cores.c"), tmp_path / "many_cores.so"
+    run_command("cc", "-shared", "-fPIC", source, "-o", built, "-ldl")
+    return {"LD_PRELOAD": str(built), "MALLOC_ARENA_MAX": "1024", "OPENBLAS_NUM_THREADS": "128"}
+
+
+def test_many_cores_leave_the_address_space_to_the_data(capped, many_cores):
+    """After a run, as many threads as Snakemake would need to wait for a job on each core."""
+    script = """
+import sys, threading, psutil
+from compoclust.cli import main
+assert main(sys.argv[1:]) == 0
+together = threading.Barrier(129)
+for _ in range(128):
+    threading.Thread(target=together.wait, daemon=True).start()
+print(psutil.Process().memory_info().vms / 2**30)
+"""
+    done = capped(sys.executable, "-c", script, *RUN, "--out", "out", **many_cores)
+    assert float(done.stdout.split()[-1]) < 2.5

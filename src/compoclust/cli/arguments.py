@@ -15,6 +15,7 @@ from compoclust.cli import terminal
 from compoclust.config.workflows import APPLICATIONS
 from compoclust.errors import InputError
 from compoclust.runner.launching.snakemake_arguments import take_settings
+from compoclust.runner.machine import hold_thread_pools
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -32,6 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments.set = [*arguments.set, *settings]
     module, _, function = arguments.command.partition(":")
     terminal.begin()
+    hold_thread_pools()
     # Imports and a large study's DAG are objects that all stay, so looking for garbage among them
     # is wasted time, at Python's exit too.
     gc.set_threshold(50_000)

@@ -1,12 +1,15 @@
 """What this process may use of the machine, which is often less than there is."""
 
+import ctypes
 import math
 import os
+import platform
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 _CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+_M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
 def usable_cores() -> int:
@@ -25,6 +28,20 @@ def usable_memory_mb() -> int:
         sizes += _numbers(folder, "memory.max", "memory.high", "memory.limit_in_bytes")
     granted = _variable("SLURM_MEM_PER_NODE") or _variable("SLURM_MEM_PER_CPU") * usable_cores()
     return min(filter(None, [min(sizes) >> 20, granted]))
+
+
+def hold_thread_pools() -> None:
+    """Steps run their own threads. This has to come before numpy is imported.
+
+    A library's pool would overrun a job's cores, and BLAS's sums would depend on their number. On
+    a large node, the pools alone would also fill a capped address space.
+    """
+    for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    os.environ["VECLIB_MAXIMUM_THREADS"] = os.environ["TOKIO_WORKER_THREADS"] = "1"
+    # Snakemake waits for each job in a thread, and glibc would reserve 64 MB for every one.
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 8)
 
 
 def cache_folder() -> Path:

@@ -56,7 +56,7 @@ def _draw(
 
 def _failure(status: int, said: str) -> Exception:
     cap = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if cap != resource.RLIM_INFINITY and "Fatal process out of memory" in said:
+    if cap != resource.RLIM_INFINITY and re.search("out of memory|memory allocation", said):
         return InputError(
             f"Figures cannot be drawn here: the address space is capped at {cap / 2**30:.3g} GB "
             "(ulimit -v), and V8, the engine that draws them, reserves over 64 GB, though it uses "
