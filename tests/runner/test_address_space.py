@@ -78,6 +78,19 @@ def test_a_picture_of_a_comparison_names_the_cap(capped, once, tmp_path):
     assert not list(tmp_path.glob("*.png"))
 
 
+def test_an_allocation_that_fails_names_the_cap(capped):
+    script = """
+import numpy, pathlib
+from compoclust.runner.jobs.failures import explain
+try:
+    numpy.empty(9 << 30, "u1")
+except MemoryError as error:
+    print(explain(error, pathlib.Path()))
+"""
+    said = capped(sys.executable, "-c", script).stdout
+    assert said.startswith("Out of memory, with the address space capped at 8 GB")
+
+
 @pytest.fixture
 def many_cores(tmp_path):
     """The variables that make a node of 128 cores, where glibc allows 8 arenas for each."""

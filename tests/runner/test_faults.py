@@ -1,6 +1,7 @@
 import html
 import os
 import re
+import resource
 import signal
 import subprocess
 import sys
@@ -155,10 +156,11 @@ def test_a_study_outlives_one_analysis(tmp_path):
 
 
 @contextmanager
-def during_a_long_step(out, **more):
+def during_a_long_step(out, *extra, **more):
     """The run, the log of its job `cluster`, and all its processes."""
     settings = QUICK | {"k_max": 100, "effort": 100}
     command = [*CLI, "run", TOY / "counts.tsv", *sets(settings), "--out", out, "--cores", "1"]
+    command += extra
     options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True} | more
     with subprocess.Popen(command, **options) as process:
         try:
@@ -172,6 +174,15 @@ def during_a_long_step(out, **more):
                 os.killpg(process.pid, signal.SIGKILL)
 
 
+def writer_of(log, children):
+    (worker,) = (
+        child
+        for child in children
+        if child.is_running() and str(log) in [file.path for file in child.open_files()]
+    )
+    return worker
+
+
 @pytest.mark.slow
 def test_a_long_step_tells_its_time_left_and_a_killed_one_says_why(tmp_path):
     with during_a_long_step(tmp_path) as (process, log, children):
@@ -180,15 +191,71 @@ def test_a_long_step_tells_its_time_left_and_a_killed_one_says_why(tmp_path):
             assert process.poll() is None
             time.sleep(0.05)
         assert re.fullmatch(r"cluster clr, \d+%, about \d+ (s|min) left", terminal._doing(status))
-        (worker,) = (
-            child
-            for child in children
-            if child.is_running() and str(log) in [file.path for file in child.open_files()]
-        )
-        worker.kill()
+        writer_of(log, children).kill()
         errors = process.communicate()[1]
     assert process.returncode == 2
-    assert "The step cluster was killed, most likely for lack of memory" in errors.splitlines()[-1]
+    assert "The step cluster was killed (SIGKILL)" in errors.splitlines()[-1]
+    assert "memory" not in errors
+
+
+@pytest.mark.parametrize(
+    ("whom", "sent", "words"),
+    [
+        ("step", "SIGTERM", "The step cluster was stopped from outside (SIGTERM)."),
+        ("client", "SIGTERM", "The step cluster was stopped from outside (SIGTERM)."),
+        ("step", "SIGXCPU", "The step cluster used up its limit of CPU time"),
+        ("step", "SIGUSR2", "The step cluster was stopped from outside (SIGUSR2)."),
+        ("step", "SIGSEGV", "The step cluster crashed (Segmentation fault)."),
+    ],
+)
+@pytest.mark.slow
+def test_each_signal_has_its_own_words(whom, sent, words, tmp_path):
+    with during_a_long_step(tmp_path) as (process, log, children):
+        target = writer_of(log, children)
+        target.rlimit(resource.RLIMIT_CORE, (0, 0))
+        if whom == "client":
+            name = str(log.relative_to(tmp_path))
+            (target,) = (x for x in children if x.is_running() and name in x.cmdline())
+        target.send_signal(signal.Signals[sent])
+        errors = process.communicate()[1]
+    assert process.returncode == 2
+    assert errors.splitlines()[-1].startswith(f"error: {words}")
+    assert "memory" not in errors
+
+
+@pytest.mark.parametrize(
+    ("left", "words"), [(3600, "was stopped from outside (SIGTERM)"), (0, "reached Slurm's time")]
+)
+def test_sigterm_for_all_ends_a_whole_study(left, words, tmp_path):
+    in_a_job = environment(SLURM_JOB_END_TIME=str(int(time.time()) + left))
+    study = sets({"study.seed": "1,2"})
+    with during_a_long_step(tmp_path, *study, env=in_a_job) as (process, _, _):
+        os.killpg(process.pid, signal.SIGTERM)
+        errors = process.communicate(timeout=20)[1]
+    assert process.returncode == 2
+    assert errors.splitlines()[-1].startswith(f"error: The run {words}")
+
+
+@pytest.mark.slow
+def test_ulimit_t_is_told_from_another_sigkill(tmp_path):
+    with during_a_long_step(
+        tmp_path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (6, 6))
+    ) as (process, _, _):
+        errors = process.communicate()[1]
+    assert "The step cluster used up its limit of CPU time" in errors.splitlines()[-1]
+
+
+@pytest.mark.slow
+@pytest.mark.needs("slurm")
+def test_slurms_time_limit(tmp_path):
+    passed = (
+        "--until select --retries 0 --set-resources cluster:runtime=1 select:runtime=0 "
+        "--slurm-status-command squeue --slurm-init-seconds-before-status-checks 2 "
+        "--seconds-between-status-checks 2"
+    )
+    slurm = ["--cores", 1, "--slurm", "--", *passed.split()]
+    done = quick_run(tmp_path, *slurm, k_max=500, effort=100, status=2)
+    assert "The step cluster reached Slurm's time limit" in done.stderr.splitlines()[-1]
 
 
 def test_ctrl_c_stops_everything_at_once(tmp_path):

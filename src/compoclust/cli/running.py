@@ -14,7 +14,8 @@ from compoclust.config.workflows import WORKFLOWS
 from compoclust.errors import InputError
 from compoclust.runner.folder import receipts, resolved_config
 from compoclust.runner.jobs.early_results import Checked, EarlyResults
-from compoclust.runner.jobs.failures import KILLED, failure_sentences
+from compoclust.runner.jobs.endings import Witness
+from compoclust.runner.jobs.failures import failure_sentences
 from compoclust.runner.launching import launch, snakemake_arguments
 from compoclust.runner.planning.run import Run
 
@@ -100,12 +101,12 @@ def _meanwhile(check: Callable[[], Checked]) -> Iterator[Callable[[], Checked]]:
             answer: Checked | Exception = ours.recv()
         except EOFError:
             process.join()
-            killed = process.exitcode == -signal.SIGKILL
-            raise InputError(f"Reading the input {KILLED if killed else 'crashed.'}") from None
+            raise InputError(f"Reading the input {witness.ending(process.exitcode or 0)}") from None
         if isinstance(answer, Exception):
             raise answer
         return answer
 
+    witness = Witness()
     (process := context.Process(target=work)).start()
     theirs.close()
     try:

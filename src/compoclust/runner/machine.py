@@ -4,6 +4,8 @@ import ctypes
 import math
 import os
 import platform
+import re
+import resource
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -28,6 +30,27 @@ def usable_memory_mb() -> int:
         sizes += _numbers(folder, "memory.max", "memory.high", "memory.limit_in_bytes")
     granted = _variable("SLURM_MEM_PER_NODE") or _variable("SLURM_MEM_PER_CPU") * usable_cores()
     return min(filter(None, [min(sizes) >> 20, granted]))
+
+
+def address_space_gb() -> float | None:
+    """The cap of `ulimit -v`, if there is one."""
+    cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return None if cap == resource.RLIM_INFINITY else cap / 2**30
+
+
+def oom_kills() -> int:
+    """How many processes of our own cgroup the kernel has killed for lack of memory."""
+    for folder in _cgroups("memory"):
+        for name in ("memory.events", "memory.oom_control"):
+            with suppress(OSError):
+                if count := re.search(r"^oom_kill (\d+)", (folder / name).read_text(), re.M):
+                    return int(count[1])
+    return 0
+
+
+def slurm_end_time() -> int:
+    """When the Slurm job that we are in reaches its limit. 0 outside one, or before Slurm 23.02."""
+    return _variable("SLURM_JOB_END_TIME")
 
 
 def hold_thread_pools() -> None:

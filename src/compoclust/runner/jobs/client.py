@@ -3,6 +3,7 @@
 This runs as a script without site-packages, so that it starts in a few milliseconds.
 """
 
+import _signal  # type: ignore[import-not-found]
 import _socket
 import os
 import sys
@@ -24,7 +25,12 @@ def main(parent: str, address: str, conda: str, packages: str, *words: str) -> i
     request = b"\0".join(map(os.fsencode, [os.getcwd(), *words]))  # noqa: PTH109
     try:
         connection.sendall(len(request).to_bytes(8) + request)
+        if worker := int.from_bytes(connection.recv(4)):
+            # The step says why it ends before Snakemake hears that it has.
+            _signal.signal(_signal.SIGTERM, lambda number, _: os.kill(worker, number))
         return (connection.recv(1) or b"\x89")[0]  # 137, as for any job that is killed
+    except ProcessLookupError:  # the signal reached the step first
+        return 143
     except KeyboardInterrupt:
         return 130
 

@@ -12,15 +12,14 @@ import time
 from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
 
 from compoclust import __version__
 from compoclust.config.workflows import WORKFLOWS
 from compoclust.errors import InputError
 from compoclust.methods import progress
 from compoclust.runner.folder import ownership, receipts, tidying
-from compoclust.runner.jobs import early_results
-from compoclust.runner.jobs.failures import explain
+from compoclust.runner.jobs import early_results, endings
+from compoclust.runner.jobs.failures import explain, note_ending
 from compoclust.runner.jobs.job import Job, Task, log, logged_lines, workflow_of
 from compoclust.runner.planning.run import Run
 
@@ -52,10 +51,17 @@ def main(words: list[str] | None = None, abandoned: Callable[[], bool] = lambda:
             time.sleep(0.1)
             end_if_dead()
 
+    def stop(number: int, _: object) -> None:
+        """At once, since an exception would wait for the step's threads."""
+        note_ending(given.log, ending := endings.by_signal(signal.Signals(number)))
+        print(f"error: The job {ending}", file=sys.stderr, flush=True)
+        _end(job, 128 + number)
+
     end_if_dead()
     threading.Thread(target=watch, daemon=True).start()
     logging.raiseExceptions = False  # a full disk is reported once, below
-    signal.signal(signal.SIGTERM, _stopped)
+    for number in (signal.SIGTERM, signal.SIGXCPU):
+        signal.signal(number, stop)
     try:
         try:
             stream = given.log.open("w", encoding="utf-8", errors="backslashreplace")
@@ -74,9 +80,8 @@ def main(words: list[str] | None = None, abandoned: Callable[[], bool] = lambda:
     except KeyboardInterrupt:
         return 130
     except Exception as error:
-        log.exception(
-            "error: %s hit a fault in compoclust, %r. See %s.", task.step, error, given.log
-        )
+        fault = f"{task.step} hit a fault in compoclust, {error!r}. See {given.log}."
+        log.exception("error: %s%s", fault, endings.cap_as_suspect())
         raise
     return 0
 
@@ -137,12 +142,12 @@ def _check_sources(job: Job) -> None:
                 raise InputError(f"{path} changed during the run. Run the same command again.")
 
 
-def _end(job: Job) -> None:
+def _end(job: Job, status: int = 1) -> None:
     try:
         for partial in list(job.written.values()):
             partial.unlink(missing_ok=True)
     finally:
-        os._exit(1)
+        os._exit(status)
 
 
 def _progress_logger() -> progress.Watcher:
@@ -157,7 +162,3 @@ def _progress_logger() -> progress.Watcher:
             log.info("progress: %d%%, about %s left", 100 * share, shown)
 
     return watch
-
-
-def _stopped(*_: Any) -> None:
-    raise InputError("The job was stopped from outside, as at a cluster's time limit.")

@@ -22,6 +22,7 @@ from compoclust.errors import InputError
 from compoclust.results.writing import replacing
 from compoclust.runner import machine
 from compoclust.runner.folder import lock, ownership, receipts, resolved_config, tidying
+from compoclust.runner.jobs import endings
 from compoclust.runner.jobs.failures import failure_sentences, reason_in
 from compoclust.runner.launching import events
 from compoclust.runner.launching.preloads import modules_for
@@ -143,6 +144,7 @@ class Launch:
         """Its command line, in this process, so that it cannot outlive us."""
         status.failed.clear()
         status.errors.clear()
+        status.accounts.clear()
         ours = {"name": self._name, "server": self._server, "alive": self._config, "failed": failed}
         config, code = self._out / self._config, 0
         with ExitStack() as stack:
@@ -162,6 +164,8 @@ class Launch:
                 code = stop.code if isinstance(stop.code, int) else int(bool(stop.code))
         if self._interrupted:  # which Snakemake takes for one more failure
             raise KeyboardInterrupt
+        if code and status.terminated:
+            raise InputError(f"The run {endings.by_signal(signal.SIGTERM)}")
         return code
 
     def _arguments(self, config: Path) -> list[str]:
@@ -193,7 +197,7 @@ class Launch:
         reasons: dict[str, str] = {}
         for log in sorted(status.failed.values()):
             rule, wildcard = events.job_of(log)
-            if reason := reason_in(self._out / log, rule):
+            if reason := reason_in(self._out / log, rule, status.accounts.get(log, "")):
                 names = self._run.stages.needing(wildcard)
                 if len(names) in (0, len(self._run.analyses)):
                     raise InputError(reason)
@@ -206,11 +210,14 @@ class Launch:
 
     def _last_words(self, status: events.Status) -> str:
         """For a failure that no job's log explains."""
+        accounts = (status.accounts.get(log, "") for log in status.failed.values())
+        if ending := endings.by_slurm("".join(accounts)):
+            return f"A job {ending}"
         self._output.seek(0)
         lines = self._output.read().decode(errors="replace").splitlines()
         if ours := [line for line in lines if line.startswith("error: ")]:
             return ours[-1].removeprefix("error: ")
-        said = " ".join(status.errors[0].split())[:300] if status.errors else "it was told to."
+        said = " ".join(status.errors[0].split())[:300] if status.errors else "it gave no reason."
         return f"Snakemake stopped: {said} See {self._options.out / SNAKEMAKE_LOG}."
 
     def _keep_output(self, status: events.Status) -> None:

@@ -15,8 +15,12 @@ import traceback
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 from select import select
 from typing import IO, NoReturn
+
+from compoclust.runner.jobs.endings import Witness
+from compoclust.runner.jobs.failures import note_ending
 
 
 class Server:
@@ -63,7 +67,7 @@ def serve(descriptor: str, *modules: str) -> int:
             import_module("compoclust.results.provenance").versions()  # once, for all jobs
             if not os.fork():
                 listener.close()
-                _work(connection)
+                _attend(connection)
         with suppress(ChildProcessError):
             while os.waitpid(-1, os.WNOHANG)[0]:
                 pass
@@ -73,21 +77,39 @@ def serve(descriptor: str, *modules: str) -> int:
     return 0
 
 
-def _work(connection: socket.socket) -> NoReturn:
+def _attend(connection: socket.socket) -> NoReturn:
+    """Wait for the job, since only its parent learns which signal ended it."""
+    try:
+        with connection.makefile("rb") as stream:
+            request = stream.read(int.from_bytes(stream.read(8)))
+        folder, *words = map(os.fsdecode, request.split(b"\0"))
+        os.chdir(folder)
+        witness = Witness()
+        if not (worker := os.fork()):
+            _work(connection, words)
+        status = os.waitstatus_to_exitcode(os.waitpid(worker, 0)[1])
+        if status < 0:
+            note_ending(Path(words[words.index("--log") + 1]), witness.ending(status))
+        with suppress(OSError):
+            connection.send(bytes([128 - status if status < 0 else status]))
+    except Exception:
+        traceback.print_exc()
+    finally:
+        os._exit(0)
+
+
+def _work(connection: socket.socket, words: list[str]) -> NoReturn:
     status = 1
     try:
         from compoclust.runner.jobs.execution import main
 
         gc.freeze()
         gc.enable()
-        with connection.makefile("rb") as stream:
-            request = stream.read(int.from_bytes(stream.read(8)))
-        folder, *words = map(os.fsdecode, request.split(b"\0"))
-        os.chdir(folder)
+        connection.send(os.getpid().to_bytes(4))
         status = main(words, lambda: bool(select([connection, sys.stdin], [], [], 0)[0]))
     except Exception:
         traceback.print_exc()
     finally:
         with suppress(OSError):
-            connection.send(bytes([status]))
+            connection.send(bytes([status]))  # the client need not wait for this process's end
         os._exit(status)
