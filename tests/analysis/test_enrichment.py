@@ -1,5 +1,6 @@
 import gzip
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import false_discovery_control, fisher_exact
 
 import compoclust as cc
+from compoclust.analysis.enrichment.best_terms import significant_terms
 from compoclust.analysis.enrichment.gene_sets import join_gene_sets
 from compoclust.analysis.enrichment.over_representation import enrich_outcome, enrichment_rows
 from compoclust.analysis.study import analyses
@@ -121,6 +123,39 @@ def test_shuffled_labels_give_hardly_any_term():
     )
     assert found["namespace"].nunique() == 3
     assert (found["q_value"] < 0.05).mean() < 0.001
+
+
+@pytest.mark.needs("shared")
+def test_revigo_gets_the_reports_terms_and_none_of_chance(tmp_path):
+    labels = tsv(REFERENCE / "fly_coseq_clusters.tsv", index_col=0)["cluster"]
+    files = {
+        "annotation": str(DATA / "fly/gene2go.tsv.gz"),
+        "ontology": str(DATA / "go/go-basic_2019-04-17.obo.gz"),
+    }
+    options = Sections(resolve({"enrichment": files})).enrichment
+    table, codes = SimpleNamespace(ids=list(labels.index)), labels.to_numpy() - 1
+    sets = load_gene_sets(table.ids, [], options)
+
+    def listed(name, codes):
+        outcome = SimpleNamespace(
+            fit=SimpleNamespace(k=codes.max() + 1),
+            profiles=SimpleNamespace(changes=None),
+            labels=lambda: codes,
+            universe=lambda: codes >= 0,
+        )
+        found, enriched = enrich_outcome(table, sets, outcome, options)
+        (folder := tmp_path / name).mkdir()
+        write_handoff(folder.joinpath, table, outcome, enriched)
+        terms = [
+            (int(file.stem.removeprefix("revigo_")), line.split()[0])
+            for file in sorted(folder.glob("revigo_*"))
+            for line in file.read_text().splitlines()
+        ]
+        assert terms == [(term.cluster, term.term) for term in significant_terms(found)]
+        return terms
+
+    assert len(listed("real", codes)) > 100
+    assert len(listed("shuffled", np.random.default_rng(0).permutation(codes))) <= 2
 
 
 @pytest.mark.parametrize(

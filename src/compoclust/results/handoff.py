@@ -3,7 +3,7 @@
 from importlib.resources import files
 from itertools import compress
 
-from compoclust.analysis.columns import rows_of
+from compoclust.analysis.enrichment.best_terms import significant_terms
 from compoclust.analysis.records import Enriched, Outcome
 from compoclust.readers.tables.table import Table
 from compoclust.results.writing import Output, write_lines, write_tsv
@@ -26,12 +26,10 @@ def write_handoff(
         lists["gene2go.map"] = [
             f"{name}\t{', '.join(terms)}" for name, terms in enriched.terms_of.items() if terms
         ]
-        columns = {name: enriched.notable[name] for name in ("cluster", "term", "p_value")}
-        for cluster, term, p_value in rows_of(columns):
-            if p_value < 0.01:
-                lists.setdefault(f"revigo_{cluster:0{len(str(k))}}.txt", []).append(
-                    f"{term}\t{max(p_value, 1e-300):.3g}"
-                )
+        for term in significant_terms(enriched.notable):
+            lists.setdefault(f"revigo_{term.cluster:0{len(str(k))}}.txt", []).append(
+                f"{term.term}\t{max(term.p_value, 1e-300):.3g}"
+            )
         lists["topgo.R"] = (
             files("compoclust.results").joinpath("topgo.R").read_text("utf-8").splitlines()
         )

@@ -6,7 +6,8 @@ from typing import Any
 
 from compoclust.analysis.columns import rows_of
 
-RULE = "p < 0.01 and q < 0.05"
+MAX_P, MAX_Q = 0.01, 0.05
+RULE = f"p < {MAX_P} and q < {MAX_Q}"
 _BROAD, _FAINT = 500, 2  # a specific term has at most so many genes, and so many times its share
 
 
@@ -36,7 +37,7 @@ def significant_terms(table: Mapping[str, Any]) -> list[Term]:
     """From enrichment.tsv's columns. By cluster, and then with the best first."""
     columns = {name: table.get(name, []) for name in Term.__annotations__}
     terms = (Term(*cells) for cells in rows_of(columns))
-    return [term for term in terms if term.p_value < 0.01 and term.q_value < 0.05]
+    return [term for term in terms if term.p_value < MAX_P and term.q_value < MAX_Q]
 
 
 def best_terms(terms: list[Term]) -> dict[int, list[Term]]:

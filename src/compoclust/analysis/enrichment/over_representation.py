@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from compoclust.analysis.columns import Columns
+from compoclust.analysis.enrichment.best_terms import MAX_P
 from compoclust.analysis.enrichment.gene_sets import GeneSets
 from compoclust.analysis.records import Enriched, Outcome
 from compoclust.config.settings import EnrichmentSettings
@@ -17,7 +18,6 @@ COLUMNS = (
     *("cluster", "term", "name", "namespace", "annotated", "in_cluster", "expected"),
     *("p_classic", "p_value", "q_value", "genes", "redundant_with"),
 )
-NOTABLE = 0.01  # terms with a smaller p_value are checked for redundancy and listed for REVIGO
 _MOST_COMPARED = 300
 
 
@@ -93,7 +93,7 @@ def _namespace_rows(
     sizes, ids = np.diff(graph.genes.indptr), ids[universe]
     for tests in enrichment_tests(graph, labels[universe], algorithm):
         ranked = np.lexsort((tests.p_classic, tests.p_value))
-        ranked = ranked[tests.p_value[ranked] < NOTABLE][:_MOST_COMPARED]
+        ranked = ranked[tests.p_value[ranked] < MAX_P][:_MOST_COMPARED]
         stands_for = (
             dict(zip(ranked, representatives(graph, ranked), strict=True)) if len(ranked) else {}
         )
