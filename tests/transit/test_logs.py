@@ -114,3 +114,56 @@ def test_rounded_card_ids_get_a_warning_that_quotes_none(log, cards, rounded):
     for warning in warnings:
         assert f"ids of {rounded} taps, from line 2," in warning
         assert not any(card in warning for card in cards)
+
+
+def of_kinds(heading, values):
+    """A log with a tap of each value, by the cards c0, c1 and so on."""
+    return f"card,time,{heading}", *(f"c{n},2024-01-10 06:15,{x}" for n, x in enumerate(values))
+
+
+@pytest.mark.parametrize(
+    ("heading", "boardings", "others"),
+    [
+        ("tap_type", ["bus", "metro_in"], ["metro_out"]),
+        ("x", ["Tap On"], ["Tap Off"]),
+        ("x", ["CHECKIN"], ["CHECKOUT"]),
+        ("x", ["bus"], ["exit"]),
+        ("Direction", ["Entry"], ["Exit"]),
+        ("InOut", ["IN"], ["OUT"]),
+        ("交易类型", ["巴士", "地铁入站"], ["地铁出站"]),
+        ("Transaction Type", ["Boarding"], ["Alighting", "Auto top-up"]),
+        ("direction", ["Inbound", "Outbound"], []),
+        ("direction_id", ["0", "1"], []),
+        ("type", ["1", "2"], []),
+        ("fare", ["On peak", "Off peak"], []),
+        ("landmark", ["Airport Exit", "Museum"], []),
+        ("action", ["Entered and exited Bank", "Bank to [No touch-out]"], []),
+    ],
+)
+def test_only_boardings_count(log, heading, boardings, others):
+    taps = read_taps(log(*of_kinds(heading, boardings * 150 + others)))
+    assert set(taps.cards) == {f"c{n}" for n in range(150 * len(boardings))}
+    assert (f"Left out {len(others)} taps that {heading!r}" in taps.notes[-1]) == bool(others)
+    assert not taps.warnings
+
+
+@pytest.mark.parametrize(
+    ("heading", "values"),
+    [("direction", ["in", "out"]), ("tap_type", ["21", "22"]), ("in_out", ["I", "O"])],
+)
+def test_keep_settles_what_may_be_exits(log, heading, values):
+    lines = of_kinds(heading, values)
+    with pytest.raises(InputError, match=f"may mark exits.*`transit.keep.{heading}: "):
+        read_taps(log(*lines))
+    for kept in (values[:1], values):
+        taps = read_taps(log(*lines, keep={heading: kept}))
+        assert (len(taps.card), taps.warnings) == (len(kept), [])
+
+
+def test_exits_count_only_if_asked_for(log):
+    lines = of_kinds("event", ["exit", "exit"])
+    with pytest.raises(InputError, match="may mark exits"):
+        read_taps(log(*lines))
+    taps = read_taps(log(*lines, keep={"event": ["exit"]}))
+    assert len(taps.card) == 2
+    assert "counts as boardings" in taps.warnings[0]

@@ -190,8 +190,8 @@ def test_the_report_draws(toy):
 
 @pytest.mark.needs("shared")
 def test_a_real_log(tmp_path):
-    run_cli("transit", DATA / "transit/taps.tsv.gz", "--out", tmp_path)
-    assert tsv(tmp_path / "results/transit/card_days.tsv")["taps"].sum() == len(
-        tsv(DATA / "transit/taps.tsv.gz")
-    )
+    said = run_cli("transit", DATA / "transit/taps.tsv.gz", "--out", tmp_path).stdout
+    boardings = tsv(DATA / "transit/taps.tsv.gz")["tap_type"].isin(["bus", "metro_in"]).sum()
+    assert tsv(tmp_path / "results/transit/card_days.tsv")["taps"].sum() == boardings == 27_739
+    assert "Left out 9,261 taps that 'tap_type' marks as exits" in said
     assert len(read(tmp_path / "results/transit/stop_counts.tsv").ids) > 100

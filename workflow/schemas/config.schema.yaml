@@ -532,7 +532,7 @@ properties:
         type: boolean
         default: false
       keep:
-        description: "`COLUMN: [values]`. Only taps with these values count, say to leave out exits."
+        description: "`COLUMN: [values]`. Only taps with these values count. Exits and top-ups are left out by themselves, unless this names their column."
         type: object
         additionalProperties: {type: array, items: {type: [string, integer]}}
         default: {}

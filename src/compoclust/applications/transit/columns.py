@@ -62,7 +62,7 @@ def find_columns(grid: Grid, options: TransitSettings) -> dict[str, int]:
     if "card" not in at and not options.one_card:
         taken = {*at.values(), *(grid.required(name, "transit.keep") for name in options.keep)}
         for column, heading in enumerate(grid.header):
-            words = _words(heading)
+            words = set(words_of(heading))
             harmless = kinds[column] or (words & _JOURNEY and not words & _RIDER)
             if column not in taken and not harmless:
                 raise no_card_column(grid)
@@ -85,7 +85,7 @@ def _kind(heading: str, cells: tuple[str, ...]) -> str:
     filled = list(filter(None, cells))
     if not filled:
         return "blank"
-    if "time" in _words(heading) and {len(x) * x.isdigit() for x in filled} in ({4}, {6}):
+    if "time" in words_of(heading) and {len(x) * x.isdigit() for x in filled} in ({4}, {6}):
         return "clock"  # 0815
     kinds = Counter(map(kind_of, filled))
     if kinds["stamp"]:  # a log in order of time may well start at midnight
@@ -119,8 +119,8 @@ def _date(grid: Grid, kinds: list[str], places: dict[str, int]) -> int:
 
 def _choose(grid: Grid, name: str, columns: list[int]) -> int | None:
     """The one that can be the boarding's."""
-    columns = [at for at in columns if not _words(grid.header[at]) & _NOT_BOARDING]
-    columns = [at for at in columns if _words(grid.header[at]) & _BOARDING] or columns
+    columns = [at for at in columns if not _NOT_BOARDING & {*words_of(grid.header[at])}]
+    columns = [at for at in columns if _BOARDING & {*words_of(grid.header[at])}] or columns
     if len(columns) > 1:
         raise InputError(
             f"{grid.path} has several columns of {name}s: "
@@ -129,5 +129,5 @@ def _choose(grid: Grid, name: str, columns: list[int]) -> int | None:
     return columns[0] if columns else None
 
 
-def _words(heading: str) -> set[str]:
-    return {word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", heading)}
+def words_of(text: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", text)]

@@ -1,18 +1,21 @@
 """Read a log of taps."""
 
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
+from compoclust.applications.transit.boardings import kind_columns, not_boardings
 from compoclust.applications.transit.cards import rounded_ids
 from compoclust.applications.transit.columns import find_columns, no_card_column
-from compoclust.applications.transit.settings import TransitConfig
+from compoclust.applications.transit.remarks import Remarks
+from compoclust.applications.transit.settings import TransitConfig, TransitSettings
 from compoclust.applications.transit.times import joined, parse_times
 from compoclust.errors import InputError, quoted
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.readers.text.degrees import read_degrees
-from compoclust.readers.text.grid import read_grid
+from compoclust.readers.text.grid import Grid, read_grid
 
 _MOST_TAPS_A_DAY = 50  # of one rider
 
@@ -33,21 +36,10 @@ def read_taps(config: TransitConfig) -> Taps:
     options = config.transit
     grid = read_grid(Path(str(options.taps)), config.encoding, config.sheet)
     at = find_columns(grid, options)
-    filters = [
-        (grid.required(name, "transit.keep"), set(map(str, values)))
-        for name, values in options.keep.items()
-    ]
-    cells: dict[str, list[str]] = {name: [] for name in at}
-    lines, skipped = [], 0
-    for line, row in grid.rows():
-        if any(row[column].strip() not in values for column, values in filters):
-            skipped += 1
-            continue
-        lines.append(line)
-        for name, column in at.items():
-            cells[name].append(row[column].strip())
-    if not lines:
-        raise InputError(f"{grid.path} has no taps that transit.keep lets through.")
+    named = ", ".join(f"{name} is {quoted(grid.header[column])}" for name, column in at.items())
+    remarks = Remarks([f"Columns: {named}."])
+    lines, cells = _boardings(grid, at, options, remarks)
+    notes, warnings = remarks.notes, remarks.warnings
 
     def place(row: int) -> str:
         return f"{grid.path}, line {lines[row]}"
@@ -65,13 +57,6 @@ def read_taps(config: TransitConfig) -> Taps:
         np.nan
     )  # devices write 0, 0 for unknown
 
-    notes = [
-        "Columns: "
-        + ", ".join(f"{name} is {quoted(grid.header[column])}" for name, column in at.items())
-        + "."
-    ]
-    if skipped:
-        notes.append(f"transit.keep left out {skipped:,} taps.")
     if times[0].endswith(("Z", "UTC")):
         notes.append(
             "The times are in UTC and are used as they are. Convert them if the network is "
@@ -79,7 +64,7 @@ def read_taps(config: TransitConfig) -> Taps:
         )
     seconds = parse_times(times, options.date_order, place)
     cards, card = _coded(cells.get("card", ["card"] * len(lines)))
-    warnings = rounded_ids(cards, cells["card"], lines) if "card" in cells else []
+    warnings += rounded_ids(cards, cells["card"], lines) if "card" in cells else []
     if "card" not in cells and not options.one_card:
         if np.unique(seconds // 86_400, return_counts=True)[1].max() > _MOST_TAPS_A_DAY:
             raise no_card_column(grid)
@@ -91,6 +76,40 @@ def read_taps(config: TransitConfig) -> Taps:
         warnings.append("Every tap is at midnight. Set transit.time to the column of times of day.")
     stops, stop = _coded(cells.get("stop", [""] * len(lines)))
     return Taps(cards, card, seconds, stops, stop, places, notes, warnings)
+
+
+def _boardings(
+    grid: Grid, at: dict[str, int], options: TransitSettings, remarks: Remarks
+) -> tuple[list[int], dict[str, list[str]]]:
+    """The lines of the taps that count, and their cells in each of the columns `at`."""
+    filters = [
+        (grid.required(name, "transit.keep"), set(map(str, values)))
+        for name, values in options.keep.items()
+    ]
+    kinds = kind_columns(grid, at.values())
+    cells: dict[int, list[str]] = {column: [] for column in (*at.values(), *kinds)}
+    lines, skipped = [], 0
+    for line, row in grid.rows():
+        if any(row[column].strip() not in values for column, values in filters):
+            skipped += 1
+            continue
+        lines.append(line)
+        for column, own in cells.items():
+            own.append(row[column].strip())
+    if not lines:
+        raise InputError(f"{grid.path} has no taps that transit.keep lets through.")
+    if skipped:
+        remarks.notes.append(f"transit.keep left out {skipped:,} taps.")
+    for kind in kinds:
+        if others := not_boardings(grid, kind, cells[kind], options, remarks):
+            kept = [cell not in others for cell in cells[kind]]
+            lines = list(compress(lines, kept))
+            cells = {column: list(compress(own, kept)) for column, own in cells.items()}
+            remarks.notes.append(
+                f"Left out {kept.count(False):,} taps that {quoted(grid.header[kind])} marks as "
+                "exits or top-ups. To choose otherwise, list its values in transit.keep."
+            )
+    return lines, {name: cells[column] for name, column in at.items()}
 
 
 def _coded(cells: list[str]) -> tuple[list[str], Ints]:
