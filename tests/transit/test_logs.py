@@ -1,5 +1,6 @@
 """Logs as fare systems and spreadsheets write them."""
 
+import pandas as pd
 import pytest
 
 from compoclust import InputError
@@ -167,3 +168,33 @@ def test_exits_count_only_if_asked_for(log):
     taps = read_taps(log(*lines, keep={"event": ["exit"]}))
     assert len(taps.card) == 2
     assert "counts as boardings" in taps.warnings[0]
+
+
+def dates_read(log, days, form, **options):
+    taps = read_taps(log("card,time", *days.strftime(f"a,{form} 08:00"), **options))
+    return list(pd.to_datetime(taps.seconds, unit="s").normalize()), taps
+
+
+@pytest.mark.parametrize(
+    "form", ["%y-%m-%d", "%y/%m/%d", "%d-%m-%y", "%d.%m.%y", "%m/%d/%y", "%d-%b-%y", "%y-%b-%d"]
+)
+@pytest.mark.parametrize(
+    ("first", "count"),
+    [("2024-01-01", 28), ("2023-12-30", 3), ("2019-01-01", 1500), ("1999-03-10", 9)],
+)
+def test_a_short_year_is_found_at_either_end(log, form, first, count):
+    days = pd.date_range(first, periods=count)
+    found, taps = dates_read(log, days, form)
+    assert (found, taps.warnings) == (list(days), [])
+
+
+def test_date_order_settles_one_day_and_overrules_many(log):
+    day = pd.date_range("2024-01-15", periods=1)
+    for order, form in (("ymd", "%y-%m-%d"), ("dmy", "%d-%m-%y")):
+        found, taps = dates_read(log, day, form, date_order=order)
+        assert (found, taps.warnings) == (list(day), [])
+    month = pd.date_range("2024-01-01", periods=28)
+    assert "read as ymd, and run from 2024-01-01" in dates_read(log, month, "%y-%m-%d")[1].notes[-1]
+    found, taps = dates_read(log, month, "%y-%m-%d", date_order="dmy")
+    assert len({each.year for each in found}) == 28
+    assert "As ymd, they would run from 2024-01-01 to 2024-01-28" in taps.warnings[0]

@@ -12,6 +12,7 @@ from sklearn.metrics import adjusted_rand_score
 import compoclust as cc
 from compoclust.applications.transit.days import card_days
 from compoclust.applications.transit.projection import cluster_patterns
+from compoclust.applications.transit.remarks import Remarks
 from compoclust.applications.transit.settings import TransitConfig
 from compoclust.applications.transit.space import against_typical_trip, trip_measures
 from compoclust.applications.transit.taps import read_taps
@@ -100,13 +101,17 @@ def test_trip_measures():
     ],
 )
 def test_spellings_of_a_time(text):
-    assert parse_times([text], "auto", str)[0] == np.datetime64("2024-01-31T17:05", "s").astype(int)
+    assert parse_times([text], "auto", str, Remarks()).astype("datetime64[s]") == np.datetime64(
+        "2024-01-31T17:05"
+    )
 
 
 @pytest.mark.parametrize(
     ("cells", "message"),
     [
         (["01/02/2024 08:00"], "ambiguous"),
+        (["24-01-15 08:00"], r"dmy \(for 2015-01-24\) or ymd \(for 2024-01-15\)"),
+        (["01/02/24 08:00", "02/02/24 08:00"], "ambiguous.* dmy .* or mdy"),
         (["13/02/2024 08:00", "02/13/2024 08:00"], "one way"),
         (["2024-02-30 08:00"], "no valid date"),
         (["08:00"], "no valid date"),
@@ -116,7 +121,7 @@ def test_spellings_of_a_time(text):
 )
 def test_bad_times(cells, message):
     with pytest.raises(cc.InputError, match=message):
-        parse_times(cells, "auto", str)
+        parse_times(cells, "auto", str, Remarks())
 
 
 def test_columns_filter_and_service_day(tmp_path):

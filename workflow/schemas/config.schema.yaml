@@ -537,8 +537,8 @@ properties:
         additionalProperties: {type: array, items: {type: [string, integer]}}
         default: {}
       date_order:
-        description: How to read 01/02/2024, if no date in the log settles it.
-        enum: [auto, dmy, mdy]
+        description: How to read 01/02/2024 or 24-01-15, if the log's other dates do not settle it.
+        enum: [auto, dmy, mdy, ymd]
         default: auto
       day_start:
         description: The hour at which a service day starts. Earlier taps belong to the day before.

@@ -62,7 +62,7 @@ def read_taps(config: TransitConfig) -> Taps:
             "The times are in UTC and are used as they are. Convert them if the network is "
             "elsewhere."
         )
-    seconds = parse_times(times, options.date_order, place)
+    seconds = parse_times(times, options.date_order, place, remarks)
     cards, card = _coded(cells.get("card", ["card"] * len(lines)))
     warnings += rounded_ids(cards, cells["card"], lines) if "card" in cells else []
     if "card" not in cells and not options.one_card:

@@ -1,12 +1,13 @@
-"""Dates and times as fare systems write them. Day and month are never guessed."""
+"""Dates and times as fare systems write them."""
 
 import datetime
 import re
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 
 import numpy as np
 
+from compoclust.applications.transit.dates import ORDERS, read_date, read_dates
+from compoclust.applications.transit.remarks import Remarks
 from compoclust.errors import InputError, quoted
 from compoclust.methods.arrays import Ints
 
@@ -20,9 +21,6 @@ _DIGITS = re.compile(r"^(\d\d)(\d\d)(\d\d)?$")
 _MIDNIGHT = re.compile(r"(00?:00|12:00(?=.*am))(:00(\.0+)?)?\s*(am|Z|UTC)?", re.I)
 # Spreadsheets and databases put a time with no date on one of these days.
 _NO_DATE = ("", "1899-12-30", "1899-12-31", "1900-01-01", "1970-01-01", "12/30/1899", "30/12/1899")
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?|(\d{4})(\d\d)(\d\d)")
-_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 
 
@@ -31,13 +29,10 @@ def kind_of(cell: str) -> str:
     date, clock = _halves(cell)
     if clock and date in _NO_DATE:
         return "clock"
-    for day_first in (True, False):
-        with suppress(ValueError, OverflowError):
-            if 1970 < _date(date, day_first).year < 2100:
-                return (
-                    "date" if not clock else "midnight" if _MIDNIGHT.fullmatch(clock) else "stamp"
-                )
-    return ""
+    days = (read_date(date, order) for order in ORDERS)
+    if not any(day and 1970 < day.year < 2100 for day in days):
+        return ""
+    return "date" if not clock else "midnight" if _MIDNIGHT.fullmatch(clock) else "stamp"
 
 
 def joined(dates: Sequence[str], times: Sequence[str]) -> list[str]:
@@ -47,7 +42,9 @@ def joined(dates: Sequence[str], times: Sequence[str]) -> list[str]:
     return [f"{days[date]} {clocks[time]}" for date, time in zip(dates, times, strict=True)]
 
 
-def parse_times(cells: Sequence[str], order: str, place: Callable[[int], str]) -> Ints:
+def parse_times(
+    cells: Sequence[str], order: str, place: Callable[[int], str], remarks: Remarks
+) -> Ints:
     """Seconds since 1970 on the local clock. `place` names a cell's line."""
     dates: dict[str, int] = {}  # each distinct date's first row
     first_rows, seconds = np.empty((2, len(cells)), dtype=np.int64)
@@ -66,16 +63,9 @@ def parse_times(cells: Sequence[str], order: str, place: Callable[[int], str]) -
         hour = int(clock[1]) % 12 + 12 * (clock[4].lower() == "p") if clock[4] else int(clock[1])
         seconds[row] = 3600 * hour + 60 * int(clock[2]) + int(clock[3] or 0)
         first_rows[row] = dates.setdefault(date, row)
-    day_first = _day_first(dates, order, place)
     days = np.zeros(len(cells), dtype=np.int64)
-    for text, row in dates.items():
-        try:
-            days[row] = _date(text, day_first).toordinal() - _EPOCH
-        except ValueError:
-            raise InputError(
-                f"{place(row)}: {quoted(cells[row])} has no valid date. Write it like 2024-01-31, "
-                "or check transit.date and transit.date_order."
-            ) from None
+    for text, day in read_dates(dates, order, place, remarks).items():
+        days[dates[text]] = day.toordinal() - _EPOCH
     return days[first_rows] * 86_400 + seconds
 
 
@@ -93,43 +83,3 @@ def _halves(cell: str) -> tuple[str, str]:
 
 def _with_colons(digits: re.Match[str]) -> str:
     return ":".join(filter(None, digits.groups()[-3:]))
-
-
-def _day_first(dates: dict[str, int], order: str, place: Callable[[int], str]) -> bool:
-    if order != "auto":
-        return order == "dmy"
-    pairs = {text: (int(m[1]), int(m[2])) for text in dates if (m := _YEAR_LAST.fullmatch(text))}
-    day_first, month_first = (
-        [text for text, pair in pairs.items() if pair[at] > 12] for at in (0, 1)
-    )
-    if day_first and month_first:
-        raise InputError(
-            f"{place(dates[day_first[0]])} has {quoted(day_first[0])}, but "
-            f"{place(dates[month_first[0]])} has {quoted(month_first[0])}. Write all dates one "
-            "way."
-        )
-    doubtful = [text for text, (a, b) in pairs.items() if a != b]
-    if doubtful and not (day_first or month_first):
-        raise InputError(
-            f"{place(dates[doubtful[0]])}: {quoted(doubtful[0])} is ambiguous, as it could start "
-            "with the day or the month, and no other date settles it. Set transit.date_order to "
-            "dmy or mdy."
-        )
-    return bool(day_first)
-
-
-def _date(text: str, day_first: bool) -> datetime.date:
-    if match := _YEAR_FIRST.fullmatch(text):
-        year, month, day = (int(part) for part in match.groups() if part)
-    elif match := _YEAR_LAST.fullmatch(text):
-        a, b, year = map(int, match.groups())
-        day, month = (a, b) if day_first else (b, a)
-    else:  # 31 Jan 2024, Wed, January 31, 2024, or 31-Jan-24
-        (month,) = (
-            _MONTHS.index(word) + 1
-            for word in re.findall(r"(?<![a-z])[a-z]{3}", text.lower())
-            if word in _MONTHS
-        )
-        a, b = map(int, re.findall(r"\d+", text))
-        year, day = (a, b) if a > 31 else (b, a)
-    return datetime.date(year + 2000 * (year < 100), month, day)
