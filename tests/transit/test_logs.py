@@ -198,3 +198,25 @@ def test_date_order_settles_one_day_and_overrules_many(log):
     found, taps = dates_read(log, month, "%y-%m-%d", date_order="dmy")
     assert len({each.year for each in found}) == 28
     assert "As ymd, they would run from 2024-01-01 to 2024-01-28" in taps.warnings[0]
+
+
+def hours_read(log, marks, **options):
+    rows = [
+        f"a,2024-{month}-10T12:00{mark}" for month, mark in zip(("01", "07"), marks, strict=True)
+    ]
+    return (read_taps(log("card,time", *rows, **options)).seconds % 86_400 / 3600).tolist()
+
+
+@pytest.mark.parametrize("mark", ["Z", " UTC", "+00:00", "+00"])
+def test_times_in_utc_need_the_networks_zone(log, mark):
+    with pytest.raises(InputError, match=r"line 2: the time is in UTC.*transit\.time_zone"):
+        hours_read(log, [mark] * 2)
+    assert hours_read(log, [mark] * 2, time_zone="America/Toronto") == [7, 8]
+    assert hours_read(log, [mark] * 2, time_zone="UTC") == [12, 12]
+
+
+def test_other_times_are_local(log):
+    assert hours_read(log, ["+00:00", "+01:00"]) == [12, 12]
+    assert hours_read(log, ["", "-03:30"], time_zone="Asia/Shanghai") == [12, 23.5]
+    with pytest.raises(InputError, match="time_zone cannot be 'Toronto'"):
+        hours_read(log, "ZZ", time_zone="Toronto")

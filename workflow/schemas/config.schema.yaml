@@ -540,6 +540,10 @@ properties:
         description: How to read 01/02/2024 or 24-01-15, if the log's other dates do not settle it.
         enum: [auto, dmy, mdy, ymd]
         default: auto
+      time_zone:
+        description: The network's, such as `America/Toronto`. Times in UTC need it. Times with no zone are taken as local.
+        type: [string, "null"]
+        default: null
       day_start:
         description: The hour at which a service day starts. Earlier taps belong to the day before.
         type: integer

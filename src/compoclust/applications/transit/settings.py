@@ -18,6 +18,7 @@ class TransitSettings(Settings):
     one_card: bool
     keep: Mapping[str, list[str | int]]
     date_order: str
+    time_zone: str | None
     day_start: int
     linkage: str
     clusters: int | None

@@ -39,7 +39,7 @@ def read_taps(config: TransitConfig) -> Taps:
     named = ", ".join(f"{name} is {quoted(grid.header[column])}" for name, column in at.items())
     remarks = Remarks([f"Columns: {named}."])
     lines, cells = _boardings(grid, at, options, remarks)
-    notes, warnings = remarks.notes, remarks.warnings
+    warnings = remarks.warnings
 
     def place(row: int) -> str:
         return f"{grid.path}, line {lines[row]}"
@@ -57,12 +57,7 @@ def read_taps(config: TransitConfig) -> Taps:
         np.nan
     )  # devices write 0, 0 for unknown
 
-    if times[0].endswith(("Z", "UTC")):
-        notes.append(
-            "The times are in UTC and are used as they are. Convert them if the network is "
-            "elsewhere."
-        )
-    seconds = parse_times(times, options.date_order, place, remarks)
+    seconds = parse_times(times, options.date_order, place, remarks, options.time_zone)
     cards, card = _coded(cells.get("card", ["card"] * len(lines)))
     warnings += rounded_ids(cards, cells["card"], lines) if "card" in cells else []
     if "card" not in cells and not options.one_card:
@@ -75,7 +70,7 @@ def read_taps(config: TransitConfig) -> Taps:
     if not (seconds % 86_400).any():
         warnings.append("Every tap is at midnight. Set transit.time to the column of times of day.")
     stops, stop = _coded(cells.get("stop", [""] * len(lines)))
-    return Taps(cards, card, seconds, stops, stop, places, notes, warnings)
+    return Taps(cards, card, seconds, stops, stop, places, remarks.notes, warnings)
 
 
 def _boardings(

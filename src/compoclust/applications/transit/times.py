@@ -8,12 +8,12 @@ import numpy as np
 
 from compoclust.applications.transit.dates import ORDERS, read_date, read_dates
 from compoclust.applications.transit.remarks import Remarks
+from compoclust.applications.transit.zones import local_times
 from compoclust.errors import InputError, quoted
 from compoclust.methods.arrays import Ints
 
-# A zone is ignored: habits follow the clock on the wall.
 _CLOCK = re.compile(
-    r"(?:^|(?<=[\sT,_]))(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?m\.?)?\s*(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$",
+    r"(?:^|(?<=[\sT,_]))(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?m\.?)?\s*(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$",
     re.I,
 )
 _COMPACT = re.compile(r"^((?:19|20)\d{6})[T ]?(\d\d)(\d\d)(\d\d)?$")
@@ -43,11 +43,16 @@ def joined(dates: Sequence[str], times: Sequence[str]) -> list[str]:
 
 
 def parse_times(
-    cells: Sequence[str], order: str, place: Callable[[int], str], remarks: Remarks
+    cells: Sequence[str],
+    order: str,
+    place: Callable[[int], str],
+    remarks: Remarks,
+    zone: str | None = None,
 ) -> Ints:
     """Seconds since 1970 on the local clock. `place` names a cell's line."""
     dates: dict[str, int] = {}  # each distinct date's first row
     first_rows, seconds = np.empty((2, len(cells)), dtype=np.int64)
+    marks = []
     for row, cell in enumerate(cells):
         date, clock = _split(cell)
         if (
@@ -63,10 +68,11 @@ def parse_times(
         hour = int(clock[1]) % 12 + 12 * (clock[4].lower() == "p") if clock[4] else int(clock[1])
         seconds[row] = 3600 * hour + 60 * int(clock[2]) + int(clock[3] or 0)
         first_rows[row] = dates.setdefault(date, row)
+        marks.append(clock[5])
     days = np.zeros(len(cells), dtype=np.int64)
     for text, day in read_dates(dates, order, place, remarks).items():
         days[dates[text]] = day.toordinal() - _EPOCH
-    return days[first_rows] * 86_400 + seconds
+    return local_times(days[first_rows] * 86_400 + seconds, marks, zone, place)
 
 
 def _split(cell: str) -> tuple[str, re.Match[str] | None]:
