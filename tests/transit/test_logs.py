@@ -107,14 +107,23 @@ def test_one_card_can_be_declared(log):
         (["12E45", "1E10", "1e+05", "1.2345E+4", "180006000000000"], 0),
     ],
 )
-def test_rounded_card_ids_get_a_warning_that_quotes_none(log, cards, rounded):
-    config = log("card,time", *(f"{card},2024-01-10 06:15" for card in cards))
-    overview = everything(config)[1].sections[0].blocks
-    warnings = [block.text for block in overview if block.kind == "warning"]
-    assert len(warnings) == bool(rounded)
-    for warning in warnings:
-        assert f"ids of {rounded} taps, from line 2," in warning
-        assert not any(card in warning for card in cards)
+def test_rounded_card_ids_are_refused(log, cards, rounded):
+    lines = "card,time", *(f"{card},2024-01-10 06:15" for card in [*cards, "whole"])
+    if rounded:
+        with pytest.raises(InputError, match=f"line 2: .* ids of {rounded} of .*rounded_cards"):
+            read_taps(log(*lines))
+    else:
+        assert len(read_taps(log(*lines)).card) == len(cards) + 1
+    dropped, kept = (read_taps(log(*lines, rounded_cards=x)) for x in ("drop", "keep"))
+    assert (len(dropped.card), dropped.warnings) == (len(cards) + 1 - rounded, [])
+    assert len(kept.card) == len(cards) + 1
+    assert len(kept.warnings) == (rounded > 0 and "E+" in cards[0])
+    assert not any(card in " ".join(dropped.notes + kept.warnings) for card in cards)
+
+
+def test_a_log_of_only_rounded_ids_cannot_drop_them(log):
+    with pytest.raises(InputError, match=r"set transit\.rounded_cards to keep"):
+        read_taps(log("card,time", "1.8E+14,2024-01-10 06:15", rounded_cards="drop"))
 
 
 def of_kinds(heading, values):

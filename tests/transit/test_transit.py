@@ -171,11 +171,12 @@ def test_planted_riders_are_recovered(toy):
 def test_the_log_is_read_once_and_its_warning_outlasts_the_run(tmp_path):
     rows = [f"1.8000{n}E+14,2024-01-0{n} {n + 6}:00" for n in range(1, 8)]
     (tmp_path / "taps.csv").write_text("\n".join(["card,time", *rows]))
-    first, again = (run_cli("transit", tmp_path / "taps.csv", "--out", tmp_path) for _ in "12")
+    options = ["--out", tmp_path, "--set", "transit.rounded_cards=keep"]
+    first, again = (run_cli("transit", tmp_path / "taps.csv", *options) for _ in "12")
     assert "7 taps, 7 cards" in first.stdout
     assert "taken over" in (tmp_path / "logs/compoclust/transit_read.log").read_text()
     assert "Nothing to be done" in again.stdout
-    assert first.stderr.count("spreadsheet") == again.stderr.count("spreadsheet") == 1
+    assert first.stderr.count("lost digits") == again.stderr.count("lost digits") == 1
 
 
 def test_the_report_has_no_card_ids(toy):

@@ -531,6 +531,10 @@ properties:
         description: The log is one card's, and has no column of cards. This is assumed if no column looks like ids.
         type: boolean
         default: false
+      rounded_cards:
+        description: What to do with taps whose card ids look rounded by a spreadsheet, such as `1.80006E+14`.
+        enum: [error, drop, keep]
+        default: error
       keep:
         description: "`COLUMN: [values]`. Only taps with these values count. Exits and top-ups are left out by themselves, unless this names their column."
         type: object

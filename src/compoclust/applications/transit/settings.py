@@ -16,6 +16,7 @@ class TransitSettings(Settings):
     longitude: str | None
     latitude: str | None
     one_card: bool
+    rounded_cards: str
     keep: Mapping[str, list[str | int]]
     date_order: str
     time_zone: str | None

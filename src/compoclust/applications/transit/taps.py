@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from itertools import compress
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from compoclust.methods.arrays import Floats, Ints
 from compoclust.readers.text.degrees import read_degrees
 from compoclust.readers.text.grid import Grid, read_grid
 
+_Key = TypeVar("_Key")
 _MOST_TAPS_A_DAY = 50  # of one rider
 
 
@@ -48,6 +50,8 @@ def read_taps(config: TransitConfig) -> Taps:
         raise InputError(
             f"{place(cells['card'].index(''))}: the card is empty. Fill it in, or remove the line."
         )
+    if lost := rounded_ids(cells.get("card", []), options.rounded_cards, place, remarks):
+        lines, cells = _without(lost, cells["card"], lines, cells)
     times = joined(cells["date"], cells["time"]) if "date" in cells else cells["time"]
     places = np.full((len(lines), 2), np.nan)
     for axis, name in enumerate(("longitude", "latitude")):
@@ -59,7 +63,6 @@ def read_taps(config: TransitConfig) -> Taps:
 
     seconds = parse_times(times, options.date_order, place, remarks, options.time_zone)
     cards, card = _coded(cells.get("card", ["card"] * len(lines)))
-    warnings += rounded_ids(cards, cells["card"], lines) if "card" in cells else []
     if "card" not in cells and not options.one_card:
         if np.unique(seconds // 86_400, return_counts=True)[1].max() > _MOST_TAPS_A_DAY:
             raise no_card_column(grid)
@@ -97,14 +100,21 @@ def _boardings(
         remarks.notes.append(f"transit.keep left out {skipped:,} taps.")
     for kind in kinds:
         if others := not_boardings(grid, kind, cells[kind], options, remarks):
-            kept = [cell not in others for cell in cells[kind]]
-            lines = list(compress(lines, kept))
-            cells = {column: list(compress(own, kept)) for column, own in cells.items()}
+            before = len(lines)
+            lines, cells = _without(others, cells[kind], lines, cells)
             remarks.notes.append(
-                f"Left out {kept.count(False):,} taps that {quoted(grid.header[kind])} marks as "
-                "exits or top-ups. To choose otherwise, list its values in transit.keep."
+                f"Left out {before - len(lines):,} taps that {quoted(grid.header[kind])} marks "
+                "as exits or top-ups. To choose otherwise, list its values in transit.keep."
             )
     return lines, {name: cells[column] for name, column in at.items()}
+
+
+def _without(
+    values: set[str], column: list[str], lines: list[int], cells: dict[_Key, list[str]]
+) -> tuple[list[int], dict[_Key, list[str]]]:
+    """The taps that have none of these values in that column."""
+    kept = [cell not in values for cell in column]
+    return list(compress(lines, kept)), {x: list(compress(own, kept)) for x, own in cells.items()}
 
 
 def _coded(cells: list[str]) -> tuple[list[str], Ints]:
