@@ -68,6 +68,8 @@ def test_the_boarding_time_is_found(log, header, row):
         ("Karte,time", "7,2023-04-13 06:21", "Set transit.card .*one_card"),
         ("transaction card,time", "7,2023-04-13 06:21", "Set transit.card"),
         ("stop,time", "x,2023-04-13 06:21\n" * 60, "Set transit.card"),
+        ("stop,time", "x,2023-04-13 06:21\n" * 11, "Set transit.card"),
+        ("stop,time", "x,2023-04-13 06:21\ny,2023-04-13 06:21", "Set transit.card"),
     ],
 )
 def test_a_column_in_doubt_is_asked_for(log, header, row, message):
@@ -75,8 +77,12 @@ def test_a_column_in_doubt_is_asked_for(log, header, row, message):
         read_taps(log(header, row))
 
 
-def test_dates_that_pass_for_times_get_a_warning(log):
-    assert "midnight" in read_taps(log("card,date", "a,2023-04-13 00:00:00")).warnings[0]
+def test_dates_that_pass_for_times_are_refused(log):
+    lines = "card,time,hour", "a,2023-04-13 00:00:00,06:00"
+    with pytest.raises(InputError, match=r"midnight.*Set transit\.time"):
+        read_taps(log(*lines))
+    assert read_taps(log(*lines, time="hour")).seconds % 86_400 == 6 * 3600
+    assert "midnight" in read_taps(log(*lines, time="time")).warnings[0]
 
 
 @pytest.mark.parametrize("days", [1, 2, 9])
@@ -87,6 +93,7 @@ def test_one_cards_export(log, days, place):
     assert tables["card_days.tsv"]["taps"].tolist() == [1] * days
     assert tables["clusters.tsv"]["08h"].tolist() == [1]
     assert "count as one card's" in page.sections[0].blocks[1].text
+    assert page.sections[0].blocks[1].kind != "warning"
     drawn = {getattr(block, "name", "") for section in page.sections for block in section.blocks}
     assert drawn == {"", "hourly", "weekdays", "projection", "projection_spread"}  # no empty tree
 
@@ -94,6 +101,8 @@ def test_one_cards_export(log, days, place):
 def test_one_card_can_be_declared(log):
     taps = read_taps(log("Fahrt,time", "7,2023-04-13 06:21", "8,2023-04-13 09:00", one_card=True))
     assert (len(taps.cards), taps.warnings) == (1, [])
+    crowd = read_taps(log("stop,time", *["x,2023-04-13 06:21"] * 60, one_card=True))
+    assert "60 taps in a day" in crowd.warnings[0]
 
 
 @pytest.mark.parametrize(

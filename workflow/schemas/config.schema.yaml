@@ -528,7 +528,7 @@ properties:
         type: [string, "null"]
         default: null
       one_card:
-        description: The log is one card's, and has no column of cards. This is assumed if no column looks like ids.
+        description: The log is one card's, and has no column of cards. This is assumed if no column looks like ids and one rider could have made the taps.
         type: boolean
         default: false
       rounded_cards:

@@ -19,7 +19,7 @@ from compoclust.readers.text.degrees import read_degrees
 from compoclust.readers.text.grid import Grid, read_grid
 
 _Key = TypeVar("_Key")
-_MOST_TAPS_A_DAY = 50  # of one rider
+_USUAL_TAPS_A_DAY, _MOST_TAPS_A_DAY = 10, 50  # of one rider
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,6 @@ def read_taps(config: TransitConfig) -> Taps:
     named = ", ".join(f"{name} is {quoted(grid.header[column])}" for name, column in at.items())
     remarks = Remarks([f"Columns: {named}."])
     lines, cells = _boardings(grid, at, options, remarks)
-    warnings = remarks.warnings
 
     def place(row: int) -> str:
         return f"{grid.path}, line {lines[row]}"
@@ -63,17 +62,39 @@ def read_taps(config: TransitConfig) -> Taps:
 
     seconds = parse_times(times, options.date_order, place, remarks, options.time_zone)
     cards, card = _coded(cells.get("card", ["card"] * len(lines)))
-    if "card" not in cells and not options.one_card:
-        if np.unique(seconds // 86_400, return_counts=True)[1].max() > _MOST_TAPS_A_DAY:
-            raise no_card_column(grid)
-        warnings.append(
-            "The log has no column of cards, so all its taps count as one card's. If they are "
-            "several riders', add a `card` column; if not, set `transit.one_card: true`."
-        )
-    if not (seconds % 86_400).any():
-        warnings.append("Every tap is at midnight. Set transit.time to the column of times of day.")
     stops, stop = _coded(cells.get("stop", [""] * len(lines)))
-    return Taps(cards, card, seconds, stops, stop, places, remarks.notes, warnings)
+    if "card" not in cells:
+        _check_one_card(grid, seconds, stop, options, remarks)
+    if not (seconds % 86_400).any():
+        if not options.time:
+            raise InputError(
+                f"{grid.path}: every tap is at midnight, so {quoted(grid.header[at['time']])} "
+                "seems to hold only dates. Set transit.time to the column of times of day, or to "
+                "that one if the times are true."
+            )
+        remarks.warnings.append("Every tap is at midnight in the column that transit.time names.")
+    return Taps(cards, card, seconds, stops, stop, places, remarks.notes, remarks.warnings)
+
+
+def _check_one_card(
+    grid: Grid, seconds: Ints, stop: Ints, options: TransitSettings, remarks: Remarks
+) -> None:
+    """Of a log with no column of cards."""
+    daily = np.unique(seconds // 86_400, return_counts=True)[1]
+    visits = np.unique(np.column_stack([seconds, stop])[stop >= 0], axis=0)
+    in_two_places = len(np.unique(visits[:, 0])) < len(visits)
+    if options.one_card:
+        if daily.max() > _MOST_TAPS_A_DAY:
+            remarks.warnings.append(
+                f"transit.one_card counts {daily.max():,} taps in a day as one rider's."
+            )
+    elif in_two_places or daily.max() > _MOST_TAPS_A_DAY or np.median(daily) > _USUAL_TAPS_A_DAY:
+        raise no_card_column(grid)
+    else:
+        remarks.notes.append(
+            "No column could name a rider, and one could have made all the taps, so they count as "
+            "one card's."
+        )
 
 
 def _boardings(
