@@ -83,11 +83,80 @@ def test_a_sample_that_one_omic_lacks(config, gap, turn):
 
 
 def test_with_no_subject_column_each_sample_is_one(config):
-    design = read_design(config())
-    assert (design.subjects, design.warnings) == (NAMES, [])
-    assert "each sample is its own subject" in design.notes[0]
-    assert "'mouse'" in read_design(config(mouse=list("aabbccdd"))).warnings[0]
-    assert read_design(config(donor_id=list("aabbccdd"))).subjects == list("abcd")
+    study = read_study(config())
+    assert (study.design.subjects, study.warnings) == (NAMES, [])
+    assert "each sample is its own subject" in study.notes[0]
+
+
+@pytest.mark.parametrize("heading", ["mouse", "donor_id", "Patient No.", "USUBJID"])
+def test_a_heading_settles_the_subjects(config, heading):
+    design = read_design(
+        config(subject=NAMES, patient_site=[*"uvw", *"uvwuv"], **{heading: [*"aabbccdd"]})
+    )
+    assert design.subjects == list("abcd")
+    assert design.notes[0] == f"The subjects are in {heading!r}."
+
+
+def test_two_columns_of_subjects(config):
+    columns = {"patient": list("aabbccdd"), "donor": list("abcdabcd")}
+    with pytest.raises(InputError, match=r"'patient', 'donor'. Set multiomics\.subject"):
+        read_design(config(**columns))
+    (warning,) = read_study(config(**columns, options={"subject": "donor"})).warnings
+    assert "share values of 'patient'" in warning
+
+
+def cohort(sizes, seed=0):
+    """Noise that a subject's samples share, a sheet with an outcome for each, and their owners."""
+    random, who = np.random.default_rng(seed), np.repeat(np.arange(len(sizes)), sizes)
+    names = [f"x{number}" for number in random.permutation(len(who))]
+    values = random.normal(size=(len(sizes), 40))[who] + random.normal(size=(len(who), 40))
+    table = pd.DataFrame(values, names).add_prefix("f")
+    return {"tables": [table], "sample": names, "y": random.normal(size=len(sizes))[who]}, who
+
+
+@pytest.mark.parametrize(
+    ("heading", "form", "sizes"),
+    [
+        ("who", "k{}", [3] * 12),
+        ("who", "k{}", [2] * 2 + [1] * 40),
+        ("who", "k{}", [25] * 5),
+        ("code", "{}", [3] * 12),
+        ("code", "{}", [2] * 8 + [1] * 20),
+        ("group", "k{}", [3] * 12),
+        ("patient_pseudonym", "k{}", [3] * 12),
+        ("", "k{}", [3] * 12),
+    ],
+)
+def test_subjects_under_any_heading_are_asked_for(config, heading, form, sizes):
+    given, who = cohort(sizes)
+    given[heading] = list(map(form.format, who))
+    with pytest.raises(InputError, match=f"share values of '{heading}'.*subject: sample`"):
+        read_study(config(**given, options={"outcome": "y"}))
+    named = read_study(config(**given, options={"outcome": "y", "subject": heading}))
+    assert (len(named.design.subjects), named.warnings) == (len(sizes), [])
+    apart = read_study(config(**given, options={"outcome": "y", "subject": "sample"}))
+    assert len(apart.design.subjects) == len(who)
+    assert f"share values of '{heading}'" in apart.warnings[0]
+
+
+def test_subjects_in_the_samples_names_are_asked_for(config):
+    given, who = cohort([3] * 12)
+    given["sample"] = given["tables"][0].index = [f"W{x}_{at % 3 + 1}" for at, x in enumerate(who)]
+    with pytest.raises(InputError, match=r"start of their names.*add a `subject` column"):
+        read_study(config(**given))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_an_ordinary_sheet_is_not_taken_to_repeat_subjects(config, seed):
+    given, random = cohort([1] * 60, seed)[0], np.random.default_rng(seed + 100)
+    age, batch = random.integers(30, 70, 60), np.arange(60) % 5
+    given["tables"][0] += (
+        np.outer(age / 10, random.normal(size=40)) + random.normal(size=(5, 40))[batch]
+    )
+    columns = {"age": age, "batch": batch, "bmi": random.integers(19, 35, 60)}
+    columns |= {"site": random.choice(list("ABCDE"), 60), "sex": random.choice(list("FM"), 60)}
+    study = read_study(config(**given, **columns, options={"outcome": "y"}))
+    assert (len(study.design.subjects), study.warnings) == (60, [])
 
 
 @pytest.mark.parametrize(
@@ -121,7 +190,7 @@ def test_folds_keep_subjects_whole_and_classes_even(config):
     subject = np.repeat(np.arange(40), 2)
     sheet = pd.DataFrame({"sample": range(80), "subject": subject})
     sheet["y"] = np.where(subject < 10, "case", "control")
-    assert "multiomics.folds" in read_design(config(**sheet)).notes[0]
+    assert "multiomics.folds" in read_design(config(**sheet)).notes[1]
     settings = config(**sheet, options={"folds": 5})
     design = read_design(settings)
     assert "multiomics.folds" not in " ".join(design.notes)

@@ -16,6 +16,7 @@ from compoclust.applications.multiomics.predictions import prediction_tables
 from compoclust.applications.multiomics.settings import MultiomicsConfig
 from compoclust.applications.multiomics.simulate import simulate_omics
 from compoclust.config.plan import resolve
+from compoclust.readers.sheets.sheet import Sheet
 
 from helpers import call_r
 
@@ -32,9 +33,9 @@ def unbounded(path):
 def study_of(y, tables=TABLES):
     outcome = Outcome("y", y, ["early", "late"] if set(y) == {0, 1} else [])
     samples = [f"s{at}" for at in range(len(y))]
-    design = Design("", samples, list("abcdefgh"), SUBJECT, FOLD, outcome, [], [])
+    design = Design(Sheet("", {"": samples}, [], ""), list("abcdefgh"), SUBJECT, FOLD, outcome, [])
     features = [f"f{at}" for at in range(40)]
-    return Study(design, [Omic(x, features[: X.shape[1]], X, []) for x, X in tables.items()])
+    return Study(design, [Omic(x, features[: X.shape[1]], X, []) for x, X in tables.items()], [])
 
 
 def settings(**options):

@@ -593,7 +593,7 @@ properties:
         format: path
         default: null
       subject:
-        description: Its column of subjects, if it is not found by itself. With none, each sample is its own subject.
+        description: Its column of subjects, if its heading does not say so. Naming the column of samples makes each its own subject.
         type: [string, "null"]
         default: null
       outcome:

@@ -9,26 +9,26 @@ import numpy as np
 
 from compoclust.applications.multiomics.outcome import Outcome, read_outcome
 from compoclust.applications.multiomics.settings import MultiomicsConfig
+from compoclust.applications.multiomics.subjects import FEWEST_SUBJECTS, subject_heading
 from compoclust.errors import InputError, listing, quoted
 from compoclust.methods.arrays import Ints
 from compoclust.readers.sheets.sheet import SAMPLE_HEADINGS, Sheet, read_sheet
 
-_FEWEST_SUBJECTS = 4  # two are held out at a time, and a fit needs more than one
 _MANY_SUBJECTS = 30
-_SUBJECTS = ("subject", "patient", "participant", "individual", "donor")
-_SUBJECT_HEADINGS = tuple(name + end for name in _SUBJECTS for end in ("", "id"))
 
 
 @dataclass(frozen=True)
 class Design:
-    source: str
-    samples: list[str]
+    sheet: Sheet  # less the samples left out
     subjects: list[str]  # distinct and sorted
     subject: Ints  # of each sample
     fold: Ints  # that holds each sample out
     outcome: Outcome
     notes: list[str]
-    warnings: list[str]
+
+    @property
+    def samples(self) -> list[str]:
+        return self.sheet.names
 
     @property
     def folds(self) -> int:
@@ -39,10 +39,12 @@ def read_design(config: MultiomicsConfig, absent: Collection[str] = ()) -> Desig
     """`absent` are samples to leave out."""
     options = config.multiomics
     sheet = _read_sheet(config)
-    heading = options.subject or sheet.heading(_SUBJECT_HEADINGS)
+    heading = options.subject
+    if heading is None:
+        heading = subject_heading(sheet, options.outcome)
     outcome = read_outcome(sheet, heading, config)
     sheet.refuse_repeats(sheet.filled(sheet.names, "sample name"), "sample")
-    notes, warnings = [], []
+    notes = []
 
     unknown = np.isnan(outcome.values)
     if unknown.any():
@@ -58,15 +60,15 @@ def read_design(config: MultiomicsConfig, absent: Collection[str] = ()) -> Desig
         notes.append(f"Left out, as they have no outcome, {which}.")
     kept = ~unknown & [name not in absent for name in sheet.names]
     outcome = replace(outcome, values=outcome.values[kept])
-    columns = {name: list(compress(cells, kept)) for name, cells in sheet.columns.items()}
-    sheet = replace(sheet, columns=columns, lines=list(compress(sheet.lines, kept)))
+    sheet = sheet.keep(np.flatnonzero(kept).tolist())
 
-    if heading:
-        owners = sheet.filled(sheet.column(heading, "multiomics.subject"), "subject")
-    else:
+    if heading is None:
         owners = sheet.names
-        notes.append("The sheet has no `subject` column, so each sample is its own subject.")
-        warnings += _possible_subjects(sheet, outcome)
+        notes.append("The sheet has no column of subjects, so each sample is its own subject.")
+    else:
+        owners = sheet.filled(sheet.column(heading, "multiomics.subject"), "subject")
+        if options.subject is None:
+            notes.append(f"The subjects are in {quoted(heading)}.")
     subjects, subject = np.unique(owners, return_inverse=True)
     _check_size(
         sheet.source + ("" if kept.all() else ", less the samples left out,"), subject, outcome
@@ -78,9 +80,7 @@ def read_design(config: MultiomicsConfig, absent: Collection[str] = ()) -> Desig
         )
     notes += _about(outcome)
     fold = assign_folds(subject, outcome, options.folds, config.seed)
-    return Design(
-        sheet.source, sheet.names, subjects.tolist(), subject, fold, outcome, notes, warnings
-    )
+    return Design(sheet, subjects.tolist(), subject, fold, outcome, notes)
 
 
 def assign_folds(subject: Ints, outcome: Outcome, folds: int | None, seed: int) -> Ints:
@@ -115,26 +115,11 @@ def _read_sheet(config: MultiomicsConfig) -> Sheet:
     return sheet
 
 
-def _possible_subjects(sheet: Sheet, outcome: Outcome) -> list[str]:
-    likely = [
-        name
-        for name, cells in sheet.columns.items()
-        if name != outcome.name
-        and max(_FEWEST_SUBJECTS, len(cells) / 20) <= len(set(cells)) <= 0.75 * len(cells)
-    ]
-    if not likely:
-        return []
-    return [
-        f"Samples share values of {listing(likely)}. If that says who they are from, set "
-        "multiomics.subject to it, or the scores will be too good."
-    ]
-
-
 def _check_size(source: str, subject: Ints, outcome: Outcome) -> None:
-    if (count := len(set(subject))) < _FEWEST_SUBJECTS:
+    if (count := len(set(subject))) < FEWEST_SUBJECTS:
         raise InputError(
             f"{source} has {count} subjects; nested cross-validation needs at least "
-            f"{_FEWEST_SUBJECTS}."
+            f"{FEWEST_SUBJECTS}."
         )
     if not np.ptp(outcome.values):
         raise InputError(f"{source} has the same outcome {quoted(outcome.name)} for every sample.")

@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from compoclust.applications.multiomics.design import Design, read_design
+from compoclust.applications.multiomics.likeness import Likeness
 from compoclust.applications.multiomics.settings import MultiomicsConfig
+from compoclust.applications.multiomics.subjects import check_subjects
 from compoclust.config.plan import resolve
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted
@@ -42,6 +44,7 @@ class Omic:
 class Study:
     design: Design
     omics: list[Omic]
+    doubts: list[str]
 
     @property
     def notes(self) -> list[str]:
@@ -53,7 +56,7 @@ class Study:
     @property
     def warnings(self) -> list[str]:
         name = self.design.outcome.name
-        return self.design.warnings + [
+        return self.doubts + [
             f"{quoted(omic.name)} has a feature named like the outcome, {quoted(name)}. If it is "
             "the outcome, remove it, or the scores mean nothing."
             for omic in self.omics
@@ -91,7 +94,11 @@ def read_study(config: MultiomicsConfig) -> Study:
             for name, samples in gaps.items()
             if samples
         )
-    return Study(design, [omics.get(x) or _read_omic(x, design, options[x]) for x in tables])
+    read = [omics.get(x) or _read_omic(x, design, options[x]) for x in tables]
+    likeness = Likeness([omic.values for omic in read], design.outcome.values)
+    stated = config.multiomics.subject is not None
+    warnings = check_subjects(design.sheet, design.outcome.name, design.subject, stated, likeness)
+    return Study(design, read, warnings)
 
 
 def _locate(design: Design, options: ReadSettings) -> tuple[ReadSettings, list[str]]:
@@ -108,9 +115,9 @@ def _locate(design: Design, options: ReadSettings) -> tuple[ReadSettings, list[s
     turned = max(sides, key=merit)
     if not (places := matches[turned]):
         raise InputError(
-            f"{path} has no sample names that {design.source} has, such as {listing(wanted, 3)}. "
-            f"Its columns are {listing(raw.samples, 3)}, and its rows start with "
-            f"{listing(raw.ids, 3)}. Put the sheet's names in its header or its first column: "
+            f"{path} has no sample names that {design.sheet.source} has, such as "
+            f"{listing(wanted, 3)}. Its columns are {listing(raw.samples, 3)}, and its rows start "
+            f"with {listing(raw.ids, 3)}. Put the sheet's names in its header or its first column: "
             "samples are never matched by their order."
         )
     if isinstance(raw.values, np.ndarray) and options.missing != "zero":
@@ -121,7 +128,7 @@ def _locate(design: Design, options: ReadSettings) -> tuple[ReadSettings, list[s
         taken = set(matches[turned].values())
         spare = [name for at, name in enumerate(sides[turned]) if at not in taken]
         raise InputError(
-            f"{design.source} lists {len(absent)} sample(s) with no values in {path}: "
+            f"{design.sheet.source} lists {len(absent)} sample(s) with no values in {path}: "
             f"{listing(absent, 10)}. Its names that match no sample: {listing(spare, 10)}. Correct "
             "the names, or set `missing: drop` to leave those samples out."
         )
@@ -130,7 +137,7 @@ def _locate(design: Design, options: ReadSettings) -> tuple[ReadSettings, list[s
 
 def _names(design: Design) -> Sheet:
     lines = list(range(len(design.samples)))
-    return Sheet(design.source, {"sample": design.samples}, lines, "sample", fixed=True)
+    return Sheet(design.sheet.source, {"sample": design.samples}, lines, "sample", fixed=True)
 
 
 def _read_omic(name: str, design: Design, options: ReadSettings) -> Omic:
