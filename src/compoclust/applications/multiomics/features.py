@@ -35,7 +35,14 @@ class Relations:
             for side, nodes in ((1, network.first), (2, network.second))
             for heading in ("omic", "feature")
         }
-        measures = ("rho", "p_value", "p_bonferroni", "in_tree")
+        measures = (
+            "rho",
+            "p_value",
+            "p_bonferroni",
+            "in_tree",
+            "partial_within",
+            "partial_between",
+        )
         first, second = np.triu_indices(len(self.omics), 1)
         return {
             "features.tsv": self.features,
@@ -66,7 +73,7 @@ def relate_features(study: Study, fits: Sequence[Fit]) -> Relations:
     return Relations(
         {name: [row[at] for row in rows] for at, name in enumerate(headings)},
         top.T,
-        spearman_network(top.T),
+        spearman_network(top.T, study.design.subject, study.design.outcome.values),
         [omic.name for omic in study.omics],
         correlations(rgcca([omic.values for omic in study.omics])),
     )

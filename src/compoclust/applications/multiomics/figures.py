@@ -194,8 +194,8 @@ def spanning_tree(relations: Relations) -> Figure:
     caption = (
         f"The minimum spanning tree of {count} features by Spearman correlation, sized by "
         f"coefficient. Of {len(network.rho):,} pairs, {(network.p_bonferroni < 0.05).sum():,} "
-        "pass Bonferroni's adjustment at 0.05; network.tsv lists them. Samples are treated as "
-        "independent."
+        "correlate beyond the outcome, within subjects or between them, at 0.05 after "
+        "Bonferroni's adjustment; network.tsv lists them."
     )
     return Figure(
         "network",

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import stats
 from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 
+from compoclust.applications.multiomics.edges import partial_correlations
 from compoclust.applications.multiomics.scaling import standardize
 from compoclust.methods.arrays import Bools, Floats, Ints
 
@@ -18,6 +19,8 @@ class Network:
     first: Ints
     second: Ints
     rho: Floats
+    partial_within: Floats  # subjects, given the outcome
+    partial_between: Floats
     p_value: Floats
     p_bonferroni: Floats
     in_tree: Bools
@@ -29,16 +32,15 @@ def correlations(X: Floats) -> Floats:
     return np.asarray(np.clip(standard.T @ standard / len(X), -1, 1))
 
 
-def spearman_network(X: Floats) -> Network:
-    rho = correlations(stats.rankdata(X, axis=0))
-    first, second = np.triu_indices(len(rho), 1)
-    p_values = _p_values(rho[first, second], len(X))
+def spearman_network(X: Floats, subject: Ints, outcome: Floats) -> Network:
+    ranks = stats.rankdata(X, axis=0)
+    rho = correlations(ranks)
+    first, second = pairs = np.triu_indices(len(rho), 1)
+    within, between, p_value = (x[pairs] for x in partial_correlations(ranks, subject, outcome))
     # Every spanning tree has as many edges, so the offset changes nothing; but 0 means no edge.
     tree = minimum_spanning_tree(np.triu(2 - np.abs(rho), 1)).toarray() > 0
-    adjusted = np.minimum(p_values * len(first), 1)
-    return Network(
-        first, second, rho[first, second], p_values, adjusted, (tree | tree.T)[first, second]
-    )
+    adjusted, in_tree = np.minimum(p_value * len(p_value), 1), (tree | tree.T)[pairs]
+    return Network(first, second, rho[pairs], within, between, p_value, adjusted, in_tree)
 
 
 def tree_layout(network: Network, nodes: int) -> Floats:
@@ -92,8 +94,3 @@ def _ascend(kernels: Sequence[Floats], start: Floats) -> Floats:
         if np.abs(components - before).max() < 1e-10:
             break
     return components
-
-
-def _p_values(rho: Floats, n: int) -> Floats:
-    t = np.abs(rho) * np.sqrt((n - 2) / np.maximum(1 - rho**2, 1e-300))
-    return np.asarray(2 * stats.t.sf(t, n - 2))
