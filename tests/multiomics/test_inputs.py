@@ -48,14 +48,36 @@ def test_each_table_is_turned_by_its_sample_names(config, transpose, names):
 
 def test_numbered_samples_are_not_taken_for_numbered_features(config):
     names = list("12345678")
-    table = pd.DataFrame(np.arange(81.0).reshape(9, 9), [*names, "x"], [f"m_{x}" for x in range(9)])
+    table = pd.DataFrame(
+        np.arange(81.0).reshape(9, 9) ** 2, [*names, "x"], [f"m_{x}" for x in range(9)]
+    )
     study = read_study(config([table[1:]], top={"missing": "drop"}, sample=names))
     assert_array_equal(study.omics[0].values, table[1:8])
 
 
-def test_an_outcome_left_among_the_features_gets_a_warning(config):
-    (warning,) = read_study(config([TABLE, TABLE.assign(Y=range(8))])).warnings
-    assert warning.startswith("'b' has a feature named like the outcome")
+def test_the_outcome_among_the_features_is_left_out(config):
+    study = read_study(config([TABLE, TABLE.assign(Y=range(8))]))
+    assert (study.omics[1].features, study.warnings) == (["f1", "f2", "f3"], [])
+    assert_array_equal(study.omics[1].values, TABLE)
+    assert "Left out 'Y', as it is the outcome" in study.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "sign"),
+    [("Y", [3, 1, 4, 1, 5, 9, 2, 6], "name"), ("days", range(0, 56, 7), "values")],
+)
+def test_a_feature_that_may_be_the_outcome(config, name, values, sign):
+    tables = [TABLE.assign(**{name: values})]
+    with pytest.raises(InputError, match=f"'{name}' of 'a' has the {sign} .*outcome_features"):
+        read_study(config(tables))
+    dropped, kept = (read_study(config(tables, {"outcome_features": x})) for x in ("drop", "keep"))
+    assert (dropped.omics[0].features, dropped.warnings) == (["f1", "f2", "f3"], [])
+    assert (kept.omics[0].features[-1], len(kept.warnings)) == (name, sign == "values")
+
+
+def test_a_marker_may_match_few_classes_by_chance(config):
+    study = read_study(config([TABLE.assign(microbe=[0, 1] * 4)], y=["ill", "well"] * 4))
+    assert (study.omics[0].features[-1], study.warnings) == ("microbe", [])
 
 
 def test_samples_with_no_outcome(config):

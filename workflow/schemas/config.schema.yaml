@@ -604,6 +604,10 @@ properties:
         description: Of two classes, the one whose probability is predicted. Setting it also makes classes of two numbers, such as 0 and 1.
         type: [string, boolean, "null"]
         default: null
+      outcome_features:
+        description: What to do with a feature that has the outcome's name or its values. `auto` drops one that has both, and stops at any other.
+        enum: [auto, drop, keep]
+        default: auto
       folds:
         description: Hold the subjects out in this many groups. If unset, they are held out one at a time.
         type: [integer, "null"]

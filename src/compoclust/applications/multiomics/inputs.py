@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from compoclust.applications.multiomics.design import Design, read_design
+from compoclust.applications.multiomics.leaks import outcome_features
 from compoclust.applications.multiomics.likeness import Likeness
-from compoclust.applications.multiomics.settings import MultiomicsConfig
+from compoclust.applications.multiomics.settings import MultiomicsConfig, MultiomicsSettings
 from compoclust.applications.multiomics.subjects import check_subjects
 from compoclust.config.plan import resolve
 from compoclust.config.settings import ReadSettings
@@ -18,7 +19,6 @@ from compoclust.readers.sheets.names import match_names
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.tables.formats import read_file
 from compoclust.readers.tables.reading import read_table
-from compoclust.readers.text.grid import plain
 
 STACKED = "stacked"
 _SHARED_SETTINGS = (
@@ -44,23 +44,13 @@ class Omic:
 class Study:
     design: Design
     omics: list[Omic]
-    doubts: list[str]
+    warnings: list[str]
 
     @property
     def notes(self) -> list[str]:
         return [
             *self.design.notes,
             *(f"{omic.name}: {' '.join(omic.notes)}" for omic in self.omics),
-        ]
-
-    @property
-    def warnings(self) -> list[str]:
-        name = self.design.outcome.name
-        return self.doubts + [
-            f"{quoted(omic.name)} has a feature named like the outcome, {quoted(name)}. If it is "
-            "the outcome, remove it, or the scores mean nothing."
-            for omic in self.omics
-            if plain(name) in map(plain, omic.features)
         ]
 
 
@@ -95,10 +85,26 @@ def read_study(config: MultiomicsConfig) -> Study:
             if samples
         )
     read = [omics.get(x) or _read_omic(x, design, options[x]) for x in tables]
-    likeness = Likeness([omic.values for omic in read], design.outcome.values)
-    stated = config.multiomics.subject is not None
-    warnings = check_subjects(design.sheet, design.outcome.name, design.subject, stated, likeness)
-    return Study(design, read, warnings)
+    return _checked(design, read, config.multiomics)
+
+
+def _checked(design: Design, read: list[Omic], options: MultiomicsSettings) -> Study:
+    """A net must not know a held-out outcome, either as a feature or by its subject."""
+    omics, warnings, outcome = [], [], design.outcome
+    for omic in read:
+        out, said = outcome_features(
+            omic.name, omic.features, omic.values, outcome, options.outcome_features
+        )
+        warnings += said
+        if out.any():
+            note = f"Left out {listing(compress(omic.features, out))}, as it is the outcome."
+            features = list(compress(omic.features, ~out))
+            omic = Omic(omic.name, features, omic.values[:, ~out], [*omic.notes, note])
+        omics.append(omic)
+    likeness = Likeness([omic.values for omic in omics], outcome.values)
+    stated = options.subject is not None
+    warnings += check_subjects(design.sheet, outcome.name, design.subject, stated, likeness)
+    return Study(design, omics, warnings)
 
 
 def _locate(design: Design, options: ReadSettings) -> tuple[ReadSettings, list[str]]:

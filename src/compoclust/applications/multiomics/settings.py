@@ -13,6 +13,7 @@ class MultiomicsSettings(Settings):
     subject: str | None
     outcome: str | None
     positive_class: str | bool | None
+    outcome_features: str
     folds: int | None
     l1_ratios: tuple[float, ...]
     baselines: tuple[str, ...]
