@@ -202,6 +202,12 @@ def test_which_class_is_predicted(config, cells, positive, classes):
     assert f"probability of {classes[1]!r}" in design.notes[-1]
 
 
+def test_the_outcome_is_taken_only_if_it_has_no_rival(config):
+    assert read_design(config(sex=list("FM") * 4)).outcome.name == "y"
+    with pytest.raises(InputError, match=r"--outcome.*'age', 'status'"):
+        read_design(config(y=None, age=range(8), status=["case", "control"] * 4))
+
+
 def test_two_numbers_stay_numbers_unless_asked(config):
     design = read_design(config(y=[0, 1] * 4))
     assert not design.outcome.classes

@@ -597,7 +597,7 @@ properties:
         type: [string, "null"]
         default: null
       outcome:
-        description: Its column to predict, of numbers or of two classes. May be left out if only one is numeric.
+        description: Its column to predict, of numbers or of two classes. May be left out if only one column could be.
         type: [string, "null"]
         default: null
       positive_class:

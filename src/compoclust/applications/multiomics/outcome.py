@@ -9,6 +9,7 @@ import numpy as np
 from compoclust.applications.multiomics.settings import MultiomicsConfig
 from compoclust.errors import InputError, listing, quoted
 from compoclust.methods.arrays import Floats
+from compoclust.readers.sheets.factors import Kind, kind_of
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.text.numbers import NotANumber, NumberReader, is_missing, mostly_text
 
@@ -73,11 +74,14 @@ def _find_outcome(sheet: Sheet, subject: str | None) -> str:
     two_classes = [
         x for x, cells in others.items() if x not in usable and len(_classes(cells)) == 2
     ]
-    if len(eligible := usable or two_classes) == 1:
-        return eligible[0]
+    eligible = usable + two_classes
+    # Beside another column, a sex or a batch only describes the samples.
+    likely = [x for x in eligible if x in usable or kind_of(x, others[x]) < Kind.TRAIT]
+    if len(likely or eligible) == 1:
+        return (likely or eligible)[0]
     raise InputError(
         f"Say which column of {sheet.source} to predict, with --outcome. Those with numbers or two "
-        f"classes are {listing(usable + two_classes, 20)}."
+        f"classes are {listing(eligible, 20)}."
     )
 
 
