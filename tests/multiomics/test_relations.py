@@ -3,7 +3,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from compoclust.applications.multiomics.relations import rgcca, spearman_network
+from compoclust.applications.multiomics.relations import (
+    correlations,
+    rgcca,
+    rgcca_by_chance,
+    spearman_network,
+)
 from compoclust.applications.multiomics.scaling import standardize
 from compoclust.applications.multiomics.simulate import simulate_omics
 
@@ -98,3 +103,14 @@ def test_rgcca_of_two_blocks_is_their_first_singular_pair():
         np.abs(np.column_stack([a @ left[:, 0] / 40**0.5, b @ right[0] / 30**0.5])),
         atol=1e-7,
     )
+
+
+@pytest.mark.parametrize("signal", [0, 1])
+def test_only_related_blocks_agree_more_than_by_chance(signal):
+    random, subject = np.random.default_rng(0), np.repeat(np.arange(15), 3)
+    y = random.normal(size=45)
+    blocks = random.normal(size=(2, 15, 40))[:, subject] + random.normal(size=(2, 45, 40))
+    blocks += 2 * signal * y[:, None]
+    found, chance = correlations(rgcca(blocks))[0, 1], rgcca_by_chance(blocks, subject, y, 1)[0, 1]
+    assert found > 0.8
+    assert found - chance > 0.3 if signal else abs(found - chance) < 0.06

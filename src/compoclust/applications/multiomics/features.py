@@ -12,6 +12,7 @@ from compoclust.applications.multiomics.relations import (
     Network,
     correlations,
     rgcca,
+    rgcca_by_chance,
     spearman_network,
 )
 from compoclust.methods.arrays import Floats
@@ -26,6 +27,7 @@ class Relations:
     network: Network  # of those
     omics: list[str]
     between: Floats  # the correlations of the omics' components
+    by_chance: Floats
 
     def tables(self) -> dict[str, Columns]:
         network = self.network
@@ -51,11 +53,12 @@ class Relations:
                 "omic_1": [self.omics[at] for at in first],
                 "omic_2": [self.omics[at] for at in second],
                 "correlation": self.between[first, second],
+                "by_chance": self.by_chance[first, second],
             },
         }
 
 
-def relate_features(study: Study, fits: Sequence[Fit]) -> Relations:
+def relate_features(study: Study, fits: Sequence[Fit], seed: int) -> Relations:
     """`fits` are in the folds' order, so the last saw every subject."""
     rows = []
     for at, omic in enumerate(study.omics):
@@ -70,10 +73,12 @@ def relate_features(study: Study, fits: Sequence[Fit]) -> Relations:
     rows.sort(key=lambda row: -abs(row[2]))
     headings = ("omic", "feature", "coefficient", "share_of_folds")
     top = np.reshape([row[4] for row in rows[:_MOST_FEATURES]], (-1, len(study.design.samples)))
+    blocks, design = [omic.values for omic in study.omics], study.design
     return Relations(
         {name: [row[at] for row in rows] for at, name in enumerate(headings)},
         top.T,
-        spearman_network(top.T, study.design.subject, study.design.outcome.values),
+        spearman_network(top.T, design.subject, design.outcome.values),
         [omic.name for omic in study.omics],
-        correlations(rgcca([omic.values for omic in study.omics])),
+        correlations(rgcca(blocks)),
+        rgcca_by_chance(blocks, design.subject, design.outcome.values, seed),
     )

@@ -116,30 +116,37 @@ def ablation(table: Columns, measure: str) -> Figure:
     )
 
 
-def shared_components(omics: list[str], between: Floats) -> Figure:
+def shared_components(relations: Relations) -> Figure:
+    omics, between = relations.omics, relations.between
     a, b = np.indices(between.shape).reshape(2, -1)
     axes = {
         "x": category("a", order=omics, axis={"labelAngle": -35}),
         "y": category("b", order=omics),
     }
     ink = {"condition": {"test": "abs(datum.r) > 0.6", "value": "white"}, "value": vega.INK}
+    chance = [
+        "" if i == j else f"({relations.by_chance[i, j]:.2f})" for i, j in zip(a, b, strict=True)
+    ]
     layers = [
         layer(
             "rect",
             color=number("r", scale=vega.DIVERGING | {"domain": [-1, 1]}, legend=None),
             **axes,
         ),
-        layer("text", text=number("r", format=".2f"), color=ink, **axes),
+        layer({"type": "text", "dy": -6}, text=number("r", format=".2f"), color=ink, **axes),
+        layer({"type": "text", "dy": 7}, text={"field": "chance"}, color=ink, **axes),
     ]
     spec = {
-        **data(a=[omics[at] for at in a], b=[omics[at] for at in b], r=between.ravel()),
+        **data(
+            a=[omics[at] for at in a], b=[omics[at] for at in b], r=between.ravel(), chance=chance
+        ),
         "layer": layers,
         "width": 300,
-        "height": 220,
+        "height": max(220, 32 * len(omics)),
     }
     caption = (
-        "Correlations of the omics' first RGCCA components, found without the outcome. They are "
-        "in-sample, so wide tables flatter them."
+        "Correlations of the omics' first RGCCA components, found without the outcome. In brackets "
+        "is what chance gives, with the subjects and visits shuffled between the omics."
     )
     return Figure("rgcca", "What the omics share", caption, spec)
 

@@ -7,9 +7,11 @@ import numpy as np
 from scipy import stats
 from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 
-from compoclust.applications.multiomics.edges import partial_correlations
+from compoclust.applications.multiomics.edges import partial_correlations, samples_by_size
 from compoclust.applications.multiomics.scaling import standardize
 from compoclust.methods.arrays import Bools, Floats, Ints
+
+_SHUFFLES = 5
 
 
 @dataclass(frozen=True)
@@ -69,8 +71,32 @@ def rgcca(blocks: Sequence[Floats]) -> Floats:
     This is RGCCA with τ = 1, the centroid scheme and every pair connected. Blocks are standardised
     and divided by the root of their width, so that a wide one does not dominate.
     """
+    return _components(_kernels(blocks))
+
+
+def rgcca_by_chance(blocks: Sequence[Floats], subject: Ints, outcome: Floats, seed: int) -> Floats:
+    """The mean absolute correlations of the components, if each block is of other subjects.
+
+    Wide blocks always have components that agree. Visits are shuffled too, within subjects.
+    """
+    random, kernels = np.random.default_rng(seed), _kernels(blocks)
+
+    def shuffled(kernel: Floats) -> Floats:
+        order = np.empty(len(subject), dtype=np.int64)
+        for rows in samples_by_size(subject, outcome):
+            order[rows] = random.permuted(random.permutation(rows), axis=1)
+        return kernel[np.ix_(order, order)]
+
+    tries = [correlations(_components(list(map(shuffled, kernels)))) for _ in range(_SHUFFLES)]
+    return np.asarray(np.abs(tries).mean(axis=0))
+
+
+def _kernels(blocks: Sequence[Floats]) -> list[Floats]:
     scaled = [standardize(block)[0] / np.sqrt(block.shape[1]) for block in blocks]
-    kernels = [block @ block.T for block in scaled]
+    return [block @ block.T for block in scaled]
+
+
+def _components(kernels: Sequence[Floats]) -> Floats:
     # The ascent has local optima, so start from each block's first axis and from that of them all.
     starts = [np.linalg.eigh(kernel)[1][:, -1] for kernel in (np.sum(kernels, axis=0), *kernels)]
     optima = [_ascend(kernels, start) for start in starts]

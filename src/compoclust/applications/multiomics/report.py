@@ -29,7 +29,7 @@ def build_page(
         figures.predicted(design, tables["predictions.tsv"]),
         figures.performance(scores, measure),
         figures.ablation(tables["ablation.tsv"], measure),
-        figures.shared_components(relations.omics, relations.between),
+        figures.shared_components(relations),
     ]
     sections = [Section("Overview", overview)]
     if tables["outliers.tsv"]["sample"]:

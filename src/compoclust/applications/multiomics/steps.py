@@ -32,7 +32,7 @@ def score(job: Job) -> None:
 def relate(job: Job) -> None:
     from compoclust.applications.multiomics.features import relate_features
 
-    relations = relate_features(job.load("study"), _fits(job))
+    relations = relate_features(job.load("study"), _fits(job), job.sections.seed)
     job.write(relations.tables())
     job.save("relations", relations)
 
