@@ -1,6 +1,10 @@
 """What several test files share."""
 
+import base64
+import gzip
+import html
 import os
+import re
 import subprocess
 import sys
 from functools import cache
@@ -134,3 +138,11 @@ def environment(**changes):
 def findings(outcome):
     """An analysis's warnings, by code."""
     return {each.code: each for each in cautions(outcome, "genes")}
+
+
+def shared_text(folder):
+    """All that an application's tables and page say, with the page's data unpacked."""
+    page = (folder / "report.html").read_text()
+    packed = re.search(r'id="payload"[^>]*>([^<]*)', page)[1]
+    tables = "".join(file.read_text() for file in folder.glob("*.tsv"))
+    return html.unescape(page) + gzip.decompress(base64.b64decode(packed)).decode() + tables

@@ -1,5 +1,7 @@
 """Whole runs."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,7 +12,7 @@ from compoclust.applications.multiomics.nets import Training
 from compoclust.applications.multiomics.simulate import simulate_omics
 
 from browser import LAPTOP, PHONE, opened
-from helpers import sets, tsv
+from helpers import run_cli, sets, shared_text, tsv
 
 TABLES, OUTCOME, SUBJECT = simulate_omics()
 LONG = "Varenicline.3.Amino.1.4.dimethyl.5H.pyrido" * 15
@@ -35,6 +37,24 @@ def test_the_workflow_predicts_as_the_methods_do(toy):
     assert scores["stacked"] > 0.8 > 0.3 > scores["microbes"]
     assert set(tsv(toy / "features.tsv")["feature"]) >= {f"protein{n}" for n in range(1, 6)}
     assert tsv(toy / "outliers.tsv").empty
+
+
+@pytest.mark.parametrize("name", ["x{}", "/secret_home/x{}.bam"])
+def test_the_results_hold_no_path_and_no_unused_column(name, tmp_path):
+    sheet = pd.DataFrame({"sample": map(name.format, range(24)), "weeks": [*OUTCOME[:-1], None]})
+    sheet["who"] = [f"secret_name{at}" for at in SUBJECT]
+    sheet.to_csv(tmp_path / "sheet.csv", index=False)
+    values = TABLES["proteins"] + 3 * TABLES["microbes"][::3, :1].repeat(3, axis=0)
+    table = pd.DataFrame(values.T, columns=[f"/secret_home/x{at}.bam" for at in range(24)])
+    table = table.drop(columns=table.columns[0]).assign(**{"/secret_home/spare.raw": 1.0})
+    text = table.rename(index="f{}".format).rename_axis("id").to_csv()
+    (tmp_path / "omic.csv").write_text("Exported by secret_user\n" + text)
+    options = sets({"missing": "drop", "multiomics.subject": "sample", "multiomics.folds": 3})
+    files = [tmp_path / "omic.csv", "--samples", tmp_path / "sheet.csv", "--out", tmp_path]
+    assert "secret_user" in run_cli("multiomics", *files, *options).stdout
+    text = shared_text(tmp_path / "results/multiomics")
+    assert "share values of 'who'" in text
+    assert not re.search(f"secret_|{tmp_path.parent}", text)
 
 
 def test_the_tables_are_read_once(multiomics_run):

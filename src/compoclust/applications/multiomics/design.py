@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from compoclust.applications.multiomics.labels import without_folders
 from compoclust.applications.multiomics.outcome import Outcome, read_outcome
 from compoclust.applications.multiomics.settings import MultiomicsConfig
 from compoclust.applications.multiomics.subjects import FEWEST_SUBJECTS, subject_heading
@@ -28,7 +29,8 @@ class Design:
 
     @property
     def samples(self) -> list[str]:
-        return self.sheet.names
+        """As the results show them. The tables are matched by the sheet's own names."""
+        return without_folders(self.sheet.names)
 
     @property
     def folds(self) -> int:
@@ -48,9 +50,8 @@ def read_design(config: MultiomicsConfig, absent: Collection[str] = ()) -> Desig
 
     unknown = np.isnan(outcome.values)
     if unknown.any():
-        which = (
-            f"{unknown.sum()} of {len(unknown)} samples: {listing(compress(sheet.names, unknown))}"
-        )
+        names = without_folders(sheet.names)
+        which = f"{unknown.sum()} of {len(unknown)} samples: {listing(compress(names, unknown))}"
         if config.read.missing != "drop":
             raise InputError(
                 f"{sheet.source}, line {sheet.lines[unknown.argmax()]}: the outcome "
@@ -69,7 +70,7 @@ def read_design(config: MultiomicsConfig, absent: Collection[str] = ()) -> Desig
         owners = sheet.filled(sheet.column(heading, "multiomics.subject"), "subject")
         if options.subject is None:
             notes.append(f"The subjects are in {quoted(heading)}.")
-    subjects, subject = np.unique(owners, return_inverse=True)
+    subjects, subject = np.unique(without_folders(owners), return_inverse=True)
     _check_size(
         sheet.source + ("" if kept.all() else ", less the samples left out,"), subject, outcome
     )

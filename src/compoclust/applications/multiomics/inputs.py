@@ -1,12 +1,13 @@
 """The omics' tables, each turned and cut to fit the sample sheet."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
 from compoclust.applications.multiomics.design import Design, read_design
+from compoclust.applications.multiomics.labels import without_folders
 from compoclust.applications.multiomics.leaks import outcome_features
 from compoclust.applications.multiomics.likeness import Likeness
 from compoclust.applications.multiomics.settings import MultiomicsConfig, MultiomicsSettings
@@ -38,6 +39,8 @@ class Omic:
     features: list[str]
     values: Floats  # the design's samples × features
     notes: list[str]
+    # These may quote any part of the file, such as a title or a path, so they stay off the report.
+    reader_notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,9 @@ def read_study(config: MultiomicsConfig) -> Study:
         try:
             omics[name] = _read_omic(name, design, given)
             # Numbered samples can match features by chance, so see which side has the names.
-            if 2 * len(set(design.samples) & set(omics[name].features)) < len(design.samples):
+            if 2 * len(set(design.sheet.names) & set(omics[name].features)) < len(
+                design.sheet.names
+            ):
                 continue
         except InputError:
             if not Path(tables[name]).is_file():
@@ -80,7 +85,8 @@ def read_study(config: MultiomicsConfig) -> Study:
     if absent := {sample for samples in gaps.values() for sample in samples}:
         design, omics = read_design(config, absent), {}
         design.notes.extend(
-            f"Left out of every omic, as {quoted(name)} lacks them: {listing(samples, 10)}."
+            f"Left out of every omic, as {quoted(name)} lacks them: "
+            f"{listing(without_folders(samples), 10)}."
             for name, samples in gaps.items()
             if samples
         )
@@ -99,7 +105,9 @@ def _checked(design: Design, read: list[Omic], options: MultiomicsSettings) -> S
         if out.any():
             note = f"Left out {listing(compress(omic.features, out))}, as it is the outcome."
             features = list(compress(omic.features, ~out))
-            omic = Omic(omic.name, features, omic.values[:, ~out], [*omic.notes, note])
+            omic = replace(
+                omic, features=features, values=omic.values[:, ~out], notes=[*omic.notes, note]
+            )
         omics.append(omic)
     likeness = Likeness([omic.values for omic in omics], outcome.values)
     stated = options.subject is not None
@@ -109,7 +117,7 @@ def _checked(design: Design, read: list[Omic], options: MultiomicsSettings) -> S
 
 def _locate(design: Design, options: ReadSettings) -> tuple[ReadSettings, list[str]]:
     """The settings that put the table's samples in columns, and the samples to drop for it."""
-    path, wanted = Path(str(options.counts)), design.samples
+    path, wanted = Path(str(options.counts)), design.sheet.names
     raw = read_file(path, _names(design), replace(options, transpose=True))  # so every column
     sides = {False: raw.samples, True: raw.ids}
     matches = {turned: match_names(wanted, names) for turned, names in sides.items()}
@@ -142,8 +150,8 @@ def _locate(design: Design, options: ReadSettings) -> tuple[ReadSettings, list[s
 
 
 def _names(design: Design) -> Sheet:
-    lines = list(range(len(design.samples)))
-    return Sheet(design.sheet.source, {"sample": design.samples}, lines, "sample", fixed=True)
+    lines = list(range(len(design.sheet.names)))
+    return Sheet(design.sheet.source, {"sample": design.sheet.names}, lines, "sample", fixed=True)
 
 
 def _read_omic(name: str, design: Design, options: ReadSettings) -> Omic:
@@ -157,5 +165,5 @@ def _read_omic(name: str, design: Design, options: ReadSettings) -> Omic:
     notes = [f"{len(features):,} features{', with the samples in rows' * bool(options.transpose)}."]
     if table.incomplete.any():
         notes.append(f"Left out {table.incomplete.sum():,} that have a missing value.")
-    notes += [x.replace("in the sample sheet", "among the samples used") for x in table.notes]
-    return Omic(name, features, table.complete_values.T, notes)
+    said = [x.replace("in the sample sheet", "among the samples used") for x in table.notes]
+    return Omic(name, features, table.complete_values.T, notes, said)

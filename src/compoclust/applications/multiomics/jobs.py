@@ -34,4 +34,5 @@ def check(early: EarlyResults) -> Checked:
     study = early.result(PlannedJob("multiomics:read", read_settings(early.run)(None), STUDY))
     design = study.design
     size = f"{len(design.samples)} samples, {len(design.subjects)} subjects"
-    return [f"{size}, outcome {design.outcome.name}", *study.notes], study.warnings
+    read = [f"{omic.name}: {note}" for omic in study.omics for note in omic.reader_notes]
+    return [f"{size}, outcome {design.outcome.name}", *study.notes, *read], study.warnings

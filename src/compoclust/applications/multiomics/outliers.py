@@ -16,7 +16,7 @@ _MANY, _WILD = 0.05, 100
 
 def find_outliers(study: Study, fits: Sequence[Fit]) -> Columns:
     """A row for each such sample and omic, those with the largest share of far values first."""
-    design, outliers = study.design, []
+    design, samples, outliers = study.design, study.design.samples, []
     for at, omic in enumerate(study.omics):
         for fit in fits:
             held = design.fold == fit.fold
@@ -25,7 +25,7 @@ def find_outliers(study: Study, fits: Sequence[Fit]) -> Columns:
                 far, worst = miss > 1, int(miss.argmax())
                 count, used = int(far.sum()), int(far[fit.nets[at].selected].sum())
                 if used or count > max(1, _MANY * len(far)) or miss[worst] > _WILD:
-                    row = design.samples[sample], omic.name, count, used, omic.features[worst]
+                    row = samples[sample], omic.name, count, used, omic.features[worst]
                     outliers.append((-far.mean(), *row))
     outliers.sort()
     headings = ("sample", "omic", "far_values", "in_net", "farthest_feature")
