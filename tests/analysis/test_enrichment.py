@@ -87,7 +87,6 @@ def enrich(tmp_path):
 
 
 @pytest.mark.needs("shared")
-@pytest.mark.filterwarnings("ignore:.*one whole branch")
 @pytest.mark.parametrize("algorithm", ["classic", "elim", "weight01"])
 def test_equals_topgo(algorithm):
     labels = tsv(REFERENCE / "fly_coseq_clusters.tsv", index_col=0)["cluster"]
@@ -225,9 +224,18 @@ def test_old_ids_are_mapped_and_counted(enrich):
         assert f"1 {fate}" in found.attrs["notes"][1]
 
 
-def test_a_slim_as_the_ontology_is_warned_of(enrich):
-    with pytest.warns(UserWarning, match="90 of the 100 annotations.*slim"):
+def test_a_slim_as_the_ontology_is_refused(enrich):
+    with pytest.raises(cc.InputError, match=r"90 of its 100 annotations.*slim.*\.ontology"):
         enrich(lines("{gene}\t{term}").replace("GO:4", "GO:44"))
+    with pytest.raises(cc.InputError, match="lacks 5 of the 8 terms"):
+        enrich(lines("{gene}\t{term}") + "".join(f"g0\tGO:9{at}\n" for at in range(5)))
+
+
+def test_terms_of_another_branch_or_ontology_do_not_make_a_slim(enrich):
+    assert "GO:3" in set(enrich(lines("{gene}\t{term}") + lines("{gene}\tPO:1"))["term"])
+    branch = OBO + "".join(f"[Term]\nid: GO:{at}\n" for at in range(1000, 3000))
+    found = enrich(lines("{gene}\t{term}").replace("GO:4", "GO:44"), obo=branch)
+    assert "only 'process', so no other branch" in " ".join(found.attrs["notes"])
 
 
 def test_evidence_codes(enrich):

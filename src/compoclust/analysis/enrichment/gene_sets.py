@@ -17,6 +17,8 @@ from compoclust.readers.annotations.annotation import Annotation
 from compoclust.readers.annotations.obo import Ontology, Term
 from compoclust.readers.annotations.sources import Sources, collector_paused
 
+_LARGEST_SLIM = 1000  # terms; the smallest branch of GO has 4,000
+
 
 @dataclass(frozen=True)
 class GeneSets:
@@ -71,6 +73,7 @@ def join_gene_sets(ids: Sequence[str], names: Sequence[str], sources: Sources) -
         ontology = Ontology({term: _plain_set(annotation, term) for term in written})
         notes.append("With no ontology, terms are plain gene sets and the algorithm is classic.")
     current = _current_terms(annotation.source, sorted(written), ontology, notes)
+    notes += _check_coverage(annotation.source, written, ontology)
     matched = match_genes(ids, names, annotation, sources.id_map)
     pairs = [
         (current[term], row)
@@ -98,7 +101,7 @@ def join_gene_sets(ids: Sequence[str], names: Sequence[str], sources: Sources) -
         annotated_genes=len(annotation.terms_of) if sources.whole else len(ids),
         symbols=[matched.symbols.get(row, "") for row in range(len(ids))] * bool(matched.symbols),
         notes=notes + matched.notes,
-        warnings=[*annotation.warnings, *_outside(written, ontology), *matched.warnings],
+        warnings=[*annotation.warnings, *matched.warnings],
     )
 
 
@@ -138,17 +141,23 @@ def _current_terms(
     return current
 
 
-def _outside(written: Counter[str], ontology: Ontology) -> list[str]:
+def _check_coverage(source: str, written: Counter[str], ontology: Ontology) -> list[str]:
+    """Refuse a slim: genes reach its terms through those that it leaves out. Returns notes."""
     known = {*ontology.terms, *ontology.alternatives, *ontology.obsolete}
-    lost = sum(count for term, count in written.items() if term not in known)
-    if 2 * lost < written.total():
+    prefixes = {term.partition(":")[0] for term in known}
+    own = Counter({x: n for x, n in written.items() if x.partition(":")[0] in prefixes})
+    lost = Counter({term: count for term, count in own.items() if term not in known})
+    if not lost or (2 * lost.total() < own.total() and 2 * len(lost) < len(own)):
         return []
-    return [
-        f"{lost:,} of the {written.total():,} annotations are to terms that the ontology lacks, "
-        "and were dropped. If it is a slim, its terms are undercounted, since genes reach them "
-        "through the terms that it leaves out: give the full go-basic.obo. If it is one whole "
-        "branch of GO, that branch's results are sound."
-    ]
+    branches = sorted({term.namespace for term in ontology.terms.values()})
+    if len(branches) < 3 and len(ontology.terms) > _LARGEST_SLIM:
+        return [f"The ontology has only {listing(branches)}, so no other branch is tested."]
+    raise InputError(
+        f"The ontology lacks {len(lost):,} of the {len(own):,} terms of {source}, with "
+        f"{lost.total():,} of its {own.total():,} annotations. If it is a slim, its terms would be "
+        "undercounted. Set enrichment.ontology to the full one, such as go-basic.obo, or unset it "
+        "to test the terms as plain gene sets."
+    )
 
 
 def _examples(annotation: Annotation) -> str:
