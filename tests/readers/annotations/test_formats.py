@@ -57,7 +57,7 @@ def enrich(tmp_path):
         (tmp_path / "a.txt").write_text(text)
         with warnings.catch_warnings():
             warnings.simplefilter("error")
-            warnings.filterwarnings("default", ".*(were taken as|finer class)")
+            warnings.filterwarnings("default", ".*were taken as")
             return cc.enrich(pd.Series(1, index=genes), tmp_path / "a.txt", min_size=1, **options)
 
     return go
@@ -224,9 +224,13 @@ def test_taxon_without_a_header(enrich):
 def test_evidence_in_any_case_and_as_eco_classes(enrich):
     line = "DB\t{}\tenables\t" + A + "\tPMID:1\tECO:{:07}\t\t\t20240101\tDB\t\t\n"
     text = line.format("g1", 314) + line.format("g2", 7669) + line.format("g3", 5589)
-    found = enrich(text, exclude_evidence=["iea"])
-    assert found["genes"].tolist() == ["g1,g3"]
-    assert "('ECO:0005589'), and were kept" in found.attrs["notes"][-1]
+    keep, drop = ["ECO:0005589", "IDA"], ["IEA", "ECO:0005589"]
+    with pytest.raises(
+        cc.InputError, match=r'evidence: \["ECO:0005589", IDA\].*\[IEA, "ECO:0005589"'
+    ):
+        enrich(text, exclude_evidence=["iea"])
+    assert enrich(text, exclude_evidence=["iea"], evidence=keep)["genes"].tolist() == ["g1,g3"]
+    assert enrich(text, exclude_evidence=drop)["genes"].tolist() == ["g1"]
     assert enrich(text, evidence=["Ida", "eco:0005589"])["genes"].tolist() == ["g1,g3"]
     with pytest.raises(cc.InputError, match=r"'IAE' is no evidence code.*Did you mean"):
         enrich(text, exclude_evidence=["IAE"])

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from compoclust.config.settings import EnrichmentSettings
-from compoclust.errors import InputError, listing, quoted, suggestion
+from compoclust.errors import InputError, quoted, setting, suggestion
 
 # GPAD gives a class of the Evidence and Conclusion Ontology in place of a code. These are the
 # classes that the codes stand for.
@@ -44,8 +44,8 @@ class Evidence:
             for names in ({code, _CODE_OF.get(code)} for code in written or [""])
         )
 
-    def check(self, source: str) -> list[str]:
-        """Refuse codes that neither GO nor the source has. Returns warnings."""
+    def check(self, source: str) -> None:
+        """Refuse codes that neither GO nor the source has, and classes that no code decides."""
         if self.chooses and not self.seen:
             raise InputError(
                 f"{source} has no evidence codes to choose by. "
@@ -59,9 +59,12 @@ class Evidence:
             )
         odd = sorted(x for x in self.seen.keys() - named - _CODE_OF.keys() if x.startswith("ECO:"))
         if not odd:
-            return []
-        return [
-            f"{sum(self.seen[x] for x in odd):,} annotations have a finer class of evidence than "
-            f"GO's codes ({listing(odd)}), and were {'dropped' if self.wanted else 'kept'}. "
-            "Name these classes in `evidence` or `exclude_evidence` to choose by them."
-        ]
+            return
+        drop = setting("enrichment.exclude_evidence", [*sorted(self.unwanted), *odd])
+        usual = {_CODE_OF.get(code, code) for code in self.seen} - self.unwanted
+        keep = setting("enrichment.evidence", sorted({*(self.wanted or usual), *odd}))
+        raise InputError(
+            f"{source} has {sum(self.seen[x] for x in odd):,} annotations with a finer class of "
+            f"evidence than GO's codes, so the codes cannot choose among them. To keep them, set "
+            f"{keep}. To drop them, set {drop}. Each class can also go its own way."
+        )

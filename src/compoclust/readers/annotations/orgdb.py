@@ -123,7 +123,7 @@ def read_orgdb(names: Sequence[str], options: EnrichmentSettings) -> Annotation:
         else:
             annotation.excluded += 1
     annotation.symbols = database.symbols(keytype, keys)
-    annotation.warnings += evidence.check(database.name)
+    evidence.check(database.name)
     return annotation
 
 

@@ -48,7 +48,7 @@ def read_annotation(
     else:
         layout = find_layout(str(path), known, table, ours, bool(options.ontology))
         annotation = _pairs(path, rows, layout, evidence)
-    annotation.warnings += evidence.check(f"{path} ({annotation.format})")
+    evidence.check(f"{path} ({annotation.format})")
     return annotation
 
 
