@@ -384,6 +384,10 @@ properties:
         type: [string, "null"]
         format: path
         default: null
+      term_column:
+        description: The column of terms in a table with several that could be. With no header, write `column 3`.
+        type: [string, "null"]
+        default: null
       ontology:
         description: The OBO file. Without it, terms are plain gene sets and the algorithm is `classic`.
         type: [string, "null"]

@@ -27,6 +27,7 @@ def enrich(
     exclude_evidence: Sequence[str] = (),
     taxon: int | None = None,
     id_map: str | os.PathLike[str] | None = None,
+    term_column: str | None = None,
 ) -> pd.DataFrame:
     """Test every cluster for over-represented terms, as topGO's Fisher test does.
 
@@ -43,6 +44,7 @@ def enrich(
         "evidence": evidence,
         "exclude_evidence": exclude_evidence,
         "taxon": taxon,
+        "term_column": term_column,
         "id_map": id_map and str(as_path(id_map, "id_map")),
     }
     options = EnrichmentSettings.of(checked(given, load_schema()["properties"]["enrichment"]))

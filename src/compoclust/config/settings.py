@@ -167,6 +167,7 @@ class AnalysisSettings(SelectSettings):
 @dataclass(frozen=True)
 class EnrichmentSettings(Settings):
     annotation: str | None
+    term_column: str | None
     ontology: str | None
     orgdb: str | None
     keytype: str

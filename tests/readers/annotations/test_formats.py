@@ -57,7 +57,6 @@ def enrich(tmp_path):
         (tmp_path / "a.txt").write_text(text)
         with warnings.catch_warnings():
             warnings.simplefilter("error")
-            warnings.filterwarnings("default", ".*were taken as")
             return cc.enrich(pd.Series(1, index=genes), tmp_path / "a.txt", min_size=1, **options)
 
     return go
@@ -205,10 +204,28 @@ def test_no_column_of_terms(text, enrich):
 
 
 @pytest.mark.parametrize(("heading", "cell"), [("", ""), ("\tremark", "\tseen in {g}")])
-def test_a_guessed_column_is_warned_of(heading, cell, enrich):
+def test_the_only_column_of_sets_is_taken(heading, cell, enrich):
     found = enrich(f"gene\tcolour{heading}\n" + each("{g}\t{t}" + cell, NAMED))
     assert found_pairs(found) == pairs(NAMED)
-    assert "values in 'colour' were taken as the names" in found.attrs["notes"][-1]
+    assert "Terms are in 'colour'" in found.attrs["notes"][0]
+
+
+@pytest.mark.parametrize("headings", [("colour", "shape"), ("family", "module")])
+def test_term_column_settles_which_column_has_the_sets(headings, enrich):
+    rows = [("g1", "a", "x"), ("g2", "a", "y"), ("g3", "b", "x"), ("g4", "b", "y")]
+    text = "".join("\t".join(row) + "\n" for row in [("gene", *headings), *rows])
+    with pytest.raises(cc.InputError, match=r"several columns.*enrichment\.term_column"):
+        enrich(text)
+    for at, heading in enumerate(headings, 1):
+        assert found_pairs(enrich(text, term_column=heading)) == {(x[0], x[at]) for x in rows}
+    with pytest.raises(cc.InputError, match="no column 'size'"):
+        enrich(text, term_column="size")
+
+
+def test_term_column_overrules_go_ids(enrich):
+    text = "gene\tgo\tkind\n" + each("{g}\t{t}\t{name}")
+    assert found_pairs(enrich(text, term_column="kind")) == pairs(NAMED)
+    assert found_pairs(enrich(text, term_column="go")) == pairs(GO)
 
 
 def test_bare_numbers_are_go_ids_beside_an_ontology(enrich, tmp_path):

@@ -101,7 +101,7 @@ def join_gene_sets(ids: Sequence[str], names: Sequence[str], sources: Sources) -
         annotated_genes=len(annotation.terms_of) if sources.whole else len(ids),
         symbols=[matched.symbols.get(row, "") for row in range(len(ids))] * bool(matched.symbols),
         notes=notes + matched.notes,
-        warnings=[*annotation.warnings, *matched.warnings],
+        warnings=matched.warnings,
     )
 
 

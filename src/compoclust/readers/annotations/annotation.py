@@ -17,5 +17,4 @@ class Annotation:
     negated: int = 0
     excluded: int = 0
     notes: list[str] = field(default_factory=list)  # on how it was read
-    warnings: list[str] = field(default_factory=list)
     symbols: dict[Gene, str] = field(default_factory=dict)  # to show, where no key has them

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from compoclust.errors import InputError, listing
+from compoclust.config.settings import EnrichmentSettings
+from compoclust.errors import InputError, listing, no_such_column
 from compoclust.readers.annotations.evidence import is_evidence
 from compoclust.readers.annotations.formats import TABLE, Format
 from compoclust.readers.annotations.spellings import PROSE, Known
 from compoclust.readers.annotations.survey import Survey
 from compoclust.readers.annotations.terms import FAMILIES, ONTOLOGY_IDS, PATHWAYS, QUALIFIER
-from compoclust.readers.text.grid import Row
+from compoclust.readers.text.grid import Row, plain
 from compoclust.readers.text.ids import ID_HEADINGS
 from compoclust.readers.text.numbers import is_numeral
 
@@ -44,7 +45,6 @@ class Layout:
     terms: dict[int, str]  # each column's kind: ontology, number, set, or pathway (beside GO)
     alone: frozenset[str] = frozenset()  # whole cells of the columns of sets
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
 
 
 def column_name(header: Sequence[str], at: int) -> str:
@@ -62,13 +62,19 @@ def fixed_layout(known: Format, header: Row) -> Layout:
     return Layout(known, header[1], header[0], dict(known.genes), {known.terms: known.kind})
 
 
-def find_layout(source: str, known: Format, table: Survey, ours: Known, ontology: bool) -> Layout:
+def find_layout(
+    source: str, known: Format, table: Survey, ours: Known, options: EnrichmentSettings
+) -> Layout:
     """Fill in by content what the format's description omits."""
     generic = known is TABLE or table.headed("term") is not None
-    notes, warnings = list[str](), list[str]()
+    notes = list[str]()
     known = _with_qualifiers(known, table)
+    ontology = bool(options.ontology)
     terms, aside = _go_columns(table, known, ontology)
-    if aside:
+    if options.term_column:
+        at = _stated_column(source, table, options.term_column)
+        terms, aside = {at: terms.get(at, "ontology" if table.go[at] else "set")}, [*terms, *aside]
+    elif aside:
         notes.append(
             f"Left out the GO ids in {columns_named(table.header, aside)}: they are a slim, or "
             "not the gene's own terms."
@@ -79,26 +85,22 @@ def find_layout(source: str, known: Format, table: Survey, ours: Known, ontology
     others = [at for at in free if at != gene_at]
 
     if terms or not generic:
-        with_pathways = [at for at in others if _holds_pathways(table, at, known)]
+        unread = [] if options.term_column else others
+        with_pathways = [at for at in unread if _holds_pathways(table, at, known)]
         if with_pathways and ontology and terms:
             where = columns_named(table.header, with_pathways)
             notes.append(f"To test the pathways in {where}, leave `ontology` unset.")
         else:
             terms |= dict.fromkeys(with_pathways, "pathway")
-    elif chosen := _set_columns(table, others):
+    elif (chosen := _set_columns(table, others)) or (
+        chosen := _guessed_columns(source, table, others, gene_at)
+    ):
         terms = dict.fromkeys(chosen, "set")
-    elif chosen := _guessed_columns(table, others):
-        terms = dict.fromkeys(chosen, "set")
-        if table.header or len(chosen) < len(others):
-            warnings.append(
-                f"{source} has no column of term ids, and none headed `term`, so the values in "
-                f"{columns_named(table.header, chosen)} were taken as the names of gene sets."
-            )
     if not terms or gene_at in terms:
         raise InputError(
             f"{source} ({known.name}): no column of {'genes' if terms else 'terms'} was found. "
             f"Its first row is {listing(table.header or table.sample[0], 12)}. Export it with GO "
-            "or pathway ids beside the genes, or head the column of gene sets `term`."
+            "or pathway ids beside the genes, or set enrichment.term_column to the gene sets."
         )
 
     others = [at for at in others if at not in terms]
@@ -110,7 +112,7 @@ def find_layout(source: str, known: Format, table: Survey, ours: Known, ontology
             name = column_name(table.header, at)
             genes[f"{name}, column {at + 1}" if name in genes else name] = at
     alone = frozenset(x for at in terms if terms[at] == "set" for x in table.filled(at))
-    return Layout(known, table.header, table.header_line, genes, terms, alone, notes, warnings)
+    return Layout(known, table.header, table.header_line, genes, terms, alone, notes)
 
 
 def _with_qualifiers(known: Format, table: Survey) -> Format:
@@ -207,32 +209,64 @@ def _holds_pathways(table: Survey, at: int, known: Format) -> bool:
 
 
 def _set_columns(table: Survey, others: Sequence[int]) -> list[int]:
-    """By a sure heading, by the form of the ids, or by a likely heading."""
+    """By a sure heading, or by the form of the ids."""
     if (sure := table.headed(*_SETS)) is not None and table.filled(sure):
         return _with_overflow(table, sure, others)
-    able = [
-        at for at in others if not _GENES.search(table.heading(at)) or "set" in table.heading(at)
-    ]
+    able = [at for at in others if _may_hold_sets(table, at)]
     for form in (PATHWAYS, ONTOLOGY_IDS, FAMILIES):
         if fitting := [at for at in able if table.holds(at, form.fullmatch)]:
             return _with_overflow(table, fitting[0], others)
-    likely = (at for at in able if _LIKE_SETS.search(table.heading(at)) and _groups(table, at))
-    return [at for at in likely if not table.holds(at, _is_measure)][:1]
+    return []
 
 
-def _guessed_columns(table: Survey, others: Sequence[int]) -> list[int]:
-    """The only column that could hold sets, apart from one of their names; or else the second."""
+def _guessed_columns(source: str, table: Survey, others: Sequence[int], gene_at: int) -> list[int]:
+    """The one column that could hold sets, apart from one of their names. Of several, none."""
     filled = [at for at in others if table.filled(at)]
     able = [at for at in filled if not table.holds(at, _is_measure)]
-    if not able or _NOT_GENES.search(table.heading(able[0])):
+    likely = [
+        at
+        for at in able
+        if _LIKE_SETS.search(table.heading(at)) and _may_hold_sets(table, at) and _groups(table, at)
+    ]
+    if likely:
+        chosen, rest = likely[:1], likely[1:]
+    elif (
+        not able
+        or _NOT_GENES.search(table.heading(able[0]))
+        or (table.rows > 10 and not _groups(table, able[0]))
+    ):
         return []
-    if table.rows > 10 and not _groups(table, able[0]):
+    else:
+        chosen = _with_overflow(table, able[0], filled)
+        rest = [at for at in (filled if table.header else able) if at not in chosen]
+    rivals = [at for at in rest if not _in_step(table, chosen[0], at)]
+    second = chosen[0] == 1 and table.header and len(set(table.filled(1))) > 1
+    if rivals and not (likely or second):
         return []
-    chosen = _with_overflow(table, able[0], filled)
-    rest = [at for at in (filled if table.header else able) if at not in chosen]
-    if able[0] == 1 and table.header and len(set(table.filled(1))) > 1:
-        return chosen
-    return chosen if all(_in_step(table, able[0], at) for at in rest) else []
+    if rivals := [
+        at
+        for at in rivals
+        if at in able
+        and 1 < len(set(table.filled(at))) < len(table.filled(at))
+        and not _in_step(table, gene_at, at)
+    ]:
+        names = columns_named(table.header, [chosen[0], *rivals])
+        raise InputError(
+            f"{source} has several columns that could hold the gene sets: {names}. Set "
+            "enrichment.term_column to one."
+        )
+    return chosen
+
+
+def _may_hold_sets(table: Survey, at: int) -> bool:
+    return not _GENES.search(table.heading(at)) or "set" in table.heading(at)
+
+
+def _stated_column(source: str, table: Survey, name: str) -> int:
+    names = [column_name(table.header, at) for at in range(table.width)]
+    if plain(name) not in map(plain, names):
+        raise no_such_column(source, name, "enrichment.term_column", names)
+    return names.index(name) if name in names else list(map(plain, names)).index(plain(name))
 
 
 def _with_overflow(table: Survey, first: int, others: Sequence[int]) -> list[int]:

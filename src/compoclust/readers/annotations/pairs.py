@@ -42,11 +42,11 @@ def read_annotation(
         annotation = _pairs(path, rows, fixed_layout(known, header), evidence)
     elif not (table := survey(rows, header)).sample:
         raise InputError(f"{path} has no rows of genes and terms.")
-    elif known is TABLE and _is_set_a_row(table, ours):
+    elif known is TABLE and not options.term_column and _is_set_a_row(table, ours):
         described = 2 * ours.count(table.filled(1)) <= ours.count(table.filled(2))
         annotation = _gene_sets(path, rows, described)
     else:
-        layout = find_layout(str(path), known, table, ours, bool(options.ontology))
+        layout = find_layout(str(path), known, table, ours, options)
         annotation = _pairs(path, rows, layout, evidence)
     evidence.check(f"{path} ({annotation.format})")
     return annotation
@@ -63,7 +63,7 @@ def _head(rows: Rows) -> list[Row]:
 
 def _pairs(path: Path, rows: Rows, layout: Layout, evidence: Evidence) -> Annotation:
     known, gene_at = layout.format, list(layout.genes.values())
-    annotation = Annotation(str(path), known.name, list(layout.genes), warnings=layout.warnings)
+    annotation = Annotation(str(path), known.name, list(layout.genes))
     annotation.notes = [f"Terms are in {columns_named(layout.header, layout.terms)}."]
     annotation.notes += layout.notes
     taxon = evidence.options.taxon
