@@ -267,6 +267,14 @@ def test_ensembl_versions_match_and_say_so(enrich):
     assert "ignoring Ensembl version suffixes" in found.attrs["notes"][1]
 
 
+def test_a_gene_counts_once_however_many_transcripts_it_has(enrich):
+    labels = pd.Series({f"{gene}.t{n}": x for n in (3, 1, 2) for gene, x in LABELS.items()})
+    by_gene, found = (enrich(lines("{gene}\t{term}"), x) for x in (LABELS, labels))
+    assert found.drop(columns="genes").equals(by_gene.drop(columns="genes"))
+    assert found["genes"][0].startswith("g0.t1,")
+    assert "counts once, by its first id, which leaves out 200" in found.attrs["notes"][-1]
+
+
 def test_the_wrong_ids_are_refused(enrich):
     with pytest.raises(cc.InputError, match=r"Only 1 of the 101.*like 'x0'.*like 'g0'"):
         enrich(

@@ -43,9 +43,9 @@ def test_a_transcript_gets_no_terms_from_its_sibling(match):
 
 
 def test_genes_serve_counts_by_transcript(match):
-    got, notes = match(["g1.1", "g1.2"], ["g1"])
-    assert got == {"g1.1": ["g1"], "g1.2": ["g1"]}
-    assert "2 as transcripts or proteins of its genes" in notes
+    got, notes = match(["g1.1", "g1.2", "g2.2"], ["g1", "g2"])
+    assert got == {"g1.1": ["g1"], "g2.2": ["g2"]}  # each gene counts once
+    assert "3 as transcripts or proteins of its genes" in notes
 
 
 def test_among_genes_a_dot_is_part_of_the_name(match):

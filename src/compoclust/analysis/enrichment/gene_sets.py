@@ -1,7 +1,7 @@
 """Join an annotation and an ontology with our rows, once for all analyses."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -11,7 +11,7 @@ from scipy import sparse
 
 from compoclust.analysis.enrichment.id_mapping import match_genes
 from compoclust.errors import InputError, listing
-from compoclust.methods.arrays import Bools
+from compoclust.methods.arrays import Bools, Ints
 from compoclust.methods.statistics.over_representation import Sparse, TermGraph, closure
 from compoclust.readers.annotations.annotation import Annotation
 from compoclust.readers.annotations.obo import Ontology, Term
@@ -34,8 +34,19 @@ class GeneSets:
     examples: str  # of the annotation's gene ids
     annotated_genes: int  # in the whole annotation
     symbols: list[str]  # of each row; empty if the table has names, or the sources have none
+    gene: Ints  # of each row; the transcripts or probes of one gene share a number
     notes: list[str]
     warnings: list[str]
+
+    def counted(self, ids: Sequence[str], universe: Bools) -> Bools:
+        """One row of the universe for each gene, since its rows are no independent draws.
+
+        It is the first by id: a choice by cluster would favour the genes with many rows.
+        """
+        rows = np.array(sorted(np.flatnonzero(universe).tolist(), key=ids.__getitem__), dtype=int)
+        counted = np.zeros(len(ids), dtype=bool)
+        counted[rows[np.unique(self.gene[rows], return_index=True)[1]]] = True
+        return counted
 
     def check_overlap(self, ids: Sequence[str], universe: Bools, filtered: bool = False) -> str:
         """Say how many of the universe's rows have a term; refuse if it is next to none."""
@@ -50,9 +61,12 @@ class GeneSets:
                 "of id, or join the two with enrichment.id_map."
             )
             raise InputError(" ".join([problem, *self.warnings]))
+        repeats = total - int(self.counted(ids, universe).sum())
         return (
             f"{matched:,} of the {total:,} {kind} ids matched the annotation; they are the "
             f"universe{', whether they change or not' * filtered}."
+        ) + f" Each gene counts once, by its first id, which leaves out {repeats:,}." * bool(
+            repeats
         )
 
 
@@ -100,9 +114,20 @@ def join_gene_sets(ids: Sequence[str], names: Sequence[str], sources: Sources) -
         # Of an OrgDb only our own genes were read, so its true size is unknown, but large.
         annotated_genes=len(annotation.terms_of) if sources.whole else len(ids),
         symbols=[matched.symbols.get(row, "") for row in range(len(ids))] * bool(matched.symbols),
+        gene=_genes(matched.rows_of.values(), len(ids)),
         notes=notes + matched.notes,
         warnings=matched.warnings,
     )
+
+
+def _genes(rows_of_genes: Iterable[set[int]], count: int) -> Ints:
+    """For each row, the first that matches just the same genes of the annotation."""
+    genes_of: list[list[int]] = [[] for _ in range(count)]
+    for gene, rows in enumerate(rows_of_genes):
+        for row in rows:
+            genes_of[row].append(gene)
+    first: dict[tuple[int, ...], int] = {}
+    return np.array([first.setdefault(tuple(x), at) if x else at for at, x in enumerate(genes_of)])
 
 
 def _plain_set(annotation: Annotation, term: str) -> Term:

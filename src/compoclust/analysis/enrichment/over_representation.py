@@ -41,7 +41,7 @@ def enrich_outcome(
         table.ids[row]: [
             sets.terms[term] for term in direct.indices[direct.indptr[row] : direct.indptr[row + 1]]
         ]
-        for row in np.flatnonzero(universe)
+        for row in np.flatnonzero(sets.counted(table.ids, universe))
     }
     table_of_notable = {name: [cells[at] for at in notable] for name, cells in columns.items()}
     notes = [*sets.notes, overlap]
@@ -62,7 +62,7 @@ def enrichment_rows(
 
     The universe is by default the rows that are in one.
     """
-    universe = labels >= 0 if universe is None else universe
+    universe = sets.counted(ids, labels >= 0 if universe is None else universe)
     algorithm = algorithm if sets.has_ontology else "classic"
     rows = [
         row
