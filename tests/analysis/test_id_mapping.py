@@ -129,7 +129,7 @@ def test_a_maps_chromosomes_are_not_gene_ids(match):
 
 
 def test_a_map_that_joins_nothing_is_named(match):
-    with pytest.raises(cc.InputError, match=r"id_map .* was of no use.*'x', 'y'"):
+    with pytest.raises(cc.InputError, match=r"id_map map was of no use.*'x', 'y'"):
         match(["g1"], ["p1"], "x\ty\n")
     with pytest.raises(cc.InputError, match="gives no gene a second name"):
         match(["g1"], ["p1"], "g1\ng2\n")

@@ -98,7 +98,7 @@ def match_genes(
     # A map may be given for its symbols alone.
     if id_map and not done and not (matched.symbols and direct):
         matched.warnings.append(
-            f"id_map {id_map.source} was of no use: it does not join our ids to the "
+            f"id_map {Path(id_map.source).name} was of no use: it does not join our ids to the "
             f"annotation's. Its names look like {listing(filter(None, id_map.genes[0]))}."
         )
     if annotation.symbols:
