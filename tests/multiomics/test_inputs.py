@@ -125,6 +125,8 @@ def test_two_columns_of_subjects(config):
         read_design(config(**columns))
     (warning,) = read_study(config(**columns, options={"subject": "donor"})).warnings
     assert "share values of 'patient'" in warning
+    study = read_study(config(**columns | {"donor": list("uuuuvvvv")}, options={"outcome": "y"}))
+    assert (study.design.subjects, study.warnings) == (list("abcd"), [])
 
 
 def cohort(sizes, seed=0):

@@ -120,7 +120,7 @@ def _check_size(source: str, subject: Ints, outcome: Outcome) -> None:
     if (count := len(set(subject))) < FEWEST_SUBJECTS:
         raise InputError(
             f"{source} has {count} subjects; nested cross-validation needs at least "
-            f"{FEWEST_SUBJECTS}."
+            f"{FEWEST_SUBJECTS}. If there are more, set multiomics.subject to their column."
         )
     if not np.ptp(outcome.values):
         raise InputError(f"{source} has the same outcome {quoted(outcome.name)} for every sample.")

@@ -6,6 +6,7 @@ Notes and warnings reach the report, so they name a column and quote none of its
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import permutations
 
 import numpy as np
 
@@ -27,22 +28,21 @@ _HEADING = re.compile(
 
 
 def subject_heading(sheet: Sheet, outcome: str | None) -> str | None:
-    """The column that is headed as the subjects. Of several, one that keeps the others' whole."""
+    """The column that is headed as the subjects. Of several, the one that repeats them."""
     named = {
         name: cells
         for name, cells in sheet.columns.items()
         if _HEADING.fullmatch(plain(name)) and name != (outcome and sheet.spelling(outcome))
     }
+    # Beside a column of patients, `donor` may say only whether the donor lived.
+    named = {x: cells for x, cells in named.items() if len(set(cells)) >= FEWEST_SUBJECTS} or named
     repeated = {name: cells for name, cells in named.items() if _repeats(cells)}
-    for name, cells in (repeated or named).items():
-        if all(decides(other, cells) for other in repeated.values()):
-            return name
-    if repeated:
+    if not all(decides(*pair) for pair in permutations(repeated.values(), 2)):
         raise InputError(
             f"{sheet.source} has several columns that could be the subjects: {listing(repeated)}. "
             "Set multiomics.subject to one."
         )
-    return None
+    return next(iter(repeated or named), None)
 
 
 def check_subjects(
@@ -55,7 +55,9 @@ def check_subjects(
         suspects = [
             name
             for name, cells in about.items()
-            if _HEADING.fullmatch(plain(name)) and not decides(cells, subject.tolist())
+            if _HEADING.fullmatch(plain(name))
+            and len(set(cells)) >= FEWEST_SUBJECTS
+            and not decides(cells, subject.tolist())
         ]
     else:
         suspects = [x for x, cells in about.items() if _may_be_subjects(x, cells, likeness, stated)]
