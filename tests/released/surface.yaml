@@ -75,11 +75,11 @@ columns:
   models/summary.tsv: [analysis, transform, model, n, k, k_low, k_high, sse, selected_by, covariance, log_likelihood, bic, icl, mean_ari, consistency, k_supported, explained, reproduced, verdict, checked_by]
   multiomics/multiomics/ablation.tsv: [removed_first, removed, spearman, p_value, rmse, spearman_low, spearman_high]
   multiomics/multiomics/features.tsv: [omic, feature, coefficient, share_of_folds]
-  multiomics/multiomics/network.tsv: [omic_1, feature_1, omic_2, feature_2, rho, p_value, p_bonferroni, in_tree]
+  multiomics/multiomics/network.tsv: [omic_1, feature_1, omic_2, feature_2, rho, p_value, p_bonferroni, in_tree, partial_within, partial_between]
   multiomics/multiomics/outliers.tsv: [sample, omic, far_values, in_net, farthest_feature]
   multiomics/multiomics/performance.tsv: [omic, model, spearman, p_value, rmse, spearman_low, spearman_high]
   multiomics/multiomics/predictions.tsv: [omic, model, sample, subject, outcome, prediction, fold]
-  multiomics/multiomics/rgcca.tsv: [omic_1, omic_2, correlation]
+  multiomics/multiomics/rgcca.tsv: [omic_1, omic_2, correlation, by_chance]
   named/agreement.tsv: [analysis, alpha]
   named/analyses/alpha/centers.tsv: [cluster, size, squared_error, profile_error, stability, mean_probability, root_1, root_2, root_3, stem_1, stem_2, stem_3, leaf_1, leaf_2, leaf_3, flower_1, flower_2, flower_3]
   named/analyses/alpha/clusters.tsv: [id, cluster, probability, status, name, support, membership, reproducibility]
@@ -336,6 +336,9 @@ settings:
   enrichment.taxon:
     choices: []
     default: null
+  enrichment.term_column:
+    choices: []
+    default: null
   exponent:
     choices: []
     default: 2
@@ -411,6 +414,9 @@ settings:
   multiomics.outcome:
     choices: []
     default: null
+  multiomics.outcome_features:
+    choices: [auto, drop, keep]
+    default: auto
   multiomics.positive_class:
     choices: []
     default: null
@@ -514,7 +520,7 @@ settings:
     choices: []
     default: null
   transit.date_order:
-    choices: [auto, dmy, mdy]
+    choices: [auto, dmy, mdy, ymd]
     default: auto
   transit.day_start:
     choices: []
@@ -534,6 +540,9 @@ settings:
   transit.one_card:
     choices: []
     default: false
+  transit.rounded_cards:
+    choices: [error, drop, keep]
+    default: error
   transit.row_groups:
     choices: []
     default: 8
@@ -544,6 +553,9 @@ settings:
     choices: []
     default: null
   transit.time:
+    choices: []
+    default: null
+  transit.time_zone:
     choices: []
     default: null
   transpose:
@@ -564,7 +576,7 @@ signatures:
   cluster: [positional_or_keyword counts, positional_or_keyword samples=None, var_keyword settings]
   ddse: [positional_or_keyword ks, positional_or_keyword shape, positional_or_keyword contrast]
   djump: [positional_or_keyword ks, positional_or_keyword shape, positional_or_keyword contrast]
-  enrich: [positional_or_keyword labels, positional_or_keyword annotation_path, positional_or_keyword ontology_path=None, keyword_only algorithm='weight01', 'keyword_only relations=(''is_a'', ''part_of'')', keyword_only min_size=5, keyword_only evidence=None, keyword_only exclude_evidence=(), keyword_only taxon=None, keyword_only id_map=None]
+  enrich: [positional_or_keyword labels, positional_or_keyword annotation_path, positional_or_keyword ontology_path=None, keyword_only algorithm='weight01', 'keyword_only relations=(''is_a'', ''part_of'')', keyword_only min_size=5, keyword_only evidence=None, keyword_only exclude_evidence=(), keyword_only taxon=None, keyword_only id_map=None, keyword_only term_column=None]
   gaussian_mixture: [positional_or_keyword X, positional_or_keyword k, positional_or_keyword model='VVV', keyword_only seed=1]
   kmeans_sweep: [positional_or_keyword X, 'positional_or_keyword ks=range(2, 41)', keyword_only seed=1, keyword_only threads=1, keyword_only effort=1.0, keyword_only progress=False]
   load: [positional_or_keyword path]
