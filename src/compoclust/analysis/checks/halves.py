@@ -172,7 +172,15 @@ class Centers:
 def space_like(like: Space, profiles: Floats) -> Space:
     # A mixture's clusters are judged by their centres too.
     model = "spherical" if like.unit_length else "kmeans"
-    return fit_space(profiles, like.transform, like.parameter, model, like.closed, like.centered)
+    return fit_space(
+        profiles,
+        like.transform,
+        like.parameter,
+        model,
+        like.closed,
+        like.centered,
+        by_contents=like.order is not None,
+    )
 
 
 def _with_unreplicated(

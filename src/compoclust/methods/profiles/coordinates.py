@@ -97,13 +97,19 @@ def saved_space(fields: Mapping[str, Any]) -> Space:
 
 
 def fit_space(
-    profiles: Floats, name: str, parameter: float, model: str, closed: bool, centered: bool = True
+    profiles: Floats,
+    name: str,
+    parameter: float,
+    model: str,
+    closed: bool,
+    centered: bool = True,
+    by_contents: bool = False,
 ) -> Space:
     if name == "whitened":
         by_values = column_order(shapes(profiles, closed))
         return whitened_space(profiles, closed, by_values, np.eye(len(by_values)))
     chosen, order = TRANSFORMS[name], None
-    if model == "gaussian":
+    if model == "gaussian" or by_contents:
         # The values, and not the table, must decide the axes, and which coordinate is left out.
         order = np.lexsort((ordered_mean(profiles.T**2), ordered_mean(profiles.T)))
         profiles = profiles[:, order]
