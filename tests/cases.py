@@ -55,9 +55,8 @@ class Design:
         logs[: PATTERNS * PLANTED] = np.repeat(waves, PLANTED, axis=0)
         means = random.lognormal(6.5, 0.8, (ROWS, 1)) * np.exp2(logs)
         counts = random.poisson(random.gamma(40, means / 40)).astype(float)
-        values = {"abundances": counts / 7, "values": np.log2(counts + 1)}.get(
-            self.input_type, counts
-        )
+        logs = np.log2(counts / 7 + 1)  # those of whole counts would be read as the counts
+        values = {"abundances": counts / 7, "values": logs}.get(self.input_type, counts)
         gaps = (random.random(counts.shape) < 0.04) & self.gaps
         ids = pd.Index([f"g{at:03}" for at in range(ROWS)], name="gene")
         return pd.DataFrame(values.round(4), ids, self.sheet()["sample"].tolist()).mask(gaps)
@@ -85,8 +84,9 @@ class Case:
         data = sets[0][1] if len(sets) == 1 else {"counts": None, "datasets": dict(sets[order])}
         return QUICK | data | self.settings
 
-    def config_in(self, folder):
+    def config_in(self, folder, change=lambda data: data):
         def saved(data):
+            data = change(data)
             for key in ("counts", "samples"):
                 path = folder / f"{len(list(folder.iterdir()))}.tsv"
                 data[key].to_csv(path, sep="\t", index=key == "counts", na_rep="NA")
@@ -127,7 +127,7 @@ _RARER = {
     "reference": ["control", "0", "control_0"],
     "min_fold": [None, 1.2, 100],
     "changing": [None, 0.01, 0.5],
-    "normalization": ["total", "deseq", "upper_quartile"],
+    "normalization": ["total", "deseq", "upper_quartile", "median"],
     "sample_weights": [False],
     "trim": [0.05],
 }

@@ -7,6 +7,7 @@ import os
 import re
 import subprocess
 import sys
+import zipfile
 from functools import cache
 from pathlib import Path
 
@@ -140,9 +141,15 @@ def findings(outcome):
     return {each.code: each for each in cautions(outcome, "genes")}
 
 
-def shared_text(folder):
-    """All that an application's tables and page say, with the page's data unpacked."""
-    page = (folder / "report.html").read_text()
-    packed = re.search(r'id="payload"[^>]*>([^<]*)', page)[1]
-    tables = "".join(file.read_text() for file in folder.glob("*.tsv"))
-    return html.unescape(page) + gzip.decompress(base64.b64decode(packed)).decode() + tables
+def unpacked(folder):
+    """All that the files in it say, with the page's data and the workbook unpacked."""
+    texts = []
+    for file in filter(Path.is_file, folder.rglob("*")):
+        texts.append(text := file.read_text(errors="replace"))
+        if file.suffix == ".html":
+            packed = re.search(r'id="payload"[^>]*>([^<]*)', text)[1]
+            texts += [html.unescape(text), gzip.decompress(base64.b64decode(packed)).decode()]
+        elif file.suffix == ".xlsx":
+            with zipfile.ZipFile(file) as book:
+                texts += [book.read(name).decode() for name in book.namelist()]
+    return "".join(texts)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import example, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from sklearn.metrics import adjusted_rand_score
 
@@ -11,7 +11,7 @@ import compoclust as cc
 from compoclust.cli import main
 
 from cases import PATTERNS, PLANTED, REPLICATED, Case, Design, cases, designs, examples
-from helpers import run_cli
+from helpers import run_cli, unpacked
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")
 TABLES = ("clusters", "centers", "selection", "samples", "evidence", "gain", "scores", "traits")
@@ -118,3 +118,52 @@ def test_a_lost_replicate_changes_little(chosen, settings, lost):
     before, after = (labels(x)[: PATTERNS * PLANTED] for x in (whole, less))
     assert abs(before.astype(bool).mean() - after.astype(bool).mean()) <= 0.1
     assert adjusted_rand_score(before, after) >= 0.8
+
+
+@examples(2)
+@given(cases())
+@example(Case((Design(), Design(2, 3)), {"preset": "patterns"}))
+@example(Case((Design(1, 60, 1, "batch"),), {"preset": "modules"}))
+def test_marked_values_in_unnamed_columns_reach_no_result(tmp_path_factory, case):
+    def marked(data):
+        count = len(data["samples"])
+        marks = {
+            "ward": [f"PRIVATE{at % 2}" for at in range(count)],
+            "surname": [f"PRIVATE{at}" for at in range(count)],
+            "record": 31415926500 + 7 * np.arange(count),
+        }
+        named = {"condition": data.get("condition") or data["time"]}
+        return data | named | {"samples": data["samples"].assign(**marks)}
+
+    assume(not isinstance(result_of(case.arguments(marked)), str))
+    folder = tmp_path_factory.mktemp("case")
+    run_cli("run", "--config", case.config_in(folder, marked), "--out", folder / "run")
+    text = unpacked(folder / "run/results")
+    assert not [mark for mark in ("PRIVATE", "314159265", str(folder)) if mark in text]
+
+
+@examples(10)
+@given(
+    designs(REPLICATED),
+    st.sampled_from(["patterns", "modules", "paper"]),
+    st.sampled_from([None, "median", "total", "upper_quartile"]),
+    st.sampled_from([0.25, 8]),
+)
+@example(Design(3, 1, 4, gaps=True, input_type="values"), "patterns", None, 8)
+@example(Design(1, 54, 2, gaps=True, input_type="values"), "modules", None, 8)
+def test_scaling_a_sample_changes_next_to_nothing(design, preset, normalization, factor):
+    settings = {"preset": preset} | ({"normalization": normalization} if normalization else {})
+    if preset == "paper":
+        settings |= {"transforms": "shape", "min_fold": 2, "selection": PATTERNS}
+        settings |= {"normalization": "median"} if design.input_type == "values" else {}
+
+    def scaled(data):
+        counts, logs = data["counts"], design.input_type == "values"
+        sample = counts["s001"] + np.log2(factor) if logs else counts["s001"] * factor
+        return data | {"counts": counts.assign(s001=sample)}
+
+    case = Case((design,), settings)
+    before, after = cc.cluster(**case.arguments()), cc.cluster(**case.arguments(scaled))
+    assert before.verdict == after.verdict
+    assert labels(before).astype(bool).sum() > PLANTED
+    assert adjusted_rand_score(labels(before), labels(after)) >= 0.95

@@ -23,7 +23,9 @@ NONE = np.empty((60, 0))
 def related(columns, logs=COHORT.logs, **settings):
     table = pd.DataFrame(logs, [f"g{at}" for at in range(len(logs))], SAMPLES)
     sheet = pd.DataFrame({"sample": SAMPLES, **columns})
-    outcome = analysed(table, sheet, input_type="values", **{"preset": "modules"} | settings)
+    outcome = analysed(
+        table, sheet, input_type="values", **{"preset": "modules", "traits": "all"} | settings
+    )
     first = np.bincount(outcome.labels()[COHORT.truth == 1] + 1).argmax()
     found = pd.DataFrame(traits_table(outcome))
     return outcome, found, found[found.cluster == first].set_index("trait")
@@ -122,7 +124,7 @@ def test_what_picked_the_genes_gets_no_p_value():
     sheet = sheet.assign(late=stage > 2, size=stage + np.random.default_rng(0).normal(0, 0.2, 16))
 
     def table(**settings):
-        found = analysed(counts, sheet, condition="condition", k_max=11, **settings)
+        found = analysed(counts, sheet, condition="condition", traits="all", k_max=11, **settings)
         return pd.DataFrame(traits_table(found)).set_index("trait")
 
     picked, blind = table(preset="patterns"), table(transforms=["clr"], selection=3)
@@ -140,5 +142,5 @@ def test_traits_can_be_named():
     assert related(columns, traits=[])[0].traits.traits == []
     with pytest.raises(InputError, match=r"'agee', which is no column.*Age"):
         related(columns, traits=["agee"])
-    with pytest.raises(InputError, match="which the design adjusts for"):
-        related(columns, traits=["run"], batch="run")
+    adjusted = related(columns, traits=["run"], batch="run")[0]
+    assert "adjusts for it" in findings(adjusted)["trait_left_out"].text

@@ -12,7 +12,7 @@ from compoclust.applications.multiomics.nets import Training
 from compoclust.applications.multiomics.simulate import simulate_omics
 
 from browser import LAPTOP, PHONE, opened
-from helpers import run_cli, sets, shared_text, tsv
+from helpers import run_cli, sets, tsv, unpacked
 
 TABLES, OUTCOME, SUBJECT = simulate_omics()
 LONG = "Varenicline.3.Amino.1.4.dimethyl.5H.pyrido" * 15
@@ -51,8 +51,8 @@ def test_the_results_hold_no_path_and_no_unused_column(name, tmp_path):
     (tmp_path / "omic.csv").write_text("Exported by secret_user\n" + text)
     options = sets({"missing": "drop", "multiomics.subject": "sample", "multiomics.folds": 3})
     files = [tmp_path / "omic.csv", "--samples", tmp_path / "sheet.csv", "--out", tmp_path]
-    assert "secret_user" in run_cli("multiomics", *files, *options).stdout
-    text = shared_text(tmp_path / "results/multiomics")
+    assert "spare.raw" in run_cli("multiomics", *files, *options).stdout
+    text = unpacked(tmp_path / "results/multiomics")
     assert "share values of 'who'" in text
     assert not re.search(f"secret_|{tmp_path.parent}", text)
 

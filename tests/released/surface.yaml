@@ -1,13 +1,13 @@
 attributes:
   SweepKMeans: [cluster_centers_, effort, fit, fit_predict, inertia_, k_max, k_min, ks_, labels_, n_clusters, n_clusters_, n_features_in_, predict, predict_proba, random_state, sse_, threads]
   bicluster: [block_means, column_labels, column_leaves, column_tree, criterion, cut_height, heights, merges_rows, row_labels, row_leaves, row_tree]
-  cluster: [anndata, centers, changes, clusters, datasets, enrichment, evidence, gain, path, plot, samples, scores, selection, traits, verdict]
+  cluster: [anndata, centers, changes, clusters, datasets, enrichment, evidence, gain, notes, path, plot, samples, scores, selection, traits, verdict]
   ddse: [k, kappa]
   djump: [k, kappa]
   gaussian_mixture: [bic, covariances, icl, labels, log_likelihood, means, n_parameters, probabilities, weights]
   kmeans_sweep: [kernel, ks, labels, sse]
   load: [analyses, path, provenance, summary]
-  load[]: [anndata, centers, changes, clusters, datasets, enrichment, evidence, gain, path, plot, samples, scores, selection, traits, verdict]
+  load[]: [anndata, centers, changes, clusters, datasets, enrichment, evidence, gain, notes, path, plot, samples, scores, selection, traits, verdict]
 columns:
   datasets/agreement.tsv: [analysis, shape]
   datasets/analyses/shape/centers.tsv: [cluster, size, squared_error, profile_error, stability, mean_probability, 'stress:step01', 'stress:step02', 'stress:step03', 'stress:step04', 'growth:step01', 'growth:step02', 'growth:step03', 'growth:step04', 'growth:step05', 'growth:step06', 'growth:step07', 'growth:step08', 'growth:step09', 'growth:step10']

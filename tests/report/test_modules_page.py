@@ -36,7 +36,7 @@ def paragraph(page):
 @pytest.mark.needs("chromium")
 def test_a_module_shows_its_trait_and_its_hubs(tmp_path):
     truth, values, sheet = cohort()
-    made, (outcome,) = built(values, sheet, **MODULES)
+    made, (outcome,) = built(values, sheet, traits="all", **MODULES)
     ageing, male = (np.median(outcome.labels()[truth.truth == at]).astype(int) for at in (1, 3))
     with opened(written(made, tmp_path)) as page:
         card = page.locator(f"[data-cluster='{ageing + 1}']")
@@ -66,7 +66,7 @@ def test_a_module_shows_its_trait_and_its_hubs(tmp_path):
 
 def test_the_heatmap_has_each_effect_in_its_place_and_the_methods_say_how():
     _, values, sheet = cohort()
-    made, (outcome,) = built(values, sheet, **MODULES)
+    made, (outcome,) = built(values, sheet, traits="all", **MODULES)
     figure = next(figure for _, figure in figures_of(made) if figure.name == "traits_heatmap")
     layers = [layer["data"]["values"][0] for layer in figure.spec["layer"]]
     cells = pd.concat(pd.DataFrame(x) for x in layers if {"text", "tooltip"} <= x.keys())

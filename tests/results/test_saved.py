@@ -1,5 +1,6 @@
 """Saved results. Those in tests/saved must open in every later version: never renew them."""
 
+import hashlib
 import io
 import json
 import shutil
@@ -12,7 +13,7 @@ import pytest
 import compoclust as cc
 from compoclust.cli import main
 
-from helpers import tsv
+from helpers import TOY, tsv
 
 SAVED = Path(__file__).parents[1] / "saved/format_1"
 COUNTS = SAVED / "counts.tsv"
@@ -132,3 +133,29 @@ def test_a_newer_format_is_refused(tmp_path, capsys):
         cc.load(copy)
     with pytest.raises(cc.InputError, match="no finished run"):
         cc.load(tmp_path / "nowhere")
+
+
+@pytest.mark.parametrize(
+    "name", ["summary.tsv", "analyses/clr/clusters.tsv", "analyses/clr/result.h5ad"]
+)
+def test_a_file_that_provenance_does_not_vouch_for_is_refused(name, toy_run, tmp_path, capsys):
+    results = shutil.copytree(toy_run / "results", tmp_path / "results")
+    other = name.replace("clr", "identity").replace("summary", "agreement")
+    shutil.copy(results / other, results / name)
+    with pytest.raises(cc.InputError, match=f"{name} is not the file that provenance.json records"):
+        _ = cc.load(results)["clr"].clusters, cc.load(results)["clr"].anndata
+    status = main(["predict", str(results / "analyses/clr"), str(TOY / "counts.tsv")])
+    assert (
+        (status == 2) == ("provenance.json records" in capsys.readouterr().err) == ("h5ad" in name)
+    )
+
+
+def test_provenance_has_the_checksum_of_every_result_and_no_other_file_is_read(toy_run, tmp_path):
+    results = shutil.copytree(toy_run / "results", tmp_path / "results")
+    assert cc.load(results).provenance["results"] == {
+        str(path.relative_to(results)): hashlib.sha256(path.read_bytes()).hexdigest()
+        for path in results.rglob("[!.]*.*")
+        if path.name != "provenance.json"
+    }
+    (results / "analyses/clr/changes.tsv").write_text("id\tp_value\nleft\t0.1\n")
+    assert cc.load(results)["clr"].changes is None

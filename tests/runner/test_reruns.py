@@ -267,6 +267,9 @@ def test_every_file_arrives_through_a_storage_plugin(once, tmp_path):
         for out in (tmp_path / "far", local)
     )
     assert far == here
+    recorded = cc.load(tmp_path / "far").provenance["results"]
+    assert recorded.keys() == cc.load(local).provenance["results"].keys()
+    assert len(cc.load(tmp_path / "far")["clr"].clusters) == len(cc.load(local)["clr"].clusters)
 
     shutil.rmtree(tmp_path / "near/.snakemake")
     assert "rule select:" in quick_run(tmp_path / "near", "--", "-n", *storage, selection=3).stdout

@@ -22,7 +22,7 @@ from compoclust.config.plan import resolve
 from compoclust.methods.hierarchical.forestogram import Cut, bicluster_units
 
 from browser import opened
-from helpers import DATA, TOY, read, run_cli, shared_text, tsv
+from helpers import DATA, TOY, read, run_cli, tsv, unpacked
 
 
 def usage(*users):
@@ -194,7 +194,7 @@ def test_the_results_hold_no_path_and_no_unused_column(tmp_path):
     log["fare"], log["event"] = "secret_fare", ["secret entry", "secret exit"] * 150
     log.to_csv(tmp_path / "taps.csv", index=False)
     run_cli("transit", tmp_path / "taps.csv", "--out", tmp_path)
-    text = shared_text(tmp_path / "results/transit")
+    text = unpacked(tmp_path / "results/transit")
     assert "Left out 150 taps" in text
     assert not re.search(f"secret[_ ]|{tmp_path.parent}", text)
 

@@ -52,6 +52,7 @@ def test_each_model_finds_pure_clusters_and_predicts_its_own(model, models):
     assert counts.max(axis=1).sum() / counts.to_numpy().sum() > 0.97
     assert clusters.pop("support").mean() > 0.8
     assert clusters.pop("membership").median() > 0.8
+    assert clusters.pop("reproducibility").median() > 0.5
     again = predicted(models, TOY / "counts.tsv", "--analysis", f"sqrt__model-{model}")
     pd.testing.assert_frame_equal(again[clusters.columns], clusters, atol=1e-5)
 

@@ -27,6 +27,7 @@ def folder(once, tmp_path_factory):
     terms.to_csv(folder / "sets.tsv", sep="\t", index=False)
     settings = {
         "batch": "plate",
+        "traits": "age",
         "enrichment.annotation": folder / "sets.tsv",
         "forestogram.enabled": "true",
         "study.min_mean": "[50, 8000]",  # the second leaves too few genes for a module
@@ -46,7 +47,7 @@ def test_the_results_are_those_of_one_call(folder):
     ]
     saved = results["whitened__min_mean-50"]
     called = cc.cluster(
-        folder / "counts.tsv", folder / "samples.tsv", preset="modules", batch="plate"
+        folder / "counts.tsv", folder / "samples.tsv", preset="modules", batch="plate", traits="age"
     )
     for name in ("clusters", "scores", "traits", "samples", "evidence"):
         pd.testing.assert_frame_equal(getattr(saved, name), getattr(called, name))

@@ -347,8 +347,8 @@ properties:
     stage: assign
   traits:
     description: >-
-      The sample sheet's columns to [relate the clusters to](modules.md#traits). `null` is every column
-      of numbers or groups that the design does not adjust for, and `[]` is none.
+      The sample sheet's columns to [relate the clusters to](modules.md#traits). Their values go into the results.
+      `null` is the conditions' columns, `all` is every column of numbers or groups that the design does not adjust for, and `[]` is none.
     type: [array, "null"]
     items: {type: string}
     uniqueItems: true

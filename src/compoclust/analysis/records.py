@@ -236,3 +236,4 @@ class Comparison:
     verdicts: dict[str, Verdict]
     warnings: dict[str, list[str]]
     filters: dict[str, str]  # how many rows passed the test and the fold; empty without both
+    input_types: dict[str, str]  # by data set

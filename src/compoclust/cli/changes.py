@@ -7,7 +7,7 @@ from typing import Any
 from compoclust.config.schema import Config, leaves, load_schema
 from compoclust.config.workflows import WORKFLOWS
 from compoclust.errors import listing
-from compoclust.results.provenance import versions
+from compoclust.results.provenance import input_names, versions
 from compoclust.runner.folder import receipts, resolved_config, tidying
 from compoclust.runner.paths import EARLIER
 from compoclust.runner.planning.run import Run
@@ -15,17 +15,17 @@ from compoclust.runner.planning.run import Run
 
 def changes(run: Run, out: Path, name: str) -> list[str]:
     provenance = _provenance(out / WORKFLOWS[name].provenance)
-    before = resolved_config.read(resolved_config.path_of(out, name)) or provenance.get(
-        "config", {}
-    )
+    before = resolved_config.read(resolved_config.path_of(out, name))
     old, new = _flat(before), _flat(run.config)
     changed = [
         f"{key}: {_shown(old[key])} -> {_shown(new[key])}" for key in old if old[key] != new[key]
     ]
+    sources = list(dict.fromkeys(run.sources(name)))
+    recorded = {file["path"]: file["sha256"] for file in provenance.get("inputs", ())}
     changed += [
-        f"the content of {Path(file['path']).name}"
-        for file in provenance.get("inputs", ())
-        if receipts.checksum(Path(file["path"])) not in (None, file["sha256"])
+        f"the content of {short}"
+        for path, short in zip(sources, input_names(sources), strict=True)
+        if short in recorded and receipts.checksum(Path(path)) not in (None, recorded[short])
     ]
     now = versions()
     changed += [

@@ -55,7 +55,7 @@ def check(arguments: Namespace) -> int:
     given = _given(arguments)
     early = EarlyResults(planned := _planned(given, MAIN))
     table = early_checks.read_table(early)
-    print("\n".join(early_checks.describe(table)))
+    print("\n".join([*early_checks.describe(table), *table.notes]))
     print("sample\tcondition\ttotal")
     for sample, condition, total in zip(table.samples, table.conditions, table.totals, strict=True):
         print(f"{sample}\t{condition}\t{total:.12g}")
@@ -64,6 +64,7 @@ def check(arguments: Namespace) -> int:
     try:
         notes, warnings = early_checks.check_analyses(table, early)
         warn(warnings)
+        notes = [note for note in notes if note not in table.notes]
         print("\n".join([*notes, "The input is fit to run."]))
     except InputError as error:
         if given.keys() - set(ReadSettings.names()):

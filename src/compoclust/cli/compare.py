@@ -12,7 +12,7 @@ from compoclust.readers.partitions import Partition, read_partition
 from compoclust.readers.text.grid import read_grid
 from compoclust.results.drawing import images, vega
 from compoclust.results.drawing.contingency import contingency_picture
-from compoclust.results.loading import load, refuse_unfinished
+from compoclust.results.loading import load, run_around
 from compoclust.results.writing import replacing, write_tsv
 
 
@@ -56,8 +56,7 @@ def _sides(path: Path, analysis: str | None) -> dict[str, Path]:
         raise InputError(f"{path} does not exist.")
     for file in (path, path / "clusters.tsv"):
         if file.is_file():
-            if len(parents := file.resolve().parents) > 2 and parents[1].name == "analyses":
-                refuse_unfinished(parents[2])
+            run_around(file)
             return {"": file}
     saved = load(path)
     return {name: saved[name].path / "clusters.tsv" for name in ([analysis] if analysis else saved)}

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from compoclust.analysis.clustering.method import method_of
+from compoclust.analysis.clustering.traits import unused_trait_notes
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.analysis.preparation.table_settings import settings_for
 from compoclust.analysis.stages import Analysis, Key, digest, make, validate
@@ -27,7 +28,7 @@ def read_table(early: EarlyResults) -> Table:
 
 def describe(table: Table) -> list[str]:
     size = f"{len(table.ids)} rows, {len(table.samples)} samples"
-    return [f"{table.source}: {table.format}", size, *table.notes]
+    return [f"{table.source}: {table.format}", size]
 
 
 def check_input(early: EarlyResults) -> Checked:
@@ -46,6 +47,7 @@ def check_analyses(table: Table, early: EarlyResults) -> Checked:
         # No refusal depends on the seed, so one of a study's seeds stands for all.
         but_seed = digest(analysis.values | {"name": "", "seed": 0})
         groups.setdefault(analysis.key("profiles"), {}).setdefault(but_seed, analysis)
+    notes += unused_trait_notes(table, next(iter(run.analyses.values())).settings.traits)
     for count, (key, group) in enumerate(groups.items()):
         for analysis in group.values():
             profiles = validate(analysis, early)
@@ -57,6 +59,7 @@ def check_analyses(table: Table, early: EarlyResults) -> Checked:
         if count >= _MOST_KEPT:
             for kept in (key, *(dataset.key("test") for dataset in analysis.datasets)):
                 early.forget(kept)
+    notes += table.notes  # after the others, since the terminal may cut a long list short
 
     if config.report.coordinates:
         read_coordinates(Path(config.report.coordinates), table.ids, config.encoding)

@@ -10,7 +10,7 @@ import yaml
 
 from compoclust.cli import early_checks, terminal
 from compoclust.cli.commands import gather
-from compoclust.cli.suggestions import Suggestion, guess_design, suggestions
+from compoclust.cli.suggestions import Suggestion, drafted_traits, guess_design, suggestions
 from compoclust.config import plan
 from compoclust.config.schema import Config
 from compoclust.config.settings import ReadSettings
@@ -44,6 +44,7 @@ _GUESSES = {
     "missing": "the table has gaps. They could also be read as zero, or their rows dropped.",
     "time": "this column of the sheet orders the samples.",
     "condition": "the columns of the sheet that make the groups.",
+    "traits": "the results will hold the values of these columns, so remove any that are private.",
     "transforms": "values are clustered by their shape, whatever their level.",
 }
 
@@ -80,6 +81,8 @@ def init(arguments: Namespace) -> int:
         doubts = {key: _GUESSES[key] for key in guessed if key not in given}
         doubts |= dict.fromkeys(fallbacks, "the default does not suit this table.")
         offers = suggestions(checked, settings)
+        if "traits" not in settings and (traits := drafted_traits(checked.experiment, offers)):
+            settings["traits"], doubts["traits"] = traits, _GUESSES["traits"]
         with config.open("x", encoding="utf-8") as stream:
             undo.callback(config.unlink)
             stream.write(_config_text(settings, doubts, offers))

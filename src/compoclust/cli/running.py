@@ -46,7 +46,7 @@ def run_workflow(arguments: Namespace, run: Run, name: str, check: Check) -> int
             # What Snakemake is asked to print, such as a graph, must be all that is printed.
             with redirect_stdout(sys.stderr) if _PRINTING & set(extra) else nullcontext():
                 # Only for a count table is there a command that shows the rest.
-                lines, warned = (7, 4) if run.analyses else (None, None)
+                lines, warned = (9, 4) if run.analyses else (None, None)
                 terminal.say(summary, lines, ", which `compoclust check` shows")
                 terminal.warn(warnings, warned, ", which `compoclust check` shows")
                 terminal.say(changes(run, out, name))

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from compoclust.analysis.clustering.traits import possible_traits
 from compoclust.config.schema import Config
 from compoclust.errors import InputError, listing, quoted
 from compoclust.readers.sheets.covariates import is_measurement
@@ -60,6 +61,20 @@ def suggestions(table: Table, settings: Config) -> list[Suggestion]:
     files = {"annotation": "go.gaf", "ontology": "go-basic.obo"}
     offers.append(Suggestion("enrichment", files, "Test the clusters for GO terms."))
     return [each for each in offers if each.key not in settings]
+
+
+def drafted_traits(experiment: Experiment, offers: list[Suggestion]) -> list[str]:
+    """Without the columns that are offered as the subject or a batch."""
+    adjusting = [x.value for x in offers if x.key in ("subject", "batch")]
+    taken = {
+        name for value in adjusting for name in (value if isinstance(value, list) else [value])
+    }
+    traits = [
+        name
+        for name in possible_traits(experiment)
+        if name not in taken and kind_of(name, experiment.unused[name]) < Kind.BLOCK
+    ]
+    return traits and [*experiment.factors, *traits]
 
 
 def _is_cohort(experiment: Experiment) -> bool:

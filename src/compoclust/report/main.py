@@ -19,6 +19,7 @@ from compoclust.analysis.summaries.cluster_profiles import profile_clusters
 from compoclust.analysis.summaries.highlight import Highlight
 from compoclust.config.settings import Sections
 from compoclust.methods.arrays import Floats, Ints
+from compoclust.privacy import file_name
 from compoclust.readers.tables.table import Table
 from compoclust.report.blocks import Block, Cards, Figure, Finder, Fold, Page, Section, Text
 from compoclust.report.checks import comparison
@@ -96,7 +97,7 @@ def build_page(
         *_comparison(compared, partitions, errors, noun),
         *titled("Input", "Methods"),
     ]
-    title = config.report.title or f"Clusters of {noun} in {Path(table.source).name}"
+    title = config.report.title or f"Clusters of {noun} in {file_name(table.source)}"
     return Page(title, sections, store.data() | {"noun": noun, "analyses": data})
 
 

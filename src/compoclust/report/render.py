@@ -11,6 +11,7 @@ from itertools import count, groupby
 import jinja2
 
 from compoclust import __version__
+from compoclust.privacy import hide_folders
 from compoclust.report.blocks import Block, Figure, Fold, Page
 from compoclust.results.drawing import vega
 from compoclust.results.drawing.images import to_files
@@ -50,6 +51,7 @@ def to_html(page: Page, library: str) -> str:
     return environment.from_string(_asset("page.html")).render(
         page=page,
         runs=_runs,
+        hide_folders=hide_folders,
         around_settings=re.compile(r"`((?:--)?[a-z][][\w.,:= -]*)`").split,
         next_figure=count().__next__,  # the template meets them in the order of `specs`
         analyses=list(

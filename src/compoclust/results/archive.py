@@ -21,6 +21,7 @@ from compoclust.analysis.summaries.cluster_profiles import curves_of
 from compoclust.errors import InputError
 from compoclust.methods.profiles.coordinates import saved_space
 from compoclust.methods.statistics.missing_values import Dropout
+from compoclust.privacy import hide_folders
 from compoclust.readers.tables.table import Table
 from compoclust.results.migrations import saved_experiment, saved_settings
 from compoclust.results.tables import samples_table
@@ -58,6 +59,7 @@ def archive_bytes(table: Table, outcome: Outcome) -> bytes:
         uns["curves"] = curves_of(table, outcome).to_json()
     uns["reading"] = json.dumps({"settings": table.applied, **asdict(table.scaling)})
     uns["experiment"] = json.dumps(asdict(replace(profiles.experiment, unused={})))
+    uns["notes"] = json.dumps([hide_folders(note) for note in (*table.notes, *profiles.notes)])
     uns["verdict"] = verdict(outcome, "rows").kind
     if table.experiment.batches:
         uns["batches"] = json.dumps(table.experiment.batches)

@@ -1,11 +1,13 @@
 """Open a saved run."""
 
+import hashlib
 import io
 import json
 import os
 import shlex
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -59,13 +61,29 @@ class _Run:
         except OSError:
             return cls(folder, None)
 
+    @cached_property
+    def _checksums(self) -> dict[str, str] | None:
+        """Releases before 0.4.0 recorded none."""
+        with suppress(ValueError, AttributeError):
+            return json.loads(self.stamp[0]).get("results") if self.stamp else None
+        return None
+
     def read(self, name: Path | str) -> bytes | None:
-        """None if the run has no such file."""
+        """None if the run has no such file, though an earlier one may have left it."""
         content = (self.folder / name).read_bytes() if (self.folder / name).is_file() else None
         if self.now_in(self.folder) != self:
             raise InputError(
                 f"{self.folder} has changed since it was loaded, so {name} may not belong with "
                 "what you have read. Load it again."
+            )
+        if self._checksums is None or name == "provenance.json":
+            return content
+        if (recorded := self._checksums.get(Path(name).as_posix())) is None:
+            return None
+        if hashlib.sha256(_present(content, self.folder / name)).hexdigest() != recorded:
+            raise InputError(
+                f"{self.folder / name} is not the file that provenance.json records. It was "
+                "edited, or a later run has not finished. Run the workflow again."
             )
         return content
 
@@ -137,6 +155,11 @@ class AnalysisResult:
         """As in summary.tsv, such as "supported". None in results from before release 0.3.0."""
         return self.anndata.uns.get("verdict")  # type: ignore[no-any-return]
 
+    @cached_property
+    def notes(self) -> list[str]:
+        """How the input was read, and what was decided. Empty in results from before 0.4.0."""
+        return list(json.loads(self.anndata.uns.get("notes", "[]")))
+
     def plot(self) -> "Picture":
         """Each cluster's profile, as a picture that Jupyter shows and that has `save(path)`."""
         from compoclust.results.plot import plot_profiles
@@ -206,7 +229,7 @@ def load(path: str | os.PathLike[str]) -> Results:
     folder = as_path(path, "path")
     if not any((folder / name).exists() for name in ("provenance.json", MANIFEST)):
         folder /= "results"
-    refuse_unfinished(folder)
+    _refuse_unfinished(folder)
     run = _Run.now_in(folder.absolute())
     for name, workflow in APPLICATIONS.items():
         place = folder if run.stamp and run.folder.name == name else folder / name
@@ -232,7 +255,21 @@ def load(path: str | os.PathLike[str]) -> Results:
     return Results(folder, provenance, summary, analyses)
 
 
-def refuse_unfinished(results: Path) -> None:
+def run_around(path: Path) -> Path | None:
+    """The results folder that an analysis's file lies in, if any. An unfinished one is refused."""
+    if len(parents := path.resolve().parents) > 2 and parents[1].name == "analyses":
+        _refuse_unfinished(parents[2])
+        return parents[2]
+    return None
+
+
+def verified(path: Path) -> bytes | None:
+    """An analysis's file, as its run wrote it. None if it lies in no run."""
+    folder = run_around(path)
+    return _Run.now_in(folder).read(path.resolve().relative_to(folder)) if folder else None
+
+
+def _refuse_unfinished(results: Path) -> None:
     """A run removes provenance.json before it changes anything, and writes it last."""
     manifest = results / MANIFEST
     begun = manifest.is_file() and b"results/provenance.json" in manifest.read_bytes()

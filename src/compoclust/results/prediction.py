@@ -15,7 +15,7 @@ from compoclust.readers.sheets.matching import TransposedError
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.tables.reading import read_table
 from compoclust.results.archive import fitted_analysis, read_archive
-from compoclust.results.loading import load, refuse_unfinished
+from compoclust.results.loading import load, verified
 from compoclust.results.migrations import saved_reading
 from compoclust.results.tables import membership_table
 
@@ -26,7 +26,7 @@ _OF_THE_DESIGN = {"batch", "subject", "covariates"}
 def predict_table(results: Path, analysis: str | None, given: Config) -> Columns:
     """clusters.tsv's columns for the new rows, and their probability for every cluster."""
     path = _archive_path(results, analysis)
-    archive = read_archive(path)
+    archive = read_archive(path, verified(path))
     fitted = fitted_analysis(archive)
     if fitted.settings.datasets:
         raise InputError(
@@ -73,8 +73,6 @@ def predict_table(results: Path, analysis: str | None, given: Config) -> Columns
 def _archive_path(results: Path, analysis: str | None) -> Path:
     for path in (results, results / "result.h5ad"):
         if path.is_file():
-            if len(parents := path.resolve().parents) > 2 and parents[1].name == "analyses":
-                refuse_unfinished(parents[2])
             return path
     saved = load(results)
     if analysis is None and len(saved.analyses) > 1:

@@ -9,7 +9,7 @@ from compoclust.analysis.clustering.scores import Scores, score_clusters
 from compoclust.analysis.design.model import as_profiled, design_of, model_columns
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.config.settings import AnalysisSettings
-from compoclust.errors import InputError, listing, quoted, suggestion
+from compoclust.errors import InputError, listing, quoted, setting, suggestion
 from compoclust.findings import Finding
 from compoclust.methods.arrays import Floats
 from compoclust.methods.models.base import Fit
@@ -18,11 +18,13 @@ from compoclust.methods.statistics.fdr import benjamini_hochberg
 from compoclust.methods.statistics.linear_model import Design, basis, indicators
 from compoclust.readers.sheets.covariates import as_numbers
 from compoclust.readers.sheets.experiment import Experiment
+from compoclust.readers.sheets.factors import identifies
 from compoclust.readers.sheets.sheet import find_heading
 from compoclust.readers.tables.table import Table
 from compoclust.readers.text.grid import plain
 from compoclust.readers.text.numbers import is_missing
 
+ALL = ("all",)  # as `traits`
 _ALSO_VALUES = ("none", "-")  # of a factor, as in drug and none, or + and -
 _UNBALANCED = 0.1  # the share of a difference between conditions that batches may account for
 
@@ -53,20 +55,28 @@ def relate_traits(
     experiment, values = profiles.experiment, scores.values
     columns = _trait_columns(experiment, settings.traits)
     adjusted_for = [*experiment.batches, *experiment.covariates]
+    findings = [
+        Finding(
+            "trait_left_out", f"The trait {quoted(name)} is left out: the design adjusts for it."
+        )
+        for name in settings.traits or ()
+        if _is_adjusted_for(experiment, name)
+    ]
     if not (columns and fit.k):
-        return Traits([], values, adjusted_for, [])
+        return Traits([], values, adjusted_for, findings)
     if as_profiled(experiment, settings).subjects:
         # A trait such as age acts on the offsets that the profiles have lost.
         apart = replace(profiles, experiment=replace(experiment, subjects=[], subject_column=""))
         logs = apart.expression(table, settings).logs(profiles.rows)
         values = score_clusters(logs, fit.labels, fit.k).values
-    design, traits, findings = design_of(experiment), [], []
+    design, traits = design_of(experiment), []
+    named = settings.traits not in (None, ALL)
     if informed := _conditions_had_a_say(table, profiles, design, settings):
         adjusted_for += experiment.factors
     for name, cells in columns.items():
         levels, numbers, words = _read(experiment, name, cells)
         tested = None
-        if 2 * len(levels) <= np.isfinite(numbers).sum() or settings.traits is not None:
+        if 2 * len(levels) <= np.isfinite(numbers).sum() or named:
             beyond = not (informed and name in experiment.factors)
             tested = _associate(values, levels, numbers, design, informed and beyond)
             if informed and not (tested and beyond):  # the conditions account for all of it
@@ -77,7 +87,7 @@ def relate_traits(
         if tested and words:
             text = f"The trait {quoted(name)} is taken as numbers, and {listing(words)} as missing."
             findings.append(Finding("trait_with_words", text))
-        if not tested and settings.traits is not None:
+        if not tested and named:
             text = (
                 f"The trait {quoted(name)} is left out: it has too few samples for its values, or "
                 "the design accounts for all of it."
@@ -89,26 +99,48 @@ def relate_traits(
 def check_traits(table: Table, names: Sequence[str] | None) -> None:
     """Each must be a column of some data set's sheet."""
     experiments = [dataset.table.experiment for dataset in table.datasets]
-    for name in names or ():
-        if any(_trait_columns(experiment, [name]) for experiment in experiments):
+    for name in () if names in (None, ALL) else names or ():
+        if any(_trait_columns(x, [name]) or _is_adjusted_for(x, name) for x in experiments):
             continue
-        if any(find_heading(x.adjusted_for, [plain(name)]) for x in experiments):
-            raise InputError(
-                f"`traits` names {quoted(name)}, which the design adjusts for, so no cluster can "
-                "follow it. Leave it out of one or the other."
-            )
-        columns = [column for x in experiments for column in _trait_columns(x, None)]
+        columns = [column for x in experiments for column in _trait_columns(x, ALL)]
         fix = suggestion(name, columns) if columns else "Give one with --samples."
         raise InputError(
             f"`traits` names {quoted(name)}, which is no column of a sample sheet. {fix}"
         )
 
 
+def possible_traits(experiment: Experiment) -> list[str]:
+    """The unused columns of numbers or groups, apart from those that only identify a sample."""
+    possible = []
+    for name, cells in experiment.unused.items():
+        levels, numbers, _ = _read(experiment, name, cells)
+        seen = numbers[np.isfinite(numbers)]
+        varies = len(set(seen)) > 1 and 2 * len(levels) <= len(seen)
+        if varies and not identifies(name, cells):
+            possible.append(name)
+    return possible
+
+
+def unused_trait_notes(table: Table, names: Sequence[str] | None) -> list[str]:
+    columns = [x for each in table.datasets for x in possible_traits(each.table.experiment)]
+    if names is not None or not (columns := list(dict.fromkeys(columns))):
+        return []
+    return [
+        f"The sheet's columns {listing(columns, 12)} stay out of the results. To relate the "
+        f"clusters to them, name some, as in {setting('traits', columns[:2])}, or set `traits: "
+        "all`."
+    ]
+
+
+def _is_adjusted_for(experiment: Experiment, name: str) -> bool:
+    return find_heading(experiment.adjusted_for, [plain(name)]) is not None
+
+
 def _trait_columns(experiment: Experiment, names: Sequence[str] | None) -> dict[str, list[str]]:
-    """Those that `traits` names, or else all that have no other use than to make the conditions."""
+    """Sheets hold private things, so any column but the conditions' must be asked for."""
     columns = experiment.factors | experiment.unused
-    if names is None:
-        return columns
+    if names is None or names == ALL:
+        return columns if names else experiment.factors
     headings = (x if x in columns else find_heading(list(columns), [plain(x)]) for x in names)
     return {heading: columns[heading] for heading in headings if heading is not None}
 

@@ -15,6 +15,7 @@ from compoclust.errors import InputError, listing, quoted
 from compoclust.findings import Finding, about
 from compoclust.methods.arrays import Bools, Ints
 from compoclust.methods.statistics.missing_values import observed_means
+from compoclust.privacy import file_name
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.tables.extras import read_subset
 from compoclust.readers.tables.orthologues import read_orthologues
@@ -47,7 +48,8 @@ def join_tables(tables: Sequence[Table], settings: JoinSettings) -> Table:
             f"{len(table.ids):,} rows and {len(table.samples)} samples",
         )
         details += [
-            f"{name}: {x}" for x in (f"{table.source} ({table.format}) has {size}.", *table.notes)
+            f"{name}: {x}"
+            for x in (f"{file_name(table.source)} ({table.format}) has {size}.", *table.notes)
         ]
         if datasets:
             rows, said = _match(datasets[0], table, name, settings)

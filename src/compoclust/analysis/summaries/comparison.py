@@ -37,7 +37,8 @@ def compare(table: Table, outcomes: Iterable[Outcome], varied: Sequence[str]) ->
             float(x.mean()) if len(x) else None for x in (others, scored)
         )
     clustered_in = np.sum([labels >= 0 for labels in partitions], axis=0)
-    return Comparison(rows, compared, clustered_in, kernels, verdicts, warnings, filters)
+    kinds = {dataset.name: dataset.table.input_type for dataset in table.datasets}
+    return Comparison(rows, compared, clustered_in, kernels, verdicts, warnings, filters, kinds)
 
 
 def _row(

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from compoclust.applications.multiomics.labels import without_folders
 from compoclust.applications.multiomics.outcome import Outcome, read_outcome
 from compoclust.applications.multiomics.settings import MultiomicsConfig
 from compoclust.applications.multiomics.subjects import FEWEST_SUBJECTS, subject_heading
 from compoclust.errors import InputError, listing, quoted
 from compoclust.methods.arrays import Ints
+from compoclust.privacy import without_folders
 from compoclust.readers.sheets.sheet import SAMPLE_HEADINGS, Sheet, read_sheet
 
 _MANY_SUBJECTS = 30

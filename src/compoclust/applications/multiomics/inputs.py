@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from compoclust.applications.multiomics.design import Design, read_design
-from compoclust.applications.multiomics.labels import without_folders
 from compoclust.applications.multiomics.leaks import outcome_features
 from compoclust.applications.multiomics.likeness import Likeness
 from compoclust.applications.multiomics.settings import MultiomicsConfig, MultiomicsSettings
@@ -16,6 +15,7 @@ from compoclust.config.plan import resolve
 from compoclust.config.settings import ReadSettings
 from compoclust.errors import InputError, listing, quoted
 from compoclust.methods.arrays import Floats
+from compoclust.privacy import without_folders
 from compoclust.readers.sheets.names import match_names
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.tables.formats import read_file

@@ -46,7 +46,7 @@ def report(job: Job) -> None:
         job.load("study"), job.load("scores"), job.load("relations"), MultiomicsConfig(job.settings)
     )
     job.output("report.html").write_text(to_html(page, job.load("library")), encoding="utf-8")
-    write_provenance(job.output, job.settings)
+    write_provenance(job.output, job.settings, job.result_checksums())
 
 
 def _fits(job: Job) -> list[Fit]:

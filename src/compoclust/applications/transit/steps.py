@@ -46,4 +46,4 @@ def report(job: Job) -> None:
         taps, days, job.load("patterns"), job.load("space"), TransitConfig(job.settings)
     )
     job.output("report.html").write_text(to_html(page, job.load("library")), encoding="utf-8")
-    write_provenance(job.output, job.settings)
+    write_provenance(job.output, job.settings, job.result_checksums())

@@ -34,6 +34,9 @@ class Kind(IntEnum):
 
 _WHOLE_NAMES = {Kind.CONDITION: "conditions?|conds?", Kind.GROUP: "(sample|exp[a-z]*)?groups?"}
 _SUBJECTS = "subject|patient|donor|individual|participant|pair|animal"
+_IDENTIFIERS = (
+    "ids?|(first|last|sur)?name|record|mrn|barcode|accession|number|no|nr|dob|birth[a-z]*"
+)
 # A heading has the kind of the first line that has one of its words.
 _WORDS = {
     Kind.TECHNICAL: "reps?|(bio|tech)rep|replicates?|lanes?|flowcell|barcode|index|run|strandedness"
@@ -101,6 +104,13 @@ def kind_of(heading: str, cells: Sequence[str]) -> Kind:
 
 def names_subjects(heading: str) -> bool:
     return any(re.fullmatch(f"({_SUBJECTS}|mouse)(id)?", word) for word in _words(heading))
+
+
+def identifies(heading: str, cells: Sequence[str]) -> bool:
+    """Whether it is a name or a number that someone or something was given."""
+    *_, last, _ = ["", *_words(heading)]  # patient_age is no patient
+    named = re.fullmatch(f"{_IDENTIFIERS}|{_SUBJECTS}|mouse", last)
+    return bool(named) or is_row_numbers(heading, cells)
 
 
 def control_among(cells: Sequence[str]) -> str | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from compoclust.config.settings import VALUES_OR_COUNTS, ReadSettings
 from compoclust.errors import InputError, listing, quoted
+from compoclust.privacy import without_folders
 from compoclust.readers.sheets.design import Design, read_design
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.sheets.matching import match_sheet
@@ -58,6 +59,7 @@ def read_table(
     raw = read_counts(counts, sheet and replace(sheet, all_needed=bool(new_rows_for)), options)
     if not raw.ids:
         raise InputError(f"{raw.source} has no rows.")
+    raw.samples = without_folders(raw.samples)
     if raw.annotations:
         raw.notes.append(f"Set aside as annotation, not samples: {listing(raw.annotations, 12)}.")
     scale_by_length(raw, options.length_scaled, saved.tpm_scales)

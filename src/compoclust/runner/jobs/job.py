@@ -13,6 +13,7 @@ from compoclust.config.settings import Sections
 from compoclust.config.workflows import APPLICATIONS, MAIN
 from compoclust.results.writing import Output, partial_path, write_tsv
 from compoclust.runner import work_file
+from compoclust.runner.folder import ownership, receipts
 from compoclust.runner.paths import WORK
 from compoclust.runner.work_file import load as load
 
@@ -94,6 +95,18 @@ class Job:
         first = self.outputs[0]
         self.listed_in = folder = first.parent if first.suffix else first
         return lambda name: self.staged(folder / name)
+
+    def result_checksums(self) -> receipts.Checksums:
+        """For the last job: of the results that it read or wrote, by their path from its output."""
+        folder = next(path for path in self.outputs if path.name == "provenance.json").parent
+        files = {path: path for path in self.inputs if path.is_relative_to(folder)}
+        for place in {path if path.is_dir() else path.parent for path in files}:
+            files |= {path: path for path in ownership.listed(place)}
+        return {
+            path.relative_to(folder).as_posix(): receipts.checksum(written)
+            for path, written in (files | self.written).items()
+            if written.is_file()
+        }
 
     def staged(self, path: Path) -> Path:
         return self.written.setdefault(path, partial_path(path))

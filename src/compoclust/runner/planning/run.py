@@ -17,6 +17,7 @@ from compoclust.config.settings import Sections
 from compoclust.config.sources import paths_in
 from compoclust.config.workflows import APPLICATIONS, MAIN, WORKFLOWS
 from compoclust.errors import InputError
+from compoclust.privacy import hide_folders
 from compoclust.readers.config_file import anchored_for_snakemake
 from compoclust.runner.jobs.failures import explain
 from compoclust.runner.paths import ANALYSIS, FOREST_FILES, of_analysis
@@ -94,7 +95,12 @@ class Run:
         self.config, self.sections, self.name, self.server = config, Sections(config), name, server
         planned, failed = analyses(config) if MAIN.is_on(config) else [], failed or {}
         self.analyses = {a.name: a for a in planned if a.name not in failed}
-        self.failed = [_failure_row(a, failed[a.name]) for a in planned if a.name in failed]
+        paths = [section[key] for _, section, key in paths_in(config, load_schema())]
+        self.failed = [
+            _failure_row(a, hide_folders(failed[a.name], [*paths, "results"]))
+            for a in planned
+            if a.name in failed
+        ]
         self.stages = StageJobs(self.analyses.values())
 
     @property

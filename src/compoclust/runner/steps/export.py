@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from compoclust.analysis.records import Comparison
+from compoclust.config.plan import IN_UNITS
+from compoclust.config.schema import Config
 from compoclust.results.tables import changes_files, comparison_files, datasets_files, fits_files
 from compoclust.runner.jobs.job import Job, load
 
@@ -69,7 +71,24 @@ def provenance(job: Job) -> None:
     from compoclust.results.provenance import write_provenance
 
     config = {key: value for key, value in job.settings.items() if key != "failed"}
-    write_provenance(job.output, config, kernel=job.load("comparison").kernels)
+    compared = job.load("comparison")
+    write_provenance(
+        job.output,
+        _as_read(config, compared.input_types),
+        job.result_checksums(),
+        kernel=compared.kernels,
+    )
+
+
+def _as_read(config: Config, input_types: dict[str, str]) -> Config:
+    """With what each table turned out to hold."""
+    if config["datasets"]:
+        stated = config["datasets"].items()
+        return config | {"datasets": {x: its | {"input_type": input_types[x]} for x, its in stated}}
+    kind = input_types[""]
+    # The defaults of these are for counts. result.h5ad has what was used.
+    unused = set() if kind == "counts" else config["defaults"].keys() & IN_UNITS
+    return {key: x for key, x in config.items() if key not in unused} | {"input_type": kind}
 
 
 def _with_failures(compared: Comparison, job: Job) -> Comparison:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice, pairwise
 
 from compoclust.config.settings import ReadSettings
-from compoclust.errors import InputError, listing, setting
+from compoclust.errors import InputError, setting
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.tables.columns.roles import Roles, assign_roles, head_size
 from compoclust.readers.tables.columns.tools import FEATURE_COUNTS
@@ -38,8 +38,11 @@ def read_delimited(grid: Grid, sheet: Sheet | None, options: ReadSettings) -> Ra
         grid = replace(grid, needed=max([last, *roles.samples]) + 1)
     texts, values, lines = read_columns(grid, roles.text_columns, list(roles.samples), options)
     table = roles.table(str(grid.path), _format(grid), texts, values, lines)
-    if titles := [line for line in grid.above if not line.startswith(("#", "sep="))]:
-        table.notes.insert(0, f"Skipped above the header: {listing(titles)}.")
+    # A title may name its author, so it is not quoted.
+    if any(not line.startswith(("#", "sep=")) for line in grid.above):
+        table.notes.insert(
+            0, f"Skipped the text above the header, which is line {grid.header_line}."
+        )
     return table
 
 
