@@ -22,6 +22,7 @@ COUNTS = pd.DataFrame(
     RANDOM.poisson(LEVELS[:, None] * np.exp2(EFFECTS) * (1 + 2 * TREATED)), IDS, SAMPLES
 )
 TPM = (COUNTS / COUNTS.sum() * 1e6).round(2)
+SHARES = (COUNTS + 1).div((COUNTS + 1).sum(axis=1), axis=0)
 LOGS = pd.DataFrame(RANDOM.normal(9, 2, (600, 1)) + RANDOM.normal(0, 0.2, (600, 8)), IDS, SAMPLES)
 PATTERNS = {"preset": "patterns", "k_max": 5}
 
@@ -37,7 +38,8 @@ def clustered(result):
         (COUNTS / RANDOM.uniform(0.5, 2, 8), "counts"),  # normalised
         (TPM, "abundances"),
         (TPM / 300, "abundances"),
-        ((COUNTS + 1).div((COUNTS + 1).sum(axis=1), axis=0), "proportions"),
+        (SHARES, "proportions"),
+        (2 * SHARES[SHARES.max(axis=1) < 0.5], "proportions"),
     ],
 )
 def test_numbers_that_settle_their_type_give_what_stating_it_does(table, kind):
@@ -66,6 +68,7 @@ def test_each_data_set_has_its_own_type():
     ("table", "way_out"),
     [
         (LOGS, "input_type: values"),
+        (LOGS + 20, "input_type: values"),
         ((TPM[:400] / 100).clip(lower=1), "input_type: abundances"),
         (TPM / 1e4, "input_type: proportions"),
         (COUNTS.T, "transpose: true"),
@@ -81,8 +84,11 @@ def test_numbers_that_leave_doubt_are_refused(table, way_out):
 
 
 def test_a_wide_table_runs_if_its_names_its_sheet_or_the_user_say_so():
-    wide = COUNTS[:100].T.set_axis(list("abcdefgh")).add_prefix("mix_", axis=1)
+    wide = COUNTS[:100].T.set_axis(list("abcdefgh")).add_prefix("mix", axis=1)
     quick = {"k_max": 3, "selection": 2}
+    with pytest.raises(cc.InputError, match="more samples"):
+        cc.cluster(wide, **quick)
+    assert len(cc.cluster(wide.add_suffix("_1"), **quick).clusters) == 8
     assert len(cc.cluster(wide, transpose=False, **quick).clusters) == 8
     assert len(cc.cluster(wide, dict.fromkeys(wide.columns, "one"), **quick).clusters) == 8
     assert len(cc.cluster(wide.set_axis([f"OTU{at}" for at in range(8)]), **quick).clusters) == 8

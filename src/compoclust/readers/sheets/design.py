@@ -80,7 +80,7 @@ def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettin
         experiment = replace(experiment, factors=parts, conditions=joined(list(parts.values())))
     if parts:
         notes.append(f"Conditions come from column {listing(parts)}.")
-    elif not guess.candidates and any(free):
+    elif options.condition is None and not guess.candidates and any(free):
         notes.append(
             "Each sample is its own condition. To group them, set `condition` to some of "
             f"{listing([name for columns in free for name in columns], 12)}."

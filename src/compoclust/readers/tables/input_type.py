@@ -49,10 +49,15 @@ def likely_type(table: RawTable, values: Floats) -> Likely:
         if any(np.allclose(totals[totals > 0], unit, rtol=0.02) for unit in (1, 100)):
             why = f"Each {name} sums to 1 or 100, so these look like proportions"
             return Likely("proportions", why, evidence)
+    if values.max() <= 1 and np.allclose(rows[rows > 0], np.rint(rows.max()), rtol=0.02):
+        why = f"Each row sums to {rows.max():.0f}, as do several sets of proportions side by side"
+        return Likely("proportions", why)
     # Shallow libraries have few reads too, but the file says what they are.
     if table.tpm_scales or (table.quantifier in _QUANTIFIERS and not table.measure):
         return Likely("counts")
-    if (some != np.rint(some)).any() and (most := values.max()) < (50 if table.tool else 30):
+    # Logs of intensities go higher than those of counts, but have no long tail.
+    narrow = (most := values.max()) < 3 * np.median(positive) or table.tool
+    if (some != np.rint(some)).any() and most < (50 if narrow else 30):
         why = f"The values are fractional and at most {most:.3g}, so they look log-transformed"
         return Likely("values", why, Evidence.DOUBTFUL)
     if table.tool and table.measure == "intensity":

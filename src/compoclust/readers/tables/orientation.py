@@ -16,14 +16,15 @@ _GENE = re.compile(
 )
 _SAMPLE = re.compile(
     r"(s|t|samples?|lib|patient|subject|donor|mouse|cell|day|hour)?[ _.-]?\d{1,4}"
-    r"|(GSM|[SED]R[RXS]|SAM[NED]A?)\d+.*|(TCGA|GTEX)[-.].+|.*rep(licate)?[ _.-]?\d+|.*\.(bam|cel)",
+    r"|(GSM|[SED]R[RXS]|SAM[NED]A?)\d+.*|(TCGA|GTEX)[-.].+|.*rep(licate)?[ _.-]?\d+|.*\.(bam|cel)"
+    r"|.+[ _-]r?\d\d?",
     re.IGNORECASE,
 )
 
 
 def orientation_doubt(table: RawTable, options: ReadSettings) -> Finding | None:
     """By the names where they tell, and else by the shape: genes outnumber samples."""
-    described = options.transpose is not None or table.sheet or table.sample_table
+    described = options.transpose is not None or table.sheet or table.sample_table or table.tool
     # Of proportions, it is the rows that are the wholes, whatever they are.
     if described or not table.can_turn or options.input_type == "proportions":
         return None
