@@ -122,6 +122,18 @@ def test_offsets_between_samples_are_no_change(gaps):
     assert clustered(cc.cluster(logs + 1.2 * TREATED + EFFECTS, SHEET, **settings)) == IDS[:60]
 
 
+def test_where_no_row_is_steady_only_a_large_offset_is_one():
+    random = np.random.default_rng(1)
+    patterns = np.repeat(random.normal(size=(3, 30)), 30, axis=0)
+    logs = pd.DataFrame(9 + patterns + random.normal(0, 0.3, (90, 30))).add_prefix("s")
+    offsets, settings = random.normal(0, 4, 30), {"preset": "modules", "input_type": "values"}
+    clean, shifted = (cc.cluster(logs + x, **settings) for x in (0, offsets))
+    assert (clean.samples["size_factor"] == 1).all()
+    assert "No offsets" in clean.notes[-1]
+    assert np.corrcoef(np.log2(shifted.samples["size_factor"]), offsets)[0, 1] > 0.95
+    assert len(clean.centers) == len(shifted.centers) == 3
+
+
 def test_the_offsets_are_told(tmp_path, capsys):
     (LOGS + 1.2 * TREATED).to_csv(tmp_path / "t")
     assert main(["check", str(tmp_path / "t"), "--preset=modules", "--set=input_type=values"]) == 0

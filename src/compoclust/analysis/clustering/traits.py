@@ -126,8 +126,8 @@ def unused_trait_notes(table: Table, names: Sequence[str] | None) -> list[str]:
     if names is not None or not (columns := list(dict.fromkeys(columns))):
         return []
     return [
-        f"The sheet's columns {listing(columns, 12)} stay out of the results. To relate the "
-        f"clusters to them, name some, as in {setting('traits', columns[:2])}, or set `traits: "
+        f"Not in the results: the sheet's {listing(columns, 12)}. To relate the clusters to "
+        f"any, name them, as in {setting('traits', columns[:2])}, or set `traits: "
         "all`."
     ]
 

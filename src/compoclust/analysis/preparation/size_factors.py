@@ -9,7 +9,8 @@ from compoclust.analysis.preparation.statuses import CLUSTERED, first_statuses
 from compoclust.config.settings import NormalizeSettings, ProfileSettings
 from compoclust.errors import InputError
 from compoclust.methods.arrays import Floats, Ints, ordered_mean
-from compoclust.methods.profiles.size_factors import median_offsets, named_size_factors
+from compoclust.methods.profiles.offsets import median_offsets, trust_in_offsets
+from compoclust.methods.profiles.size_factors import named_size_factors
 from compoclust.methods.statistics.missing_values import filled_in_proportion, observed_means
 from compoclust.readers.tables.table import Table
 
@@ -24,8 +25,9 @@ def estimate_size_factors(table: Table, settings: NormalizeSettings) -> Floats:
     if settings.normalization == "none":
         return np.ones(len(table.samples))
     if settings.input_type == "values":
-        usable = ~table.incomplete
-        return np.exp2(median_offsets(table.values[usable], table.uninformative[usable]))
+        logs, unseen = table.complete_values, table.uninformative[~table.incomplete]
+        offsets = median_offsets(logs, unseen)
+        return np.exp2(offsets * trust_in_offsets(logs, unseen, offsets))
     values = table.complete_values
     # The methods that go by ratios pass over a gap, as they do over a zero.
     if table.gaps is not None and settings.normalization in ("total", "upper_quartile"):
@@ -49,9 +51,11 @@ def row_means(table: Table, factors: Floats) -> Floats:
     return np.concatenate([means(rows) for rows in blocks])
 
 
-def offset_notes(table: Table, factors: Floats) -> list[str]:
-    if table.input_type != "values" or (factors == 1).all():
+def offset_notes(factors: Floats, settings: NormalizeSettings) -> list[str]:
+    if settings.input_type != "values" or settings.normalization != "median":
         return []
+    if (factors == 1).all():
+        return ["No offsets were subtracted, as no steady rows show any."]
     offsets = np.log2(factors)
     return [
         f"Subtracted each sample's offset, from {offsets.min():+.2g} to {offsets.max():+.2g}. If "
@@ -67,6 +71,8 @@ def refine_size_factors(table: Table, factors: Floats, settings: ProfileSettings
     that the user gave, or asked to do without, stay as they are.
     """
     if settings.normalization in ("none", "given"):
+        return factors
+    if settings.input_type == "values" and (factors == 1).all():  # no row is steady
         return factors
     values = table.normalized(factors, np.arange(len(table.ids)))
     everyone = replace(table, chosen=np.ones_like(table.chosen))

@@ -17,9 +17,7 @@ from compoclust.methods.arrays import (
     ordered_sum,
     transposed,
 )
-from compoclust.methods.statistics.missing_values import observed_means
-
-_POLISHES = 4
+from compoclust.methods.profiles.offsets import median_offsets
 
 
 def size_factors(counts: ArrayLike, method: str = "tmm") -> Floats:
@@ -148,26 +146,6 @@ def _deseq(columns: Floats, totals: Floats) -> Floats:
         )
     logs = np.log(np.ascontiguousarray(columns[:, everywhere]))
     return np.asarray(np.exp(np.median(logs - ordered_mean(logs.T), axis=1)))
-
-
-def median_offsets(logs: Floats, unseen: Bools) -> Floats:
-    """Each column's median distance from the rows' levels, over the cells that were seen.
-
-    Plain medians of the columns would be biased by which rows a column lacks. The offsets have
-    mean 0, and a column that has nothing to go by gets 0.
-    """
-    offsets, known = np.zeros(len(logs.T)), ~unseen.all(axis=0)
-    if not unseen.any():
-        offsets = np.median(transposed(logs - ordered_mean(logs)[:, None]), axis=1)
-    elif known.any():
-        cells = np.ix_(~unseen.all(axis=1), known)
-        logs, unseen = logs[cells], unseen[cells]
-        columns = transposed(np.where(unseen, np.nan, logs))
-        estimate = np.nanmedian(columns, axis=1)
-        for _ in range(_POLISHES):  # a row's level depends on the offsets of the columns it has
-            estimate = np.nanmedian(columns - observed_means(logs - estimate, unseen), axis=1)
-        offsets[known] = estimate - ordered_mean(estimate)
-    return np.asarray(offsets - ordered_mean(offsets))
 
 
 def _median(columns: Floats, totals: Floats) -> Floats:

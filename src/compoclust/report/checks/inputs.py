@@ -55,7 +55,7 @@ def input_blocks(table: Table, outcome: Outcome, noun: str) -> list[Block]:
             ),
             _filter(outcome, noun),
         ]
-    elif outcome.settings.normalization != "none":
+    elif (profiles.size_factors != 1).any():
         bars = _bars(table, np.log2(profiles.size_factors), "Offset")
         caption = "These are subtracted from the samples' values."
         blocks.append(Figure("offsets", "The samples' offsets", caption, bars))

@@ -111,7 +111,7 @@ def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
         yield "Counts were corrected for transcript length, as by tximport's lengthScaledTPM."
     if s.input_type in ("counts", "abundances"):
         yield f"{s.input_type.capitalize()} were {_NORMALIZATIONS[s.normalization]}."
-    elif s.input_type == "values" and s.normalization != "none":
+    elif s.input_type == "values" and (profiles.size_factors != 1).any():
         yield f"Values were {_OFFSETS[s.normalization]}."
     if profiles.refined_factors:
         yield f"Size factors were then corrected by the quarter of the {noun} that varied least."
