@@ -272,7 +272,18 @@ def test_a_gene_counts_once_however_many_transcripts_it_has(enrich):
     by_gene, found = (enrich(lines("{gene}\t{term}"), x) for x in (LABELS, labels))
     assert found.drop(columns="genes").equals(by_gene.drop(columns="genes"))
     assert found["genes"][0].startswith("g0.t1,")
-    assert "counts once, by its first id, which leaves out 200" in found.attrs["notes"][-1]
+    assert "counts once, which leaves out 200" in found.attrs["notes"][-1]
+
+
+def test_a_run_counts_each_gene_by_its_most_expressed_transcript(tmp_path):
+    (tmp_path / "sets").write_text("".join(f"g{at}\tset{at // 20}\n" for at in range(40)))
+    rising = np.outer(np.arange(40) < 20, [-1, 0, 1]) + np.outer(np.arange(40) >= 20, [1, 0, -1])
+    means = np.vstack([100 * 2.0 ** rising[np.arange(40) % 2 * 39], 5000 * 2.0**rising])
+    ids = [f"g{at}.t{isoform}" for isoform in (1, 2) for at in range(40)]
+    counts = pd.DataFrame(np.random.default_rng(0).poisson(means), ids, list("abc"))
+    terms = {"annotation": tmp_path / "sets"}
+    found = cc.cluster(counts, k_max=2, selection=2, enrichment=terms).enrichment
+    assert found.query("q_value < 0.05")["in_cluster"].tolist() == [20, 20]
 
 
 def test_the_wrong_ids_are_refused(enrich):

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from compoclust.analysis.enrichment.id_mapping import match_genes
 from compoclust.errors import InputError, listing
-from compoclust.methods.arrays import Bools, Ints
+from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.statistics.over_representation import Sparse, TermGraph, closure
 from compoclust.readers.annotations.annotation import Annotation
 from compoclust.readers.annotations.obo import Ontology, Term
@@ -38,12 +38,15 @@ class GeneSets:
     notes: list[str]
     warnings: list[str]
 
-    def counted(self, ids: Sequence[str], universe: Bools) -> Bools:
+    def counted(self, ids: Sequence[str], universe: Bools, means: Floats | None = None) -> Bools:
         """One row of the universe for each gene, since its rows are no independent draws.
 
-        It is the first by id: a choice by cluster would favour the genes with many rows.
+        It is the most expressed, or else the first by id. A choice by cluster would favour the
+        genes with many rows.
         """
         rows = np.array(sorted(np.flatnonzero(universe).tolist(), key=ids.__getitem__), dtype=int)
+        if means is not None:
+            rows = rows[np.argsort(-means[rows], kind="stable")]
         counted = np.zeros(len(ids), dtype=bool)
         counted[rows[np.unique(self.gene[rows], return_index=True)[1]]] = True
         return counted
@@ -65,9 +68,7 @@ class GeneSets:
         return (
             f"{matched:,} of the {total:,} {kind} ids matched the annotation; they are the "
             f"universe{', whether they change or not' * filtered}."
-        ) + f" Each gene counts once, by its first id, which leaves out {repeats:,}." * bool(
-            repeats
-        )
+        ) + f" Each gene counts once, which leaves out {repeats:,} rows." * bool(repeats)
 
 
 @collector_paused()

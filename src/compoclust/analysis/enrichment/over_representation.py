@@ -27,6 +27,7 @@ def enrich_outcome(
     """The whole table, and what later stages need of it."""
     labels, universe = outcome.labels(), outcome.universe()
     overlap = sets.check_overlap(table.ids, universe, filtered=bool(outcome.profiles.changes))
+    universe = sets.counted(table.ids, universe, outcome.profiles.means)
     algorithm = options.algorithm if sets.has_ontology else "classic"
     rows = enrichment_rows(sets, table.ids, labels, algorithm, options.min_size, universe)
     columns = {name: [row[at] for row in rows] for at, name in enumerate(COLUMNS)}
@@ -41,7 +42,7 @@ def enrich_outcome(
         table.ids[row]: [
             sets.terms[term] for term in direct.indices[direct.indptr[row] : direct.indptr[row + 1]]
         ]
-        for row in np.flatnonzero(sets.counted(table.ids, universe))
+        for row in np.flatnonzero(universe)
     }
     table_of_notable = {name: [cells[at] for at in notable] for name, cells in columns.items()}
     notes = [*sets.notes, overlap]
