@@ -165,5 +165,6 @@ def _read_omic(name: str, design: Design, options: ReadSettings) -> Omic:
     notes = [f"{len(features):,} features{', with the samples in rows' * bool(options.transpose)}."]
     if table.incomplete.any():
         notes.append(f"Left out {table.incomplete.sum():,} that have a missing value.")
-    said = [x.replace("in the sample sheet", "among the samples used") for x in table.notes]
+    said = [*table.notes, *table.warnings]
+    said = [text.replace("in the sample sheet", "among the samples used") for text in said]
     return Omic(name, features, table.complete_values.T, notes, said)
