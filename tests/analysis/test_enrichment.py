@@ -138,7 +138,7 @@ def test_revigo_gets_the_reports_terms_and_none_of_chance(tmp_path):
     def listed(name, codes):
         outcome = SimpleNamespace(
             fit=SimpleNamespace(k=codes.max() + 1),
-            profiles=SimpleNamespace(changes=None),
+            profiles=SimpleNamespace(changes=None, means=None),
             labels=lambda: codes,
             universe=lambda: codes >= 0,
         )
