@@ -45,6 +45,9 @@ _GUESSES = {
     "time": "this column of the sheet orders the samples.",
     "condition": "the columns of the sheet that make the groups.",
     "traits": "the results will hold the values of these columns, so remove any that are private.",
+    "batch": "this is from the DESeqDataSet's design.",
+    "covariates": "this is from the DESeqDataSet's design.",
+    "normalization": "each sample's offset is subtracted. If most rows change, set this to none.",
     "transforms": "values are clustered by their shape, whatever their level.",
 }
 
@@ -62,7 +65,7 @@ def init(arguments: Namespace) -> int:
             raise InputError(str(finding))
     design = guess_design(table.experiment)
     if (guessed | given)["input_type"] == "values":
-        guessed["transforms"] = ["shape"]
+        guessed |= {"transforms": ["shape"], "normalization": "median"}
 
     with ExitStack() as undo:  # nothing is left unless it runs
         if not arguments.out.exists():
@@ -74,7 +77,9 @@ def init(arguments: Namespace) -> int:
             with sheet.open("x", encoding="utf-8", newline="") as stream:
                 undo.callback(sheet.unlink)
                 write_rows(stream, columns)
-        guessed |= design
+        # A drafted sheet would take the place of the DESeqDataSet's design that these came from.
+        adjusted = {"batch": table.experiment.batches, "covariates": table.experiment.covariates}
+        guessed |= design | {key: list(columns) for key, columns in adjusted.items() if columns}
         settings = {"counts": given["counts"]} | guessed | given
         checked, fallbacks, warnings = _fit_to_run(settings)
         settings |= fallbacks | ({"samples": sheet.name} if sheet in drafts else {})

@@ -128,6 +128,7 @@ def test_sheets(code, saved, tmp_path):
     [
         ("~ site", "p p q q", None),
         ("~ treatment + site", "p p q q", "in doubt"),
+        ("~ site + treatment", "a b a b", "in doubt"),
         ("~ site + batch", "p p q q", None),
         ("~ treatment * site", "a_p b_p a_q b_q", None),
         ("~ 1", "a b a b", "in doubt"),
@@ -137,10 +138,12 @@ def test_the_design_of_a_deseq_data_set(design, conditions, advice, saved):
     about = "data.frame(treatment = gl(2, 1, 4, c('a', 'b')), site = gl(2, 2, 4, c('p', 'q')), "
     about += "batch = factor(c(1, 2, 2, 1)), row.names = 1:4 * 11)"
     made = f"DESeq2::DESeqDataSetFromMatrix(matrix(1:16, 4, dimnames = list(r)), {about}, {design})"
-    table = read(saved(f"r <- unlist(r); saveRDS({made}, path)"))
+    table = read(path := saved(f"r <- unlist(r); saveRDS({made}, path)"))
     assert table.conditions == conditions.split()
     assert [advice in x.text for x in table.findings] == [True] * bool(advice)
     assert table.experiment.adjusted_for == ["batch"] * ("batch" in design)
+    if "batch" in design:
+        assert "design also has 'batch'" in read(path, condition="site").warnings[0]
 
 
 @pytest.mark.needs("shared")

@@ -60,10 +60,13 @@ def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettin
             guess.columns if guess.declared and not (guess.candidates or gaps) else [],
             adjustments=guess.adjustments,
         )
-    if guess.adjustments and not experiment.adjusted_for:
-        design = read_design(sheets, samples, replace(options, **guess.adjustments))  # type: ignore[arg-type]
-        terms = " and ".join(setting(key, x) for key, x in guess.adjustments.items())
-        note = f"Took {terms} from the DESeqDataSet's design. To do without, set `condition`."
+    if terms := {key: x for key, x in guess.adjustments.items() if not getattr(options, key)}:
+        design = read_design(sheets, samples, replace(options, **terms))  # type: ignore[arg-type]
+        taken_over = " and ".join(setting(key, names) for key, names in terms.items())
+        note = (
+            f"Took {taken_over} from the DESeqDataSet's design. To do without, set "
+            f"{setting('condition', guess.columns)}."
+        )
         return replace(design, notes=[note, *design.notes])
     if guess.candidates and named:
         raise InputError(_in_doubt(guess.candidates, options.time))
@@ -93,6 +96,8 @@ def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettin
     findings += _lookalikes(experiment.lines or experiment.conditions, guessed)
     findings += measured_batches(experiment.batches)
     unused = {x: cells for group in free[::-1] for x, cells in group.items() if x not in parts}
+    if not guess.candidates:
+        findings += _left_of_the_design(sheets, unused)
     mixed = varying_within(experiment.conditions, unused)
     return Design(
         replace(experiment, unused=unused, candidates=tuple(guess.candidates), mixed=tuple(mixed)),
@@ -187,6 +192,16 @@ def _without_time(cells: list[str], moments: list[str]) -> list[str]:
     lines = [line.strip(" _.-") for line, _ in rest]
     whole = all(lines) and all(time for _, time in rest)
     return lines if whole and decides(list(zip(lines, moments, strict=True)), cells) else cells
+
+
+def _left_of_the_design(sheets: Sequence[Sheet], unused: Columns) -> list[Finding]:
+    terms = {name for sheet in sheets for term in sheet.stated for name in term.split(":")}
+    left = [name for name, cells in unused.items() if name in terms and len(set(cells)) > 1]
+    text = (
+        f"The DESeqDataSet's design also has {listing(left)}, which the settings leave out. If "
+        "that is no part of the condition, name it with `batch`, `subject` or `covariates`."
+    )
+    return [Finding("design_not_adjusted", text)] * bool(left)
 
 
 def _unknown_conditions(parts: Columns) -> list[Finding]:

@@ -47,7 +47,7 @@ _WORDS = {
     Kind.TREATMENT: "treat[a-z]*|trt|drug|agent|compound|dose|stimul[a-z]*|infect[a-z]*|genotype"
     "|diet|stress|disease|conditions?",
     Kind.TISSUE: "tissues?|organ",
-    Kind.TIME: "time|timepoints?|stage|days?|hours?|weeks?|minutes?|[hd]p[if]|visit",
+    Kind.TIME: "time|timepoints?|stage|days?|hours?|weeks?|minutes?|[hd]p[if]|visit|[zc]t",
     Kind.TRAIT: "sex|gender|age",
 }
 _VAGUE = {"experiment", "protocol"}  # technical in SRA's and GEO's sheets, but not in everyone's
@@ -188,8 +188,9 @@ def _stated(
         main = next((x for x in wanted if kinds[x] == Kind.CONDITION), wanted[-1])
         chosen = [x for x in wanted if any(main in term and x in term for term in terms)]
         rest = [name for name in names if name not in chosen]
-        # To adjust for a time or a treatment may take out what the user is looking for.
-        if factors := [x for x in rest if kinds[x] < Kind.OTHER and _groups(varied[x], kinds[x])]:
+        # To adjust for a time or a treatment, under any name, may take out what is looked for.
+        factors = [x for x in rest if kinds[x] <= Kind.OTHER and _groups(varied[x], kinds[x])]
+        if factors := [name for name in factors if not names_subjects(name)]:
             return Guess(chosen, [*chosen, *factors])
         measured = tuple(x for x in rest if not _groups(varied[x], Kind.OTHER))
         others = {"batch": tuple(x for x in rest if x not in measured), "covariates": measured}
