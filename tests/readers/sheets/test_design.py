@@ -80,7 +80,9 @@ def test_the_condition_is_guessed_from_the_cells(columns, conditions, candidates
         ("day-7,day-0,day-3", [0, 3, 7], "t (days)"),
         ("day -7,day -3,day -1", [-7, -3, -1], "t (days)"),
         ("20:00,24:00,28:00", [20, 24, 28], "t (h)"),
-        ("16:00,08:00,12:00", [8, 12, 16], "t (h)"),
+        ("12:00,08:00,16:00", [8, 12, 16], "t (h)"),
+        ("0h00,0h30,18h00", [0, 0.5, 18], "t (h)"),
+        ("day-1,day-14,day-3", [1, 3, 14], "t (days)"),
         ("00:00,04:00,08:00,12:00,16:00,20:00", [0, 4, 8, 12, 16, 20], "t (h)"),
         ("8am,12pm,4 PM", [8, 12, 16], "t (h)"),
         ("10 pM,1 pM", [1, 10], "t (pM)"),
@@ -191,6 +193,7 @@ def test_a_preset_that_needs_no_groups_has_no_doubt(design):
         ("20:00,00:00,04:00", "cross midnight"),
         ("00:00,04:00,20:00", "cross midnight"),
         ("08:00,12:00,16:00,20:00,00:00,04:00", "cross midnight"),
+        ("09:00,12:00,18:00,03:00", "cross midnight"),
         ("8pm,12am,4am", "cross midnight"),
     ],
 )

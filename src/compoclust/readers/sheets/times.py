@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
+from typing import Any
 
 from compoclust.errors import InputError, listing, quoted
 
@@ -54,8 +55,8 @@ def read_times(cells: Sequence[str], heading: str, source: str) -> tuple[list[fl
 
 def _dash_in_doubt(cells: Sequence[str], values: list[float]) -> str:
     """Nobody writes day-0 for minus nothing, or lists the days before an event backwards."""
-    in_turn = list(dict.fromkeys(values))
-    if not all(map(_DASHED.match, cells)) or 0 in values or in_turn == sorted(in_turn):
+    listed = _rises(values) or _rises(cells)
+    if not all(map(_DASHED.match, cells)) or 0 in values or listed:
         return ""
     word, _, rest = cells[0].partition("-")
     return (
@@ -66,19 +67,28 @@ def _dash_in_doubt(cells: Sequence[str], values: list[float]) -> str:
 
 
 def _clock_in_doubt(cells: Sequence[str], values: list[float]) -> str:
-    """A course may cross midnight if its longest pause is not the one around midnight."""
+    """A course may cross midnight if it is listed so, or if its longest pause is at another time."""
     clock = all(_OF_THE_DAY.fullmatch(x) or _AM_OR_PM.fullmatch(x) for x in cells)
     in_turn = list(dict.fromkeys(values))
     if not clock or max(values) >= 24 or len(in_turn) < 2:
         return ""
     hours = sorted(in_turn)
     pause, night = max(b - a for a, b in pairwise(hours)), hours[0] + 24 - hours[-1]
-    if pause < night or (in_turn == hours and pause <= 12):
+    if _rises(values):  # the sheet may be sorted, so a long pause after 00:00 still leaves doubt
+        doubt = pause > 12 and any(re.match(r"0\d:|.*m$", cell, re.I) for cell in cells)
+    else:
+        start = in_turn.index(hours[0])
+        doubt = pause >= night or in_turn[start:] + in_turn[:start] == hours
+    if not doubt:
         return ""
     return (
         f"whose times of day ({listing(dict.fromkeys(cells), 4)}) may cross midnight. Count on "
         "past it, as in 20:00, 24:00, 28:00, or write the hours since the start, such as 4h."
     )
+
+
+def _rises(cells: Sequence[Any]) -> bool:
+    return all(a < b for a, b in pairwise(dict.fromkeys(cells)))
 
 
 def looks_timed(cells: Sequence[str]) -> bool:
