@@ -37,6 +37,11 @@ def clustered(result):
         (COUNTS, "counts"),
         (COUNTS / RANDOM.uniform(0.5, 2, 8), "counts"),  # normalised
         (TPM, "abundances"),
+        (TPM.round(), "abundances"),
+        (
+            pd.DataFrame(RANDOM.multinomial(10**6, LEVELS / LEVELS.sum(), 8).T, IDS, SAMPLES),
+            "counts",
+        ),
         (TPM / 300, "abundances"),
         (SHARES, "proportions"),
         (2 * SHARES[SHARES.max(axis=1) < 0.5], "proportions"),
@@ -72,6 +77,8 @@ def test_each_data_set_has_its_own_type():
         ((TPM[:400] / 100).clip(lower=1), "input_type: abundances"),
         (TPM / 1e4, "input_type: proportions"),
         (COUNTS.T, "transpose: true"),
+        (COUNTS.rename(index=lambda name: f"GSM1000{name[1:]}"), "transpose: true"),
+        (pd.DataFrame(RANDOM.gamma(9, 20, (4000, 4))).add_prefix("s"), "input_type: abundances"),
         (
             COUNTS[:40].add_prefix("ENSMUSG0000000", axis=0).rename(lambda x: x.replace("g", "")).T,
             "transpose: true",

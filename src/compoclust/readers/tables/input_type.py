@@ -12,7 +12,7 @@ from compoclust.readers.tables.columns.measures import suits
 from compoclust.readers.tables.judgement import fractional_columns, some_rows
 from compoclust.readers.tables.raw import RawTable
 
-_MANY_ROWS = 100
+_MANY_ROWS, _GENOME = 100, 3000
 _LOW_COUNT = 50  # rows under this are lost if they are taken for counts
 _FEWEST_TELLING = 10  # different logs of whole counts; each would fit by chance one time in five
 _FEWEST_AT_FLOOR = 5
@@ -64,21 +64,31 @@ def likely_type(table: RawTable, values: Floats) -> Likely:
         return Likely("abundances", f"{table.tool} reports intensities")
     if suits(table.measure) == "abundances" and "counts" not in table.measure:
         return Likely("abundances", f"The columns are named as {table.measure}")
-    return _by_scale(some, columns)
+    return _by_scale(some, columns, len(values))
 
 
-def _by_scale(some: Floats, totals: Floats) -> Likely:
+def _by_scale(some: Floats, totals: Floats, rows: int) -> Likely:
     """Estimated and normalised counts are fractional too."""
     positive = some[some > 0]
     fractional = fractional_columns(some).mean() > 0.5
     few_whole = (positive == np.rint(positive)).mean() < 0.2
-    if fractional and np.allclose(totals, 1e6, rtol=0.02):
+    # Rounding moves a total a little. Sequencing moves it more, and rarefying not at all.
+    rounded = 0 < np.ptp(totals) < 4 * math.sqrt(rows)
+    if (fractional or rounded) and np.allclose(totals, 1e6, rtol=0.02):
         return Likely("abundances", "Each sample sums to a million, so these look like TPM or CPM")
     if fractional and (positive < 0.5).mean() > 0.1:
         why = "Many values are far below 1, so these look like FPKM or TPM"
         return Likely("abundances", why, Evidence.SETTLED if few_whole else Evidence.DOUBTFUL)
     if len(positive) >= 20 and np.quantile(positive, 0.01) > 1e4:
         return Likely("abundances", "Hardly a value lies between 0 and 10,000, as with intensities")
+    if (
+        few_whole
+        and rows >= _GENOME
+        and 0.8 * totals.max() < totals.min()
+        and 3e5 < totals.max() < 1e6
+    ):
+        why = "Few values are whole, and each sample sums to under a million, as in filtered TPM or CPM"
+        return Likely("abundances", why, Evidence.DOUBTFUL)
     means = some.mean(axis=1)
     expressed = means[means > np.median(totals) / 1e6]
     if few_whole and 2 * (expressed <= _LOW_COUNT).sum() > len(expressed):

@@ -14,9 +14,11 @@ _GENE = re.compile(
     r"|[NX][MRP]_\d+.*|.+_at|(gene|transcript|protein|probe|otu|asv|feature)[ _.-]?\d+",
     re.IGNORECASE,
 )
+_ACCESSION = re.compile(r"(GSM|[SED]R[RXS]|SAM[NED]A?)\d{4,}.*|(TCGA|GTEX)[-.].+")
 _SAMPLE = re.compile(
+    rf"{_ACCESSION.pattern}|"
     r"(s|t|samples?|lib|patient|subject|donor|mouse|cell|day|hour)?[ _.-]?\d{1,4}"
-    r"|(GSM|[SED]R[RXS]|SAM[NED]A?)\d+.*|(TCGA|GTEX)[-.].+|.*rep(licate)?[ _.-]?\d+|.*\.(bam|cel)"
+    r"|.*rep(licate)?[ _.-]?\d+|.*\.(bam|cel)"
     r"|.+[ _-]r?\d\d?",
     re.IGNORECASE,
 )
@@ -32,6 +34,8 @@ def orientation_doubt(table: RawTable, options: ReadSettings) -> Finding | None:
         return None
     if _are(table.samples, _GENE):
         why = f"The columns are named like genes ({listing(table.samples[:2])})"
+    elif _are(table.ids, _ACCESSION):
+        why = f"The rows are named like samples ({listing(table.ids[:2])})"
     elif len(table.samples) > len(table.ids) and (
         _are(table.ids, _SAMPLE) or not _are(table.samples, _SAMPLE)
     ):

@@ -146,7 +146,9 @@ def scale_by_length(table: RawTable, wanted: bool, scales: Mapping[str, float]) 
         to_totals = counts.sum(axis=0) / np.maximum(scaled.sum(axis=0), 1e-300)
         table.tpm_scales = dict(zip(table.samples, to_totals.tolist(), strict=True)) | dict(scales)
         table.values = scaled * [table.tpm_scales[name] for name in table.samples]
-        table.notes.append("Counts are corrected for length (lengthScaledTPM).")
+        table.notes.append(
+            "Counts are corrected for length. For 3′ libraries, set `length_scaled: false`."
+        )
         return
     # With few reads, the choice among isoforms is mostly noise.
     sure = counts >= 50
