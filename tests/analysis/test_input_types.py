@@ -141,6 +141,17 @@ def test_where_no_row_is_steady_only_a_large_offset_is_one():
     assert len(clean.centers) == len(shifted.centers) == 3
 
 
+def test_a_change_in_most_rows_is_no_offset_if_the_others_are_steady_as_given():
+    logs = LOGS + 2 * np.outer(np.arange(600) < 400, TREATED)
+    assert clustered(cc.cluster(logs, SHEET, input_type="values", **PATTERNS)) == IDS[:400]
+
+
+def test_values_that_are_no_logs_are_left_as_they_are():
+    found = cc.cluster(np.exp2(LOGS + EFFECTS), SHEET, input_type="values", **PATTERNS)
+    assert (found.samples["size_factor"] == 1).all()
+    assert "too large to be logs" in found.notes[-1]
+
+
 def test_the_offsets_are_told(tmp_path, capsys):
     (LOGS + 1.2 * TREATED).to_csv(tmp_path / "t")
     assert main(["check", str(tmp_path / "t"), "--preset=modules", "--set=input_type=values"]) == 0

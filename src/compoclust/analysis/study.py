@@ -32,6 +32,9 @@ def analyses(config: Config) -> list[Analysis]:
             f"The study has {count:,} analyses, and the limit is {MOST_ANALYSES:,}. "
             "Give fewer values, or split it."
         )
+    for_counts = set(study.get("normalization", ())) - set(_FOR_LOGS)
+    if for_counts and config["input_type"] == "values" and not config["datasets"]:
+        raise InputError("For `values`, study.normalization can only have median and none.")
     planned = []
     for transform, values in product(transforms, product(*study.values())):
         varied = dict(zip(study, values, strict=True))

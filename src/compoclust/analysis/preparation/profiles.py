@@ -137,7 +137,7 @@ def make_profiles(
         expressed=expressed,
         changes=changes,
         findings=findings,
-        notes=[*offset_notes(factors, settings), *_reference_notes(experiment, settings)],
+        notes=[*offset_notes(table, factors, settings), *_reference_notes(experiment, settings)],
     )
 
 

@@ -16,6 +16,7 @@ from compoclust.readers.tables.table import Table
 
 _QUIET, _ROUNDS, _FEWEST_ROWS = 0.25, 3, 200
 _BLOCK_CELLS = 50_000
+_WIDEST_LOGS = 500  # values that span more than this are no logarithms
 
 
 def estimate_size_factors(table: Table, settings: NormalizeSettings) -> Floats:
@@ -25,6 +26,8 @@ def estimate_size_factors(table: Table, settings: NormalizeSettings) -> Floats:
     if settings.normalization == "none":
         return np.ones(len(table.samples))
     if settings.input_type == "values":
+        if np.ptp(table.values) > _WIDEST_LOGS:
+            return np.ones(len(table.samples))
         logs, unseen = table.complete_values, table.uninformative[~table.incomplete]
         offsets = median_offsets(logs, unseen)
         return np.exp2(offsets * trust_in_offsets(logs, unseen, offsets))
@@ -51,11 +54,13 @@ def row_means(table: Table, factors: Floats) -> Floats:
     return np.concatenate([means(rows) for rows in blocks])
 
 
-def offset_notes(factors: Floats, settings: NormalizeSettings) -> list[str]:
+def offset_notes(table: Table, factors: Floats, settings: NormalizeSettings) -> list[str]:
     if settings.input_type != "values" or settings.normalization != "median":
         return []
     if (factors == 1).all():
-        return ["No offsets were subtracted, as no steady rows show any."]
+        wide = np.ptp(table.values) > _WIDEST_LOGS
+        why = "the values are too large to be logs" if wide else "no steady rows show any"
+        return [f"No offsets were subtracted, as {why}."]
     offsets = np.log2(factors)
     return [
         f"Subtracted each sample's offset, from {offsets.min():+.2g} to {offsets.max():+.2g}. If "

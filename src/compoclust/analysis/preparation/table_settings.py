@@ -16,7 +16,6 @@ from compoclust.config.settings import (
 from compoclust.readers.tables.table import Table
 
 AnySettings = TypeVar("AnySettings", bound=NormalizeSettings)
-_WIDEST_LOGS = 500  # values that span more than this are no logarithms
 
 
 def settings_for(table: Table, settings: AnySettings) -> AnySettings:
@@ -30,7 +29,7 @@ def _changes(table: Table, settings: NormalizeSettings) -> dict[str, Any]:
         kind = {"auto": "counts", VALUES_OR_COUNTS: "values"}.get(
             settings.input_type, settings.input_type
         )
-    changes = {"input_type": kind, "normalization": _normalization(table, kind, settings)}
+    changes = {"input_type": kind, "normalization": _normalization(kind, settings)}
     if not isinstance(settings, ProfileSettings):
         return changes
     datasets = {
@@ -45,15 +44,11 @@ def _changes(table: Table, settings: NormalizeSettings) -> dict[str, Any]:
     )
 
 
-def _normalization(table: Table, kind: str, settings: NormalizeSettings) -> str:
+def _normalization(kind: str, settings: NormalizeSettings) -> str:
     if kind == "proportions":
         return "none"
     if kind == "counts" and settings.input_type == VALUES_OR_COUNTS:
         return str(_default("normalization"))
-    if (kind, settings.normalization) == ("values", "median") and np.ptp(
-        table.values
-    ) > _WIDEST_LOGS:
-        return "none"
     return settings.normalization
 
 

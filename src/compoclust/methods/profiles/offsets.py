@@ -7,11 +7,11 @@ from compoclust.methods.profiles.transforms import unit_length
 from compoclust.methods.statistics.missing_values import observed_means
 
 _POLISHES, _FEWEST, _MOST_ROWS = 4, 4, 500
-# The quietest rows' mean squared correlation. Real tables of all genes have at most 0.14, and
-# tables of a few patterns and nothing else have 0.3 or more.
-_STEADY, _MOVING = 0.18, 0.28
-# The offsets' variance over the typical row's. Rows that move alike cannot make it this large.
-_LARGE, _UNMISTAKABLE = 1.5, 3
+# Trust fades between the two ends of each, so that no result jumps.
+_ALIKE = 0.18, 0.28  # real tables of all genes have up to 0.14, and those of a few patterns 0.3
+_LARGE = 1.5, 3  # the offsets' variance over the median row's
+_REMOVED = 0.2, 0.4  # of the offsets' variance, from the quiet rows
+_SLIGHT = 1, 2  # the offsets' variance over the quiet rows' noise
 
 
 def median_offsets(logs: Floats, unseen: Bools) -> Floats:
@@ -35,24 +35,35 @@ def median_offsets(logs: Floats, unseen: Bools) -> Floats:
 
 
 def trust_in_offsets(logs: Floats, unseen: Bools, offsets: Floats) -> float:
-    """From 0 to 1. If even the quietest rows move in a few patterns, a median only follows those.
-
-    It then tells an offset from a pattern only if the offset is far larger.
-    """
+    """From 0 to 1. A median follows whatever most rows do, which need not be an offset."""
     seen = (~unseen).sum(axis=1) >= _FEWEST
     if seen.sum() < _FEWEST**2 or not offsets.any():
         return 1.0
-    residuals, unseen = logs[seen] - offsets, unseen[seen]
-    residuals -= observed_means(residuals, unseen)[:, None]
-    residuals[unseen] = 0
-    variances = observed_means(residuals**2, unseen)
+    logs, unseen = logs[seen], unseen[seen]
+    before, after = (_centered(each, unseen) for each in (logs, logs - offsets))
+    variances = observed_means(after**2, unseen)
+
+    # If even the quietest rows move in a few patterns, an offset must be far larger than those.
     quiet = np.argsort(variances)[: len(variances) // 4]
-    rows = unit_length(residuals[quiet[:: len(quiet) // _MOST_ROWS + 1]], 1e-12)
-    squares, chance = (rows @ rows.T)[np.triu_indices(len(rows), 1)] ** 2, 1 / (len(offsets) - 1)
-    alike = (squares.mean() - chance) / (1 - chance)
+    alike = _mean_squared_correlation(after[quiet[:: len(quiet) // _MOST_ROWS + 1]])
     size = offsets.var() / max(np.median(variances), 1e-300)
-    steady, large = (
-        np.interp(alike, [_STEADY, _MOVING], [1, 0]),
-        np.interp(size, [_LARGE, _UNMISTAKABLE], [0, 1]),
+    told = max(np.interp(alike, _ALIKE, [1, 0]), np.interp(size, _LARGE, [0, 1]))
+
+    # An offset lies on every row. If a quarter of them are steady as they are, there is none.
+    noise = max(np.quantile(variances, 0.25), 1e-300)
+    removed = (np.quantile(observed_means(before**2, unseen), 0.25) - noise) / offsets.var()
+    shared = max(
+        np.interp(removed, _REMOVED, [0, 1]), np.interp(offsets.var() / noise, _SLIGHT, [1, 0])
     )
-    return round(float(max(steady, large)), 6)
+    return round(float(min(told, shared)), 6)
+
+
+def _centered(logs: Floats, unseen: Bools) -> Floats:
+    return np.where(unseen, 0, logs - observed_means(logs, unseen)[:, None])
+
+
+def _mean_squared_correlation(rows: Floats) -> float:
+    """Beyond chance."""
+    rows, chance = unit_length(rows, 1e-12), 1 / (rows.shape[1] - 1)
+    squares = (rows @ rows.T)[np.triu_indices(len(rows), 1)] ** 2
+    return float((squares.mean() - chance) / (1 - chance))
