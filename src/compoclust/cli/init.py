@@ -78,8 +78,11 @@ def init(arguments: Namespace) -> int:
                 undo.callback(sheet.unlink)
                 write_rows(stream, columns)
         # A drafted sheet would take the place of the DESeqDataSet's design that these came from.
-        adjusted = {"batch": table.experiment.batches, "covariates": table.experiment.covariates}
-        guessed |= design | {key: list(columns) for key, columns in adjusted.items() if columns}
+        adjusted = {
+            "batch": [*table.experiment.batches],
+            "covariates": [*table.experiment.covariates],
+        }
+        guessed |= design | {key: columns for key, columns in adjusted.items() if columns}
         settings = {"counts": given["counts"]} | guessed | given
         checked, fallbacks, warnings = _fit_to_run(settings)
         settings |= fallbacks | ({"samples": sheet.name} if sheet in drafts else {})

@@ -67,7 +67,7 @@ def _dash_in_doubt(cells: Sequence[str], values: list[float]) -> str:
 
 
 def _clock_in_doubt(cells: Sequence[str], values: list[float]) -> str:
-    """A course may cross midnight if it is listed so, or if its longest pause is at another time."""
+    """A course may cross midnight if it is listed so, or has its longest pause by day."""
     clock = all(_OF_THE_DAY.fullmatch(x) or _AM_OR_PM.fullmatch(x) for x in cells)
     in_turn = list(dict.fromkeys(values))
     if not clock or max(values) >= 24 or len(in_turn) < 2:

@@ -87,7 +87,7 @@ def _by_scale(some: Floats, totals: Floats, rows: int) -> Likely:
         and 0.8 * totals.max() < totals.min()
         and 3e5 < totals.max() < 1e6
     ):
-        why = "Few values are whole, and each sample sums to under a million, as in filtered TPM or CPM"
+        why = "Few values are whole and the samples sum to under a million, as in filtered TPM"
         return Likely("abundances", why, Evidence.DOUBTFUL)
     means = some.mean(axis=1)
     expressed = means[means > np.median(totals) / 1e6]
