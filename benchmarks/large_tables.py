@@ -7,7 +7,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-import pandas as pd
 
 from benchmarks.measure import compoclust, heading, isolated, pythons, row, take_turns
 
@@ -34,10 +33,10 @@ def _write_flat(path: Path, genes: int, samples: int) -> None:
     _write(path, random.poisson(random.lognormal(4, 2, (genes, 1)), (genes, samples)))
 
 
-def _compare(title: str, work: Callable[[str], tuple[float, ...]], options: Namespace, *more: str):
+def _compare(title: str, work: Callable[[str], tuple[float, ...]], options: Namespace):
     """One turn each, as a turn takes long."""
     figures = take_turns([partial(work, python) for python in pythons(options.release)], 1)
-    heading(title, "seconds", "peak MB", *more)
+    heading(title, "seconds", "peak MB")
     for name, own in zip(("ours", "the release"), figures, strict=False):
         row(name, *own)
     if options.release:
@@ -49,14 +48,12 @@ def run(options: Namespace) -> None:
 
     def work(python: str) -> tuple[float, ...]:
         with TemporaryDirectory() as out:
-            cost = compoclust("run", table, "--out", out, "--cores", 2, python=python)[1:]
-            centers = [pd.read_csv(path, sep="\t") for path in Path(out).rglob("centers.tsv")]
-        return *cost, pd.concat(centers)["stability"].mean()
+            return compoclust("run", table, "--out", out, "--cores", 2, python=python)[1:]
 
     with TemporaryDirectory() as folder:
         # In a process of its own, or the commands would inherit its peak memory.
         isolated(_write_cohort, table := Path(folder, "counts.tsv"), 25_000, 600)
-        _compare("the default run on 25,000 × 600", work, options, "mean stability")
+        _compare("the default run on 25,000 × 600", work, options)
 
 
 def check(options: Namespace) -> None:

@@ -16,6 +16,7 @@ from compoclust.readers.tables.table import Table
 
 _QUIET, _ROUNDS, _FEWEST_ROWS = 0.25, 3, 200
 _BLOCK_CELLS = 50_000
+_ENOUGH_ROWS, _ENOUGH_CELLS = 5_000, 2_000_000  # for a median
 _WIDEST_LOGS = 500  # values that span more than this are no logarithms
 
 
@@ -26,11 +27,7 @@ def estimate_size_factors(table: Table, settings: NormalizeSettings) -> Floats:
     if settings.normalization == "none":
         return np.ones(len(table.samples))
     if settings.input_type == "values":
-        if np.ptp(table.values) > _WIDEST_LOGS:
-            return np.ones(len(table.samples))
-        logs, unseen = table.complete_values, table.uninformative[~table.incomplete]
-        offsets = median_offsets(logs, unseen)
-        return np.exp2(offsets * trust_in_offsets(logs, unseen, offsets))
+        return np.exp2(_offsets(table))
     values = table.complete_values
     # The methods that go by ratios pass over a gap, as they do over a zero.
     if table.gaps is not None and settings.normalization in ("total", "upper_quartile"):
@@ -39,6 +36,16 @@ def estimate_size_factors(table: Table, settings: NormalizeSettings) -> Floats:
         return named_size_factors(values, settings.normalization, table.samples)
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
+
+
+def _offsets(table: Table) -> Floats:
+    if np.ptp(table.values) > _WIDEST_LOGS:
+        return np.zeros(len(table.samples))
+    rows = sorted(np.flatnonzero(~table.incomplete).tolist(), key=table.ids.__getitem__)
+    rows = rows[:: len(rows) // max(_ENOUGH_ROWS, _ENOUGH_CELLS // len(table.samples)) + 1]
+    logs, unseen = table.values[rows], table.uninformative[rows]
+    offsets = median_offsets(logs, unseen)
+    return offsets * trust_in_offsets(logs, unseen, offsets)
 
 
 def row_means(table: Table, factors: Floats) -> Floats:
