@@ -235,3 +235,5 @@ def test_conditions_that_are_spelled_alike_differ_only_if_stated(design):
     with pytest.raises(cc.InputError, match=r"if they do differ, set `condition: .genotype.`"):
         design({"genotype": "AA,AA,Aa,Aa"}).refuse_doubts()
     design({"genotype": "AA,AA,Aa,Aa"}, condition="genotype").refuse_doubts()
+    with pytest.raises(cc.InputError, match="'WT', 'wt' are spelled almost alike"):
+        design({"genotype": "WT,WT,wt,KO,KO,KO"}, condition="genotype").refuse_doubts()

@@ -127,8 +127,8 @@ def unused_trait_notes(table: Table, names: Sequence[str] | None) -> list[str]:
         return []
     return [
         f"Not in the results: the sheet's {listing(columns, 12)}. To relate the clusters to "
-        f"any, name them, as in {setting('traits', columns[:2])}, or set `traits: "
-        "all`."
+        f"any, name them, as in {setting('traits', columns[:2])}, or set "
+        "`traits: all`."
     ]
 
 

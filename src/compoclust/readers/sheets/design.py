@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
@@ -223,21 +224,22 @@ def _unknown_conditions(parts: Columns) -> list[Finding]:
 def _lookalikes(conditions: list[str], guessed: list[str]) -> list[Finding]:
     """WT and wt are a slip, but AA and Aa are two genotypes. `guessed` are the columns, unless
     `condition` names them."""
-    spellings: dict[str, list[str]] = {}
-    for name in dict.fromkeys(conditions):
+    spellings: dict[str, dict[str, int]] = {}
+    for name, size in Counter(conditions).items():
         key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
-        spellings.setdefault(key, []).append(name)
-    ending = ", but count as different."
-    if guessed:
-        ending = (
-            f". Spell them the same, or if they do differ, set {setting('condition', guessed)}."
-        )
-    return [
-        Finding(
-            "lookalike_conditions",
-            f"The conditions {listing(names)} are spelled almost alike{ending}",
-            stops_run=bool(guessed),
-        )
-        for names in spellings.values()
-        if len(names) > 1
-    ]
+        spellings.setdefault(key, {})[name] = size
+    findings = []
+    for sizes in (sizes for sizes in spellings.values() if len(sizes) > 1):
+        stray = min(sizes.values()) == 1 < max(sizes.values())
+        text = f"The conditions {listing(sizes)} are spelled almost alike"
+        if stray or guessed:
+            way = (
+                "give them names that differ more"
+                if stray
+                else f"set {setting('condition', guessed)}"
+            )
+            text += f". Spell them the same, or if they do differ, {way}."
+        else:
+            text += ", but count as different."
+        findings.append(Finding("lookalike_conditions", text, stops_run=stray or bool(guessed)))
+    return findings

@@ -116,9 +116,8 @@ def settle_type(table: RawTable, values: Floats, likely: Likely, stated: str) ->
             )
         return kind
     doubted = stated == "counts" and kind != "counts"
-    if (
-        stated == "abundances" and kind == "values"
-    ):  # a small unit is no log: logs have no long tail
+    if stated == "abundances" and kind == "values":
+        # A small unit is no log: logs have no long tail.
         doubted = values.max() < 10 * np.median(values[values > 0])
     if doubted:
         wanted = "raw counts" if stated == "counts" else "values that are not logged"
