@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-_ABSOLUTE = re.compile(r"\.{0,2}[/\\]|~|[A-Za-z]:[/\\]|\w+://")
+# An absolute path, or a relative one to a file, which can also lead through someone's folder.
+_PATH = re.compile(r"[/\\~]|[A-Za-z]:[/\\]|\w+://|\.\.?[/\\].*\w\.\w+$")
 _ROOT = r"(?:~?/|[A-Za-z]:[/\\]|\\\\)"
 # The folders of a path in quotes, which may have spaces, or of a bare one.
 _FOLDERS = re.compile(rf"""(?<=['"]){_ROOT}[^'"]*[/\\]|(?<![^\s(=]){_ROOT}[\w.][^\s'"]*[/\\]""")
@@ -13,7 +14,7 @@ _FOLDERS = re.compile(rf"""(?<=['"]){_ROOT}[^'"]*[/\\]|(?<![^\s(=]){_ROOT}[\w.][
 def without_folders(names: Iterable[str]) -> list[str]:
     """Of names that start as paths do, only as many last parts as tell them all apart."""
     names = list(names)
-    parts = [re.split(r"[/\\]+", name) if _ABSOLUTE.match(name) else [name] for name in names]
+    parts = [re.split(r"[/\\]+", name) if _PATH.match(name) else [name] for name in names]
     for depth in range(1, max(map(len, parts), default=0) + 1):
         short = ["/".join(filter(None, each[-depth:])) for each in parts]
         if len(set(short)) == len(set(names)):

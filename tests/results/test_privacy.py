@@ -10,7 +10,7 @@ import yaml
 
 import compoclust as cc
 from compoclust.cli import main
-from compoclust.privacy import hide_folders
+from compoclust.privacy import hide_folders, without_folders
 
 from helpers import TOY, run_cli, sets, tsv, unpacked
 
@@ -79,3 +79,15 @@ def test_no_result_holds_a_folder_a_user_or_a_host(names, tmp_path):
 )
 def test_folders_leave_a_sentence_and_other_slashes_stay(text, shown):
     assert hide_folders(text, ["/My Files/t.tsv"]) == shown
+
+
+@pytest.mark.parametrize(
+    ("names", "shown"),
+    [
+        (["/home/me/a.bam", "../../me/b.bam"], ["a.bam", "b.bam"]),
+        (["/home/me/a/out.bam", "/home/me/b/out.bam"], ["a/out.bam", "b/out.bam"]),
+        (["wt/1", "+/-", "../../up"], ["wt/1", "+/-", "../../up"]),
+    ],
+)
+def test_only_names_that_are_paths_are_shortened(names, shown):
+    assert without_folders(names) == shown
