@@ -65,7 +65,7 @@ def by_blocks(rowwise: Callable[[Floats], NDArray[Item]], values: Floats) -> NDA
 
     It is given a few rows at a time, so its temporary copies stay in the processor's cache.
     """
-    step = _rows_in_block(values)
+    step = rows_in_block(values)
     first = rowwise(values[:step])
     result = np.empty((len(values), *first.shape[1:]), first.dtype)
     result[:step] = first
@@ -77,13 +77,13 @@ def by_blocks(rowwise: Callable[[Floats], NDArray[Item]], values: Floats) -> NDA
 def transposed(values: Floats, rows: Ints | None = None) -> Floats:
     """A contiguous copy of all rows, or of some, turned in pieces that stay in the cache."""
     at = np.arange(len(values)) if rows is None else rows
-    turned, step = np.empty((values.shape[1], len(at))), _rows_in_block(values)
+    turned, step = np.empty((values.shape[1], len(at))), rows_in_block(values)
     for start in range(0, len(at), step):
         turned[:, start : start + step] = values[at[start : start + step]].T
     return turned
 
 
-def _rows_in_block(values: Floats) -> int:
+def rows_in_block(values: Floats) -> int:
     return max(1, _BLOCK_VALUES // max(1, int(values.shape[1])))
 
 

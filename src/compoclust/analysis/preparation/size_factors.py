@@ -8,14 +8,13 @@ from compoclust.analysis.preparation.expression import log_scale
 from compoclust.analysis.preparation.statuses import CLUSTERED, first_statuses
 from compoclust.config.settings import NormalizeSettings, ProfileSettings
 from compoclust.errors import InputError
-from compoclust.methods.arrays import Floats, Ints, ordered_mean
+from compoclust.methods.arrays import Floats, Ints, ordered_mean, rows_in_block
 from compoclust.methods.profiles.offsets import median_offsets, trust_in_offsets
 from compoclust.methods.profiles.size_factors import named_size_factors
 from compoclust.methods.statistics.missing_values import filled_in_proportion, observed_means
 from compoclust.readers.tables.table import Table
 
 _QUIET, _ROUNDS, _FEWEST_ROWS = 0.25, 3, 200
-_BLOCK_CELLS = 50_000
 _ENOUGH_ROWS, _ENOUGH_CELLS = 5_000, 2_000_000  # for a median
 _WIDEST_LOGS = 500  # values that span more than this are no logarithms
 
@@ -57,8 +56,8 @@ def row_means(table: Table, factors: Floats) -> Floats:
             ordered_mean(values) if table.gaps is None else observed_means(values, table.gaps[rows])
         )
 
-    blocks = np.array_split(np.arange(len(table.ids)), 1 + table.values.size // _BLOCK_CELLS)
-    return np.concatenate([means(rows) for rows in blocks])
+    rows, step = np.arange(len(table.ids)), rows_in_block(table.values)
+    return np.concatenate([means(rows[start : start + step]) for start in rows[::step]])
 
 
 def offset_notes(table: Table, factors: Floats, settings: NormalizeSettings) -> list[str]:
@@ -88,8 +87,8 @@ def refine_size_factors(table: Table, factors: Floats, settings: ProfileSettings
         return factors
     values = table.normalized(factors, np.arange(len(table.ids)))
     everyone = replace(table, chosen=np.ones_like(table.chosen))
-    statuses = first_statuses(everyone, row_means(table, factors), settings)
     gaps = np.zeros(values.shape, dtype=bool) if table.gaps is None else table.gaps
+    statuses = first_statuses(everyone, observed_means(values, gaps), settings)
     usable = (statuses == CLUSTERED) & ~(table.uninformative & ~gaps).any(axis=1)
     if usable.sum() < _FEWEST_ROWS:
         return factors
