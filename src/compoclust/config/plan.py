@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from compoclust.config.datasets import checked_datasets
-from compoclust.config.schema import WHOLE_RUN, Config, checked, load_schema
+from compoclust.config.schema import WHOLE_RUN, Config, checked, default_of, load_schema
 from compoclust.config.settings import EnrichmentSettings
 from compoclust.errors import InputError, quoted, suggestion
 
@@ -50,7 +50,7 @@ def dependent_defaults(config: Mapping[str, Any]) -> Config:
     """The defaults that follow from other settings or from the table. For these alone, it matters
     whether the user has stated the same value."""
     keys = [*(key for preset in PRESETS.values() for key in preset), *IN_UNITS, "test"]
-    defaults = {key: load_schema()["properties"][key]["default"] for key in keys}
+    defaults = {key: default_of(key) for key in keys}
     defaults["normalization"] = default_normalization(config)
     if config.get("datasets"):
         defaults["transforms"] = ["shape"]
@@ -61,7 +61,7 @@ def dependent_defaults(config: Mapping[str, Any]) -> Config:
 
 def default_normalization(config: Mapping[str, Any]) -> str:
     if config["input_type"] != "values":
-        return str(load_schema()["properties"]["normalization"]["default"])
+        return str(default_of("normalization"))
     return "none" if config.get("preset", "paper") == "paper" else "median"
 
 

@@ -40,6 +40,10 @@ def load_schema(name: str = "config") -> Schema:
     return dict(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
 
 
+def default_of(key: str) -> Any:
+    return load_schema()["properties"][key]["default"]
+
+
 @cache
 def dataset_schema() -> Schema:
     """What one of the `datasets` may set: its own keys, and any setting up to the profiles."""

@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from compoclust.analysis.design.reference import reference_of
-from compoclust.config.schema import load_schema
+from compoclust.config.plan import IN_UNITS
+from compoclust.config.schema import default_of
 from compoclust.config.settings import (
     BY_TABLE,
     VALUES_OR_COUNTS,
@@ -48,16 +49,16 @@ def _normalization(kind: str, settings: NormalizeSettings) -> str:
     if kind == "proportions":
         return "none"
     if kind == "counts" and settings.input_type == VALUES_OR_COUNTS:
-        return str(_default("normalization"))
+        return str(default_of("normalization"))
     return settings.normalization
 
 
 def _in_units(table: Table, kind: str, settings: ProfileSettings) -> dict[str, Any]:
     if kind in ("proportions", "values"):
         return {"min_mean": None, "pseudocount": 0}
-    unstated = [key for key in ("min_mean", "pseudocount") if getattr(settings, key) == BY_TABLE]
+    unstated = [key for key in IN_UNITS if getattr(settings, key) == BY_TABLE]
     if kind == "counts" or not unstated:
-        return {key: _default(key) for key in unstated}
+        return {key: default_of(key) for key in unstated}
     values = table.complete_values
     millionth = float(np.median(values.sum(axis=0))) / 1e6
     # An instrument reports nothing below its limit, so a zero is only somewhat less than that.
@@ -73,7 +74,3 @@ def _test(table: Table, settings: ProfileSettings) -> dict[str, str]:
     if len(table.experiment.factors) < 2:
         return {"test": "any"}
     return {"test": reference_of(table.experiment, replace(settings, test="any")).column or "any"}
-
-
-def _default(key: str) -> Any:
-    return load_schema()["properties"][key]["default"]
