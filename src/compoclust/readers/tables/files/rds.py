@@ -13,6 +13,7 @@ from compoclust.methods.arrays import Floats
 from compoclust.readers.rbridge import call_r
 from compoclust.readers.sheets.sheet import Sheet
 from compoclust.readers.tables.files.frames import from_columns
+from compoclust.readers.tables.per_sample.transcripts import reads_per_base
 from compoclust.readers.tables.raw import RawTable
 from compoclust.readers.text import limits
 from compoclust.readers.text.decoding import damage
@@ -133,7 +134,7 @@ def _tpm_and_lengths(path: Path, saved: Node, parts: _Parts) -> Floats | None:
 
     if "avgTxLength" in parts.assays:  # DESeq2 keeps it only then, and without the abundances
         lengths = assay("avgTxLength")
-        return np.array([assay("counts") / np.where(lengths > 0, lengths, np.inf), lengths])
+        return np.array([reads_per_base(assay("counts"), lengths), lengths])
     # tximport's list has the flag itself, and tximeta's SummarizedExperiment in its metadata.
     flag = dict(saved.attributes.get("metadata", saved).items()).get("countsFromAbundance")
     if flag and flag.text() == ["no"] and {"abundance", "length"} <= parts.assays.keys():

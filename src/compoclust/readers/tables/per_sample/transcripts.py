@@ -119,9 +119,13 @@ def sum_by_gene(table: RawTable, genes: Sequence[str]) -> None:
     table.annotations, table.lines = {}, None
 
 
+def reads_per_base(counts: Floats, lengths: Floats) -> Floats:
+    return counts / np.where(lengths > 0, lengths, np.inf)
+
+
 def _abundances(counts: Floats, tpm: Floats, lengths: Floats) -> Floats:
     """The file's TPM, unless the counts were edited since, as when a batch is taken out."""
-    rates = counts / np.where(lengths > 0, lengths, np.inf)
+    rates = reads_per_base(counts, lengths)
     ours, theirs = (x / np.maximum(x.sum(axis=0), 1e-300) for x in (rates, tpm))
     return tpm if np.abs(ours - theirs).sum(axis=0).max() <= _ROUNDING else rates
 
