@@ -80,10 +80,11 @@ def rgcca_by_chance(blocks: Sequence[Floats], subject: Ints, outcome: Floats, se
     Wide blocks always have components that agree. Visits are shuffled too, within subjects.
     """
     random, kernels = np.random.default_rng(seed), _kernels(blocks)
+    visits = samples_by_size(subject, outcome)
 
     def shuffled(kernel: Floats) -> Floats:
         order = np.empty(len(subject), dtype=np.int64)
-        for rows in samples_by_size(subject, outcome):
+        for rows in visits:
             order[rows] = random.permuted(random.permutation(rows), axis=1)
         return kernel[np.ix_(order, order)]
 

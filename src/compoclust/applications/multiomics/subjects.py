@@ -13,6 +13,7 @@ import numpy as np
 from compoclust.applications.multiomics.likeness import Likeness
 from compoclust.errors import InputError, listing, setting
 from compoclust.methods.arrays import Floats, Ints
+from compoclust.methods.statistics.linear_model import codes
 from compoclust.readers.sheets.factors import Kind, decides, kind_of
 from compoclust.readers.sheets.replicates import replicate_groups, subjects_in_names
 from compoclust.readers.sheets.sheet import Sheet
@@ -114,4 +115,4 @@ def _repeats(cells: Sequence[str]) -> bool:
 def _coded(cells: Sequence[str]) -> Ints:
     """A missing value is shared with none."""
     keys = [f" {at}" if is_missing(cell) else cell for at, cell in enumerate(cells)]
-    return np.unique(keys, return_inverse=True)[1]
+    return codes(keys)
