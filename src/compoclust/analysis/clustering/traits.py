@@ -99,7 +99,7 @@ def relate_traits(
 def check_traits(table: Table, names: Sequence[str] | None) -> None:
     """Each must be a column of some data set's sheet."""
     experiments = [dataset.table.experiment for dataset in table.datasets]
-    for name in () if names in (None, ALL) else names or ():
+    for name in () if names is None or names == ALL else names:
         if any(_trait_columns(x, [name]) or _is_adjusted_for(x, name) for x in experiments):
             continue
         columns = [column for x in experiments for column in _trait_columns(x, ALL)]
@@ -138,9 +138,11 @@ def _is_adjusted_for(experiment: Experiment, name: str) -> bool:
 
 def _trait_columns(experiment: Experiment, names: Sequence[str] | None) -> dict[str, list[str]]:
     """Sheets hold private things, so any column but the conditions' must be asked for."""
+    if names is None:
+        return experiment.factors
     columns = experiment.factors | experiment.unused
-    if names is None or names == ALL:
-        return columns if names else experiment.factors
+    if names == ALL:
+        return columns
     headings = (x if x in columns else find_heading(list(columns), [plain(x)]) for x in names)
     return {heading: columns[heading] for heading in headings if heading is not None}
 
