@@ -77,6 +77,7 @@ def test_the_workflow_gives_what_python_does(tmp_path_factory, case):
 @example(Case((Design(),), {"transforms": ["alr"], "model": "gaussian", "covariances": "VII"}))
 @example(Case((Design(2, 1, 3, "subject", seed=36),), GAUSSIAN_OF_SHAPES))  # EM nearly collapses
 @example(Case((Design(1, 60, 1, "batch"),), {"preset": "modules"}))  # one batch cannot be halved
+@example(Case((Design(),), {"transforms": ["identity"], "selection": 6, "stability": 3}))
 def test_no_order_changes_anything(case):
     def shuffled(data):
         counts = (
@@ -95,6 +96,7 @@ def test_no_order_changes_anything(case):
     )
     pd.testing.assert_frame_equal(*rows, atol=1e-5)
     pd.testing.assert_frame_equal(first.gain, second.gain, atol=1e-6)
+    np.testing.assert_allclose(*(np.sort(x.centers["stability"]) for x in (first, second)))
 
 
 @examples(8)
