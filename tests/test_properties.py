@@ -100,6 +100,27 @@ def test_no_order_changes_anything(case):
 
 
 @examples(8)
+@given(cases())
+@example(Case((Design(2, 3, 3, "subject"),), {"preset": "patterns"}))
+@example(Case((Design(3, 1, 4, "batch"),), {"preset": "modules"}))
+def test_no_name_changes_anything(case):
+    def renamed(data):
+        old, sheet = data["counts"].columns, data["samples"]
+        names = dict(zip(old, np.random.default_rng(0).permutation(old), strict=True))
+        sheet = sheet.assign(sample=sheet["sample"].map(names))
+        if data.keys() & {"batch", "subject"}:
+            levels = sheet["extra"].unique()
+            sheet["extra"] = sheet["extra"].map(dict(zip(levels, levels[::-1], strict=True)))
+        return data | {"counts": data["counts"].rename(columns=names), "samples": sheet}
+
+    first, second = map(result_of, (case.arguments(), case.arguments(renamed)))
+    assume(not isinstance(first, str))
+    assert first.verdict == second.verdict
+    assert adjusted_rand_score(labels(first), labels(second)) == 1
+    pd.testing.assert_frame_equal(first.gain, second.gain, atol=1e-6)
+
+
+@examples(8)
 @given(
     st.lists(designs(REPLICATED), min_size=1, max_size=2),
     st.sampled_from(

@@ -46,7 +46,7 @@ def audit_covariation(table: Table, profiles: Profiles, settings: ProfileSetting
 
 def covaries_otherwise(expression: Expression, expressed: Ints, confirmed: Bools) -> bool:
     """Whether many rows of a cohort move together, and most of those not with the conditions."""
-    table, samples = expression.table, expression.by_name
+    table, samples = expression.table, expression.sample_order
     if expression.settings.question != "any":  # then few are confirmed, whatever the rest follow
         return False
     if len(samples) < _COHORT or expression.settings.input_type == "proportions":

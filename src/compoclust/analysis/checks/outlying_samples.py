@@ -106,7 +106,7 @@ def _swapped(used: Expression, outliers: list[int], rows: Ints) -> list[str]:
 
 def _share(used: Expression, sample: int, rows: Ints) -> float:
     """How much of the profiles' variation goes if the other samples stand in for this one."""
-    without = used.condition_means(rows, used.by_name[used.by_name != sample])
+    without = used.condition_means(rows, used.sample_order[used.sample_order != sample])
     if used.settings.replicates == "average":
         actual = used.condition_means(rows)
     else:

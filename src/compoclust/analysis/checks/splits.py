@@ -10,7 +10,7 @@ from compoclust.analysis.design.model import design_of
 from compoclust.analysis.design.time_models import time_model_of
 from compoclust.findings import Finding
 from compoclust.methods.arrays import Floats, Ints
-from compoclust.methods.statistics.linear_model import basis, codes
+from compoclust.methods.statistics.linear_model import basis
 from compoclust.methods.validation.halves import Strata, split_samples
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.sheets.factors import decides
@@ -52,7 +52,7 @@ def find_splits(experiment: Experiment) -> Splits:
     if (replicated := len(alone) - len(single)) < max(2, len(alone) / 2):
         text = f"there are replicates in only {replicated} of {len(alone)} conditions"
         return _obstructed("few_replicates", text)
-    samples = np.array([at for at in experiment.by_name() if sizes[halving.strata[at]] > 1])
+    samples = np.array([at for at in experiment.sample_order() if sizes[halving.strata[at]] > 1])
     part = experiment.part(samples)
 
     def complete(half: Ints) -> bool:
@@ -77,7 +77,7 @@ def find_splits(experiment: Experiment) -> Splits:
 
 def random_splits(experiment: Experiment) -> Splits:
     """Halves that need not have every condition. Replicates are still dealt out evenly."""
-    samples, sizes = np.array(experiment.by_name()), Counter(experiment.conditions)
+    samples, sizes = np.array(experiment.sample_order()), Counter(experiment.conditions)
 
     def complete(half: Ints) -> bool:
         used_up = basis(design_of(experiment.part(half)).nuisance).shape[1]
@@ -99,8 +99,14 @@ def _deal(
     most: int,
 ) -> list[Split]:
     """Each group of these `samples` goes to both halves in turn. A subject stays whole."""
-    units = codes([experiment.units[at] for at in samples])
-    batches = [codes(cells) for cells in experiment.part(samples).batches.values()]
-    strata = Strata(units, codes(groups), batches, order)
+    units = _numbered([experiment.units[at] for at in samples])
+    batches = [_numbered(cells) for cells in experiment.part(samples).batches.values()]
+    strata = Strata(units, _numbered(groups), batches, order)
     pairs = split_samples(strata, lambda half: complete(samples[half]), most)
     return [(samples[a], samples[b]) for a, b in pairs]
+
+
+def _numbered(cells: Sequence[Hashable]) -> Ints:
+    """In the order in which they come, so that their names have no say."""
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(cell, len(numbers)) for cell in cells])

@@ -106,7 +106,7 @@ def _ranked(weighted: Expression, rows: Ints) -> list[tuple[_Candidate, float, f
     levels = [each for each in strata(weighted, rows) if each.design.residual_freedom > 1]
     similar = [residual_similarity(x.design.fit(x.logs, x.gaps).residuals) for x in levels]
     suspects: dict[str, tuple[_Candidate, float, float]] = {}
-    order = weighted.by_name
+    order = weighted.sample_order
     subjects = design_of(weighted.experiment.part(order)).subjects
     for candidate in candidates:
         columns = model_columns(candidate.cells)[order]

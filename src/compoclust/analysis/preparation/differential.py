@@ -134,7 +134,7 @@ def p_values(
         by_stratum.append(p)
         fitted = replace(fitted, prior_between=prior, subject_weights=between.design.weights)
     if expression.dropout and within.gaps is not None and expression.settings.question == "any":
-        conditions = indicators(expression.experiment.part(expression.by_name).conditions)
+        conditions = indicators(expression.experiment.part(expression.sample_order).conditions)
         by_stratum.append(
             absence_p_values(within.logs, within.gaps, conditions, expression.dropout)
         )
@@ -142,8 +142,8 @@ def p_values(
 
 
 def strata(expression: Expression, rows: Ints, weights: Floats | None = None) -> list[Stratum]:
-    """The samples are in the order of their names. `weights` are the subjects', if known."""
-    samples = expression.by_name
+    """The samples are in `sample_order`. `weights` are the subjects', if known."""
+    samples = expression.sample_order
     design = design_of(expression.experiment.part(samples), expression.settings.question)
     within = Stratum(*expression.measured(rows, samples), design)
     if not (nested := design.between_subjects()):

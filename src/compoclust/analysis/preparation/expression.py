@@ -33,8 +33,8 @@ class Expression:
         return list(dict.fromkeys(self.experiment.conditions))
 
     @property
-    def by_name(self) -> Ints:
-        return np.array(self.experiment.by_name())
+    def sample_order(self) -> Ints:
+        return np.array(self.experiment.sample_order())
 
     def measured(self, rows: Ints, samples: Ints) -> tuple[Floats, Bools | None]:
         """The normalised logs as they are, and their gaps."""
@@ -46,7 +46,7 @@ class Expression:
         if samples is None:
             if not self.experiment.adjusted_for and self.table.gaps is None:
                 return self.table.normalized(self.size_factors, rows)
-            return self.levels(rows, self.by_name)[:, np.argsort(self.by_name)]
+            return self.levels(rows, self.sample_order)[:, np.argsort(self.sample_order)]
         values = self.table.normalized(self.size_factors, rows, samples)
         if not self.experiment.adjusted_for and self.table.gaps is None:
             return values

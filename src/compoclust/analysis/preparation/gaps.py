@@ -12,7 +12,7 @@ from compoclust.methods.statistics.missing_values import Dropout, find_dropout
 def dropout_of(expression: Expression) -> Dropout | None:
     if expression.table.gaps is None:
         return None
-    samples = expression.by_name
+    samples = expression.sample_order
     logs, gaps = expression.measured(np.arange(len(expression.table.ids)), samples)
     assert gaps is not None
     return find_dropout(logs, gaps, indicators(expression.experiment.part(samples).conditions))

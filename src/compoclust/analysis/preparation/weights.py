@@ -29,7 +29,7 @@ def typical_rows(expression: Expression, rows: Ints) -> Ints:
 
 def with_weights(expression: Expression, rows: Ints) -> Expression:
     """A sample that has no replicate says nothing of its noise, and is weighted by its depth."""
-    samples, rows = expression.by_name, typical_rows(expression, rows)
+    samples, rows = expression.sample_order, typical_rows(expression, rows)
     if not len(rows):
         return expression
     design = design_of(replace(expression.experiment, weights=[]).part(samples))

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 Columns = dict[str, list[str]]  # a sheet's cells by heading
 
-_BY_SAMPLE = ("samples", "conditions", "times", "lines", "subjects", "weights")
+_BY_SAMPLE = ("samples", "conditions", "times", "lines", "subjects", "weights", "ranks")
 _BY_COLUMN = ("factors", "batches", "covariates", "unused")
 
 
@@ -20,7 +22,7 @@ class Experiment:
     times: list[float] = field(default_factory=list)  # in one unit
     time_title: str = ""  # for an axis, with the unit if there is one
     lines: list[str] = field(default_factory=list)  # of a time course: the other factors, joined
-    # The analysis fills in these two, and the weights.
+    # The analysis fills in these two, the weights and the ranks.
     curves: tuple[str, ...] = ()  # the lines in which neighbouring times stand in for replicates
     windows: bool = False  # there are so many times that each condition is a window of them
     subject_column: str = ""
@@ -28,6 +30,7 @@ class Experiment:
     batches: Columns = field(default_factory=dict)
     covariates: dict[str, list[float] | list[str]] = field(default_factory=dict)
     weights: list[float] = field(default_factory=list)
+    ranks: list[int] = field(default_factory=list)  # by the samples' contents
     unused: Columns = field(default_factory=dict)  # the sheet's other columns
     candidates: tuple[str, ...] = ()  # columns that could be the condition, if a guess left doubt
     mixed: tuple[str, ...] = ()  # columns of time or treatment that vary within a condition
@@ -67,9 +70,9 @@ class Experiment:
         """The first sample of each."""
         return self.part(map(self.conditions.index, dict.fromkeys(self.conditions)))
 
-    def by_name(self) -> list[int]:
-        """An order of the samples that does not depend on the input's."""
-        return sorted(range(len(self.samples)), key=self.samples.__getitem__)
+    def sample_order(self) -> list[int]:
+        """One that does not depend on the input's order, nor, given `ranks`, on the names."""
+        return np.argsort(self.ranks or self.samples).tolist()
 
     def by_time(self) -> list[int]:
         """The samples by line and then by time, or else as they are."""
