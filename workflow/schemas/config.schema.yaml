@@ -180,7 +180,7 @@ properties:
       `condition: []`. Also `--preset`.
     enum: [paper, patterns, modules]
     default: paper
-    stage: profiles
+    stage: normalize
   min_mean:
     description: >-
       Keep rows whose normalised mean is above this. `null` keeps all. For `abundances`, the default

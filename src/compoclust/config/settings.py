@@ -88,11 +88,11 @@ class JoinSettings(Settings):
 class NormalizeSettings(Settings):
     input_type: str
     normalization: str  # or "given"
+    preset: str
 
 
 @dataclass(frozen=True)
 class ProfileSettings(NormalizeSettings):
-    preset: str
     min_mean: float | None
     changing: float | None
     min_fold: float | None

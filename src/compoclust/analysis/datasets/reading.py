@@ -30,4 +30,4 @@ def _ranks_by_contents(table: Table) -> list[int]:
         rows = table.values[start : start + step]
         distances += np.abs(rows - rows.mean(axis=1, keepdims=True)).sum(axis=0)
     shares = (distances / (distances.max() or 1)).round(10)  # so that copies of a sample tie
-    return np.argsort(np.lexsort((table.samples, shares))).tolist()
+    return [int(rank) for rank in np.argsort(np.lexsort((np.array(table.samples), shares)))]

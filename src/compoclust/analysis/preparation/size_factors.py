@@ -8,14 +8,15 @@ from compoclust.analysis.preparation.expression import log_scale
 from compoclust.analysis.preparation.statuses import CLUSTERED, first_statuses
 from compoclust.config.settings import NormalizeSettings, ProfileSettings
 from compoclust.errors import InputError
-from compoclust.methods.arrays import Floats, Ints, ordered_mean, rows_in_block
+from compoclust.methods.arrays import Bools, Floats, Ints, ordered_mean, rows_in_block
 from compoclust.methods.profiles.offsets import median_offsets, trust_in_offsets
 from compoclust.methods.profiles.size_factors import named_size_factors
 from compoclust.methods.statistics.missing_values import filled_in_proportion, observed_means
-from compoclust.readers.tables.table import Table
+from compoclust.readers.tables.table import Table, complete_rows
 
 _QUIET, _ROUNDS, _FEWEST_ROWS = 0.25, 3, 200
 _ENOUGH_ROWS, _ENOUGH_CELLS = 5_000, 2_000_000  # for a median
+_BY_CHANCE = 1e-6  # that Poisson counts are all equal
 _WIDEST_LOGS = 500  # values that span more than this are no logarithms
 
 
@@ -27,20 +28,33 @@ def estimate_size_factors(table: Table, settings: NormalizeSettings) -> Floats:
         return np.ones(len(table.samples))
     if settings.input_type == "values":
         return np.exp2(_offsets(table))
-    values = table.complete_values
+    values, left_out = table.values, table.incomplete
+    if settings.preset != "paper":  # which takes all rows, as edgeR does
+        left_out = left_out | _placeholders(table)
     # The methods that go by ratios pass over a gap, as they do over a zero.
     if table.gaps is not None and settings.normalization in ("total", "upper_quartile"):
-        values = filled_in_proportion(table.values, table.gaps)
+        values, left_out = filled_in_proportion(values, table.gaps), left_out & ~table.incomplete
     try:
-        return named_size_factors(values, settings.normalization, table.samples)
+        return named_size_factors(
+            complete_rows(values, left_out), settings.normalization, table.samples
+        )
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
+
+
+def _placeholders(table: Table) -> Bools:
+    """Rows that are too exactly constant to have been counted. If most are, they are the scale."""
+    rows, levels = table.constant.copy(), table.values.max(axis=1)
+    chances = np.maximum(2 * np.pi * levels[rows], 1) ** ((1 - len(table.samples)) / 2)
+    rows[rows] = chances < _BY_CHANCE
+    return rows if 2 * rows.sum() < np.count_nonzero(levels) else np.zeros_like(rows)
 
 
 def _offsets(table: Table) -> Floats:
     if np.ptp(table.values) > _WIDEST_LOGS:
         return np.zeros(len(table.samples))
-    rows = sorted(np.flatnonzero(~table.incomplete).tolist(), key=table.ids.__getitem__)
+    usable = ~table.incomplete & ~table.constant
+    rows = sorted(np.flatnonzero(usable).tolist(), key=table.ids.__getitem__)
     rows = rows[:: len(rows) // max(_ENOUGH_ROWS, _ENOUGH_CELLS // len(table.samples)) + 1]
     logs, unseen = table.values[rows], table.uninformative[rows]
     offsets = median_offsets(logs, unseen)

@@ -22,7 +22,7 @@ class Reason:
     label: str  # of one row
     fate: str  # after "12 ..."
     cause: str  # before "... removed 12"
-    # Of the table, its rows' normalised means and the settings. None if a later stage decides.
+    # Of the table, its rows' normalised means and the settings. A later stage may decide more.
     applies: Callable[[Table, Floats, ProfileSettings], Bools] | None = None
     joint_fate: str = ""  # over several data sets, if each has its own threshold
 
@@ -56,7 +56,14 @@ REASONS = {  # the first that applies is given
         "being all zero",
         lambda table, means, s: (means == 0) & (s.input_type != "values" and not s.pseudocount),
     ),
-    UNCHANGED: Reason("changes too little", "changed too little or too noisily", "not changing"),
+    UNCHANGED: Reason(
+        "changes too little",
+        "changed too little or too noisily",
+        "not changing",
+        lambda table, means, s: (
+            table.constant & bool(s.changing or s.min_fold or not s.uses_conditions)
+        ),
+    ),
     UNASSIGNED: Reason("follows no module", "followed no module", "following no module"),
     NOT_IN_ALL: Reason("not in every data set", "were not in every data set", "joining the sets"),
     TRIMMED: Reason("trimmed as an outlier", "were trimmed as outliers", "trim"),

@@ -72,7 +72,7 @@ class Experiment:
 
     def sample_order(self) -> list[int]:
         """One that does not depend on the input's order, nor, given `ranks`, on the names."""
-        return np.argsort(self.ranks or self.samples).tolist()
+        return [int(at) for at in np.argsort(self.ranks or self.samples)]
 
     def by_time(self) -> list[int]:
         """The samples by line and then by time, or else as they are."""

@@ -92,7 +92,7 @@ class Table:
         """The cells that say nothing of their sample's depth: gaps, and zeros or their like."""
         if self.input_type != "values":
             return np.asarray(self.values == 0)
-        cells = self._constant[:, None] | (self.values == self._floors)
+        cells = self.constant[:, None] | (self.values == self._floors)
         return np.asarray(cells if self.gaps is None else cells | self.gaps)
 
     def normalized(self, factors: Floats, rows: Ints, samples: Ints | None = None) -> Floats:
@@ -103,7 +103,7 @@ class Table:
             return np.divide(values, factors[columns], out=values)
         if (offsets := np.log2(factors)).any():
             at_floor = values == self._floors[columns]
-            np.subtract(values, offsets[columns], out=values, where=~self._constant[rows, None])
+            np.subtract(values, offsets[columns], out=values, where=~self.constant[rows, None])
             if at_floor.any():
                 floors = self._floors - offsets
                 values[at_floor] = ordered_mean(floors[np.isfinite(floors)])
@@ -114,7 +114,8 @@ class Table:
         return np.array([self.scaling.floors.get(name, np.nan) for name in self.samples])
 
     @cached_property
-    def _constant(self) -> Bools:
+    def constant(self) -> Bools:
+        """The rows that have one value throughout, which is a placeholder and no measurement."""
         seen: Any = True if self.gaps is None else ~self.gaps
         highest = self.values.max(axis=1, where=seen, initial=-np.inf)
         return np.asarray(highest == self.values.min(axis=1, where=seen, initial=np.inf))
