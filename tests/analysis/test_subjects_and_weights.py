@@ -7,7 +7,6 @@ from numpy.testing import assert_allclose
 
 import compoclust as cc
 from compoclust.analysis.checks.splits import find_splits
-from compoclust.analysis.preparation.overfitted_weights import SET_ASIDE
 from compoclust.toy.designs import PLANS, Plan, simulate_design
 
 from helpers import DATA, call_r, frames, profiles_of, read
@@ -35,8 +34,8 @@ def assert_equals_limma(table, profiles, given, tested):
     logs = np.log2(table.with_gaps(profiles.changes.rows) / profiles.size_factors + 1)
     design = np.column_stack([np.ones(len(tested)), *given, tested])
     places = np.arange(len(design.T))[-len(tested.T) :] + 1
-    weights = np.array(profiles.experiment.weights or [1.0] * len(design))
-    assert (np.ptp(weights) > 0.05) == (SET_ASIDE not in profiles.findings)
+    weights = np.array(profiles.experiment.weights)
+    assert np.ptp(weights) > 0.05
     assert_allclose(profiles.changes.p_value, call_r(LIMMA, logs, design, places, weights), 1e-5)
     return logs, design
 
@@ -50,7 +49,7 @@ def test_weights_and_p_values_equal_limmas_on_libraries_of_unequal_depth():
         logs, design = assert_equals_limma(table, profiles, given, dummies(table.conditions))
     # With the covariate, arrayWeights does not converge.
     theirs = call_r("function(x, design) limma::arrayWeights(x, design)", logs, design)
-    assert_allclose(profiles.experiment.weights, theirs, rtol=0.05)
+    assert_allclose(profiles.precisions, theirs, rtol=0.05)
     unweighted = profiles_of(table, changing=0.05, sample_weights=False)
     assert profiles.changes.significant > 3 * unweighted.changes.significant
 

@@ -190,4 +190,5 @@ def test_weights_do_not_make_groups_of_samples_that_are_alike_by_chance():
         sheet = dict(zip(names, "abcd" * 3, strict=True))
         found.append(analysed(values[names], sheet, input_type="values", **PATTERNS))
     assert sum(kind(each) == "supported" for each in found) <= 1
-    assert sum("weights_set_aside" in findings(each) for each in found) >= 5
+    for profiles in (each.profiles for each in found):
+        assert np.log(profiles.experiment.weights).std() < np.log(profiles.precisions).std() / 2

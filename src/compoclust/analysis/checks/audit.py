@@ -17,9 +17,8 @@ from compoclust.analysis.checks.time_order import judge_time_order
 from compoclust.analysis.checks.unused_columns import judge_columns
 from compoclust.analysis.preparation.differential import can_test, p_values
 from compoclust.analysis.preparation.expression import Expression
-from compoclust.analysis.preparation.overfitted_weights import is_overfitted
 from compoclust.analysis.preparation.profiles import Audit, Profiles
-from compoclust.analysis.preparation.weights import typical_rows, with_weights
+from compoclust.analysis.preparation.weights import typical_rows, weigh_samples
 from compoclust.config.settings import ProfileSettings
 from compoclust.methods.arrays import Bools
 from compoclust.methods.statistics.fdr import benjamini_hochberg
@@ -32,21 +31,20 @@ def audit_samples(table: Table, profiles: Profiles, settings: ProfileSettings) -
     if not len(profiles.expressed):
         return replace(profiles, audit=Audit(np.zeros(len(table.ids), dtype=bool)))
     used = profiles.expression(table, settings)
-    estimated = weighted = used
-    if not used.experiment.weights:
-        estimated = with_weights(used, profiles.expressed)
-        weighted = used if is_overfitted(estimated, profiles.expressed) else estimated
+    weighted, precisions = used, profiles.precisions
+    if not precisions:
+        weighted, precisions = weigh_samples(used, profiles.expressed)
     rows, variable = typical_rows(used, profiles.expressed), np.empty((0, len(table.samples)))
     if len(used.conditions) < len(table.samples) or table.experiment.curves:
         variable = most_variable_rows(used, profiles)
-    outliers, findings = judge_samples(used, estimated, rows, profiles.rows)
+    outliers, findings = judge_samples(used, np.array(precisions), rows, profiles.rows)
     mislabelled = find_mislabelled(variable, table.conditions)
     findings += label_findings(table.experiment, mislabelled) + global_shift(used, rows)
     findings += judge_time_order(table.experiment, variable)
     confirmed = _confirmed(weighted, profiles)
     audit = Audit(
         confirmed=confirmed,
-        weights=estimated.experiment.weights,
+        weights=precisions,
         outliers=outliers,
         mislabelled=mislabelled,
         findings=[*judge_columns(weighted, rows), *findings],

@@ -20,13 +20,13 @@ _FEWEST_ROWS, _MOST_TRIED = 100, 6
 
 
 def judge_samples(
-    used: Expression, weighted: Expression, rows: Ints, clustered: Ints
+    used: Expression, precisions: Floats, rows: Ints, clustered: Ints
 ) -> tuple[list[int], list[Finding]]:
     """The outlying samples, the noisiest first, and what to say of them."""
     if len(rows) < _FEWEST_ROWS:
         return [], []
-    names, weights = used.experiment.samples, np.array(weighted.experiment.weights)
-    noise, depth = np.median(weights) / weights, used.size_factors / np.median(used.size_factors)
+    names, noise = used.experiment.samples, np.median(precisions) / precisions
+    depth = used.size_factors / np.median(used.size_factors)
     shallow = (depth < _SHALLOW) & (used.settings.input_type == "counts")
     order = np.lexsort((np.array(names), depth, -noise)).tolist()
     outliers = [at for at in order if noise[at] >= _NOISIER]
@@ -62,7 +62,7 @@ def _describe(
         f"{times} times the usual variance"
     )
     if used.experiment.weights:
-        text += f", and {'count' if many else 'counts'} for that much less"
+        text += f", and {'count' if many else 'counts'} for less"
     code = "noisy_samples"
     advice = f"Check the {'depth and ' * bool(shallow[outliers].any())}quality."
     if used.experiment.curves and not used.experiment.windows:

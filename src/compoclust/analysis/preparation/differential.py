@@ -16,7 +16,7 @@ from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.statistics.fdr import benjamini_hochberg, simes
 from compoclust.methods.statistics.linear_model import Design, indicators, project
 from compoclust.methods.statistics.missing_values import absence_p_values
-from compoclust.methods.statistics.sample_weights import estimate_weights
+from compoclust.methods.statistics.sample_weights import estimate_weights, shrunk_weights
 from compoclust.readers.sheets.experiment import Experiment
 
 if TYPE_CHECKING:
@@ -155,7 +155,7 @@ def strata(expression: Expression, rows: Ints, weights: Floats | None = None) ->
         some = np.searchsorted(rows, typical_rows(expression, rows), sorter=np.argsort(rows))
         some = np.argsort(rows)[some]
         filled = between.fit(means[some], None if gaps is None else gaps[some]).filled
-        weights = estimate_weights(filled, between).round(6)
+        weights = shrunk_weights(estimate_weights(filled, between), filled, between).round(6)
     between = between if weights is None else between.weighted(weights)
     return [within, Stratum(means, gaps, between, averaging)]
 

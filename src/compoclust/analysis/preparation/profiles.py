@@ -9,7 +9,6 @@ from compoclust.analysis.design.reference import reference_of
 from compoclust.analysis.preparation.differential import Changes, FittedTest, can_test, find_changes
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.gaps import dropout_of, gap_findings
-from compoclust.analysis.preparation.overfitted_weights import SET_ASIDE, is_overfitted
 from compoclust.analysis.preparation.size_factors import offset_notes, row_means
 from compoclust.analysis.preparation.statuses import (
     CLUSTERED,
@@ -19,7 +18,7 @@ from compoclust.analysis.preparation.statuses import (
     subset_findings,
 )
 from compoclust.analysis.preparation.thresholds import unsuited
-from compoclust.analysis.preparation.weights import with_weights
+from compoclust.analysis.preparation.weights import weigh_samples
 from compoclust.config.settings import ProfileSettings
 from compoclust.errors import InputError, quoted
 from compoclust.findings import Finding
@@ -35,7 +34,9 @@ class Audit:
     """What the data say of the samples and the sheet. `checks.audit` fills it in."""
 
     confirmed: Bools = field(default_factory=lambda: np.zeros(0, dtype=bool))  # by the test
-    weights: list[float] = field(default_factory=list)  # as estimated, whether or not they are used
+    weights: list[float] = field(
+        default_factory=list
+    )  # as estimated: not shrunk, and perhaps not used
     outliers: list[int] = field(default_factory=list)  # samples
     mislabelled: dict[int, str] = field(default_factory=dict)  # samples, and where they fit better
     findings: list[Finding] = field(default_factory=list)
@@ -57,9 +58,10 @@ class Profiles:
     experiment: Experiment  # with the samples' weights
     dropout: Dropout | None  # if gaps mean low values
     means: Floats  # every input row's normalised mean
-    expressed: Ints  # the rows that are measured well enough, whether or not in `subset`
+    expressed: Ints  # the rows that are measured well enough and vary, whether or not in `subset`
     changes: Changes | None  # if `changing` or `min_fold` is set
     findings: list[Finding]
+    precisions: list[float] = field(default_factory=list)  # of the samples, if they have weights
     notes: list[str] = field(default_factory=list)
     audit: Audit = field(default_factory=Audit)
     covariation: Covariation | None = None  # for modules; the audit fills it in
@@ -101,19 +103,16 @@ def make_profiles(
     check_design(experiment, settings)
     means = row_means(table, factors)
     everyone = replace(table, chosen=np.ones_like(table.chosen))
-    expressed = np.flatnonzero(first_statuses(everyone, means, settings) == CLUSTERED)
+    measured = first_statuses(everyone, means, settings) == CLUSTERED
+    expressed = np.flatnonzero(measured & ~table.constant)
     expression = Expression(table, experiment, factors, None, settings)
-    findings = unsuited(table, means, settings)
+    findings, precisions = unsuited(table, means, settings), list[float]()
     if fitted:
         expression = replace(expression, dropout=fitted.dropout)
     else:
         expression = replace(expression, dropout=dropout_of(expression))
         if settings.changing and settings.sample_weights and can_test(experiment):
-            weighted = with_weights(expression, expressed)
-            if is_overfitted(weighted, expressed):
-                findings.append(SET_ASIDE)
-            else:
-                expression = weighted
+            expression, precisions = weigh_samples(expression, expressed)
     status = first_statuses(table, means, settings)
     rows, changes = np.flatnonzero(status == CLUSTERED), None
     if settings.changing or settings.min_fold:
@@ -137,6 +136,7 @@ def make_profiles(
         expressed=expressed,
         changes=changes,
         findings=findings,
+        precisions=precisions,
         notes=[*offset_notes(table, factors, settings), *_reference_notes(experiment, settings)],
     )
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from compoclust.analysis.design.model import design_of
 from compoclust.analysis.preparation.expression import Expression
-from compoclust.methods.arrays import Ints
+from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.statistics.sample_weights import (
     estimate_weights,
+    shrunk_weights,
     variances_by_depth,
     without_residual,
 )
@@ -27,25 +28,34 @@ def typical_rows(expression: Expression, rows: Ints) -> Ints:
     return rows[:: -(-len(rows) // most) or 1]
 
 
-def with_weights(expression: Expression, rows: Ints) -> Expression:
-    """A sample that has no replicate says nothing of its noise, and is weighted by its depth."""
+def weigh_samples(expression: Expression, rows: Ints) -> tuple[Expression, list[float]]:
+    """The expression with weights, and the samples' precisions, from which those are shrunk.
+
+    A sample that has no replicate says nothing of its noise, and is weighted by its depth.
+    """
     samples, rows = expression.sample_order, typical_rows(expression, rows)
     if not len(rows):
-        return expression
+        return expression, []
     design = design_of(replace(expression.experiment, weights=[]).part(samples))
     logs, gaps = expression.measured(rows, samples)
     # Where no sample has a replicate, all that a row varies has to pass for its noise.
-    weights, alone, noise = np.ones(len(samples)), np.ones(len(samples), bool), logs.var(axis=1)
+    alone, noise = np.ones(len(samples), bool), logs.var(axis=1)
+    precisions, weights = both = np.ones((2, len(samples)))
     if len(design.conditions.T) > 1 and design.residual_freedom:
         fitted = design.fit(logs, gaps)
-        weights, alone = estimate_weights(fitted.filled, design), without_residual(design)
-        noise = fitted.squares / np.maximum(fitted.freedom, 1)
+        precisions[:] = estimate_weights(fitted.filled, design)
+        weights[:] = shrunk_weights(precisions, fitted.filled, design)
+        alone, noise = without_residual(design), fitted.squares / np.maximum(fitted.freedom, 1)
     if alone.any() and expression.settings.input_type == "counts":
         factors = expression.size_factors[samples]
         counts = expression.table.normalized(expression.size_factors, rows, samples).mean(axis=1)
-        typical = np.maximum(noise, np.median(noise))
-        weights[alone] = np.median(weights) / variances_by_depth(counts, factors, typical)[alone]
+        variances = variances_by_depth(counts, factors, np.maximum(noise, np.median(noise)))
+        both[:, alone] = np.median(both, axis=1, keepdims=True) / variances[alone]
+    experiment = replace(expression.experiment, weights=_as_stored(weights, samples))
+    return replace(expression, experiment=experiment), _as_stored(precisions, samples)
+
+
+def _as_stored(weights: Floats, samples: Ints) -> list[float]:
+    """In the table's order, and rounded, so that the last bits of BLAS do not reach the results."""
     weights = (weights / np.exp(np.log(weights).mean()))[np.argsort(samples)]
-    # Rounded, so that the last bits of BLAS do not reach the results.
-    rounded = [float(f"{weight:.4g}") for weight in weights]
-    return replace(expression, experiment=replace(expression.experiment, weights=rounded))
+    return [float(f"{weight:.4g}") for weight in weights]

@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from compoclust.methods.arrays import Bools, Floats
+from compoclust.methods.statistics.hidden_factors import independent_rows, residual_similarity
 from compoclust.methods.statistics.linear_model import Design
 
 _PRIOR_ROWS = 10  # imaginary rows in which all samples are equally noisy, as in limma
+_HALF_TRUSTED = 50  # independent rows
 _ROUNDS, _SETTLED = 200, 1e-4
 
 
@@ -38,6 +40,17 @@ def estimate_weights(logs: Floats, design: Design) -> Floats:
         if settled:
             break
     return weights
+
+
+def shrunk_weights(weights: Floats, logs: Floats, design: Design) -> Floats:
+    """Drawn towards 1, the more so the fewer independent rows the residuals are worth.
+
+    Where a few hidden factors make most of the noise, samples that share one by chance pass for
+    precise, and their group for different.
+    """
+    residuals = _residuals(logs - logs.mean(axis=1, keepdims=True), design.weighted(weights))
+    rows = independent_rows(residual_similarity(residuals), design)
+    return np.asarray(weights ** (rows / (rows + _HALF_TRUSTED)))
 
 
 def without_residual(design: Design) -> Bools:

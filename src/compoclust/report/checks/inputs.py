@@ -29,7 +29,7 @@ def input_blocks(table: Table, outcome: Outcome, noun: str) -> list[Block]:
     blocks: list[Block] = [_samples(table, outcome, variable, profiles.audit.mislabelled, noun)]
     if len(set(weights := profiles.audit.weights)) > 1:
         use = (
-            "It counts for that much less in the test and in the condition means."
+            "It counts for less in the analysis."
             if profiles.experiment.weights
             else "These weights were not used in this analysis."
         )

@@ -127,7 +127,10 @@ def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
         windows = time_ranks(experiment).max() + 1
         yield f"Samples were grouped in {windows} windows of neighbouring times."
     if experiment.weights:
-        yield "Each sample was weighted by its estimated precision (Ritchie et al. 2006)."
+        yield (
+            "Each sample was weighted by its estimated precision (Ritchie et al. 2006), shrunk "
+            "towards equal weights as far as the noise was correlated."
+        )
     if removed := removed_columns(table, outcome):
         beside = " beside the conditions" * s.uses_conditions
         yield (
