@@ -43,15 +43,26 @@ def assert_equals_limma(table, profiles, given, tested):
 @pytest.mark.needs("shared", "R:limma")
 def test_weights_and_p_values_equal_limmas_on_libraries_of_unequal_depth():
     for covariates in (["median_cv_coverage"], []):
-        table = read(DATA / "p259/counts.csv.gz", **P259, subject="donorID", covariates=covariates)
+        table = read(DATA / "p259/counts.csv.gz", **P259, batch="donorID", covariates=covariates)
         profiles, experiment = profiles_of(table, changing=0.05), table.experiment
-        given = dummies(experiment.subjects), *experiment.covariates.values()
+        given = dummies(experiment.batches["donorID"]), *experiment.covariates.values()
         logs, design = assert_equals_limma(table, profiles, given, dummies(table.conditions))
     # With the covariate, arrayWeights does not converge.
     theirs = call_r("function(x, design) limma::arrayWeights(x, design)", logs, design)
     assert_allclose(profiles.precisions, theirs, rtol=0.05)
     unweighted = profiles_of(table, changing=0.05, sample_weights=False)
     assert profiles.changes.significant > 3 * unweighted.changes.significant
+
+
+@pytest.mark.needs("shared", "R:limma")
+def test_a_subjects_samples_in_one_condition_equal_limma_on_their_mean():
+    table = read(DATA / "p259/counts.csv.gz", **P259, subject="donorID")
+    profiles = profiles_of(table, changing=0.05, sample_weights=False)
+    logs = pd.DataFrame(np.log2(table.values[profiles.changes.rows] / profiles.size_factors + 1))
+    means = logs.T.groupby([np.array(table.experiment.subjects), np.array(table.conditions)]).mean()
+    design = np.column_stack([np.ones(18), *map(dummies, zip(*means.index, strict=True))])
+    theirs = call_r(LIMMA, means.T.to_numpy(), design, np.array([10]), np.ones(18))
+    assert_allclose(profiles.changes.p_value, theirs, 1e-5)
 
 
 @pytest.mark.needs("shared", "R:limma")

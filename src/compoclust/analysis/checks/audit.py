@@ -13,6 +13,7 @@ from compoclust.analysis.checks.mislabelled_samples import (
     most_variable_rows,
 )
 from compoclust.analysis.checks.outlying_samples import judge_samples
+from compoclust.analysis.checks.technical_replicates import judge_replicates
 from compoclust.analysis.checks.time_order import judge_time_order
 from compoclust.analysis.checks.unused_columns import judge_columns
 from compoclust.analysis.preparation.differential import can_test, p_values
@@ -47,7 +48,7 @@ def audit_samples(table: Table, profiles: Profiles, settings: ProfileSettings) -
         weights=precisions,
         outliers=outliers,
         mislabelled=mislabelled,
-        findings=[*judge_columns(weighted, rows), *findings],
+        findings=[*judge_replicates(weighted, rows), *judge_columns(weighted, rows), *findings],
         covaries=covaries_otherwise(used, profiles.expressed, confirmed),
     )
     return replace(profiles, audit=audit)

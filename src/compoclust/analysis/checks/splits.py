@@ -10,7 +10,7 @@ from compoclust.analysis.design.model import design_of
 from compoclust.analysis.design.time_models import time_model_of
 from compoclust.findings import Finding
 from compoclust.methods.arrays import Floats, Ints
-from compoclust.methods.statistics.linear_model import basis
+from compoclust.methods.statistics.linear_model import basis, first_seen
 from compoclust.methods.validation.halves import Strata, split_samples
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.sheets.factors import decides
@@ -44,8 +44,10 @@ def find_splits(experiment: Experiment) -> Splits:
     }
     single = tuple(name for name in alone if alone[name])
     if len(single) == len(alone):
-        if units != experiment.samples:
+        if units == experiment.subjects:
             return _obstructed("single_subjects", "no condition has more than one subject")
+        if experiment.specimens:
+            return _obstructed("technical_replicates", "the replicates are only technical")
         return _obstructed("no_replicates", "there are no replicates")
     if len(alone) == 1:
         return _obstructed("one_condition", "all samples share one condition")
@@ -64,7 +66,7 @@ def find_splits(experiment: Experiment) -> Splits:
         )
 
     groups: list[Hashable] = [halving.strata[at] for at in samples]
-    if units != experiment.samples:  # subjects are dealt within the groups that they lie in
+    if units == experiment.subjects:  # they are dealt within the groups that they lie in
         between = [cells for cells in part.factors.values() if decides(part.subjects, cells)]
         groups = list(zip(*between, [""] * len(samples), strict=True))
     order = None if halving.order is None else halving.order[samples]
@@ -99,14 +101,8 @@ def _deal(
     most: int,
 ) -> list[Split]:
     """Each group of these `samples` goes to both halves in turn. A subject stays whole."""
-    units = _numbered([experiment.units[at] for at in samples])
-    batches = [_numbered(cells) for cells in experiment.part(samples).batches.values()]
-    strata = Strata(units, _numbered(groups), batches, order)
+    units = first_seen([experiment.units[at] for at in samples])
+    batches = [first_seen(cells) for cells in experiment.part(samples).batches.values()]
+    strata = Strata(units, first_seen(groups), batches, order)
     pairs = split_samples(strata, lambda half: complete(samples[half]), most)
     return [(samples[a], samples[b]) for a, b in pairs]
-
-
-def _numbered(cells: Sequence[Hashable]) -> Ints:
-    """In the order in which they come, so that their names have no say."""
-    numbers: dict[Hashable, int] = {}
-    return np.array([numbers.setdefault(cell, len(numbers)) for cell in cells])

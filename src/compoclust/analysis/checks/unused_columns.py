@@ -112,10 +112,12 @@ def _ranked(weighted: Expression, rows: Ints) -> list[tuple[_Candidate, float, f
         columns = model_columns(candidate.cells)[order]
         for level, similarity in zip(levels, similar, strict=True):
             at_level = columns
-            if level.averaging is not None:
+            if level.of_subjects:
                 if not decides(weighted.experiment.subjects, candidate.cells):
                     continue
                 at_level = columns[subjects.argmax(axis=0)]
+            elif level.averaging is not None:
+                at_level = level.averaging.T @ columns
             p, share = explained_residuals(similarity, level.design, at_level)
             named = share > 0 and candidate.column and names_subjects(candidate.column)
             level_p = _SUSPECT if candidate.column else _CLEAR
@@ -197,6 +199,14 @@ def _fix(experiment: Experiment, column: str, setting: str) -> Fix:
     return Fix("To allow for it,", setting, names if len(names) > 1 else column)
 
 
+def undoes_test(weighted: Expression, richer: Experiment, rows: Ints) -> bool:
+    """Whether much of what seems to change goes under the `richer` model."""
+    if not can_test(richer, weighted.settings.question):
+        return True
+    summaries = (_summarize_test(x, rows) for x in (weighted, replace(weighted, experiment=richer)))
+    return _undone(*summaries, filtered=bool(weighted.settings.changing))
+
+
 def _summarize_test(expression: Expression, rows: Ints) -> _TestSummary:
     levels = [each for each in strata(expression, rows) if each.design.testable]
     total = sum(expression.experiment.weights) or len(expression.experiment.samples)
@@ -206,7 +216,7 @@ def _summarize_test(expression: Expression, rows: Ints) -> _TestSummary:
         benjamini_hochberg(p_values(expression, rows)[0]),
         squares - noise,
         noise,
-        levels[-1].averaging is not None,
+        levels[-1].of_subjects,
     )
 
 

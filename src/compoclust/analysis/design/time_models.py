@@ -113,7 +113,8 @@ def choose_time_model(experiment: Experiment) -> tuple[Experiment, list[str]]:
 
     A curve can follow less than replicates can, so it is only for a course that mostly lacks them.
     """
-    sizes = Counter(experiment.conditions)
+    specimens = zip(experiment.conditions, experiment.specimens or experiment.samples, strict=True)
+    sizes = Counter(condition for condition, _ in set(specimens))
     if not experiment.times or 2 * sum(size == 1 for size in sizes.values()) <= len(sizes):
         return experiment, []
     notes = []

@@ -14,7 +14,7 @@ from compoclust.errors import InputError
 from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.statistics.fdr import benjamini_hochberg, simes
-from compoclust.methods.statistics.linear_model import Design, indicators, project
+from compoclust.methods.statistics.linear_model import Design, first_seen, indicators, project
 from compoclust.methods.statistics.missing_values import absence_p_values
 from compoclust.methods.statistics.sample_weights import estimate_weights, shrunk_weights
 from compoclust.readers.sheets.experiment import Experiment
@@ -53,12 +53,13 @@ class Changes:
 
 @dataclass(frozen=True)
 class Stratum:
-    """One level of error: the samples, or the means of subjects that lie within groups."""
+    """One level of error: the specimens, or the means of subjects that lie within groups."""
 
     logs: Floats
     gaps: Bools | None
     design: Design
-    averaging: Floats | None = None  # samples × subjects
+    averaging: Floats | None = None  # samples × its own columns, unless they are the samples
+    of_subjects: bool = False
 
 
 def find_changes(
@@ -111,8 +112,10 @@ def find_changes(
 
 
 def can_test(experiment: Experiment, test: str = "any") -> bool:
-    design = design_of(experiment, test)
-    return design.testable or bool((between := design.between_subjects()) and between[0].testable)
+    design = within = design_of(experiment, test)
+    if experiment.specimens:
+        within = design.averaged(indicators(experiment.specimens))[0]
+    return within.testable or bool((between := design.between_subjects()) and between[0].testable)
 
 
 def p_values(
@@ -133,31 +136,57 @@ def p_values(
         )
         by_stratum.append(p)
         fitted = replace(fitted, prior_between=prior, subject_weights=between.design.weights)
-    if expression.dropout and within.gaps is not None and expression.settings.question == "any":
-        conditions = indicators(expression.experiment.part(expression.sample_order).conditions)
-        by_stratum.append(
-            absence_p_values(within.logs, within.gaps, conditions, expression.dropout)
-        )
+    if (absences := absences_of(expression, rows)) is not None:
+        by_stratum.append(absences)
     return simes(np.array(by_stratum)), fitted
+
+
+def absences_of(expression: Expression, rows: Ints) -> Floats | None:
+    """The p-values of the rows that a whole condition lacks, if gaps mean low values."""
+    if not (expression.dropout and expression.settings.question == "any"):
+        return None
+    samples = expression.sample_order
+    logs, gaps = expression.measured(rows, samples)
+    if gaps is None:
+        return None
+    part = expression.experiment.part(samples)
+    specimens = indicators(part.specimens or part.samples)
+    shares = specimens / specimens.sum(axis=0)
+    counted = indicators(part.conditions) * shares.sum(axis=1, keepdims=True)  # a specimen once
+    return absence_p_values(logs, gaps, counted, expression.dropout)
 
 
 def strata(expression: Expression, rows: Ints, weights: Floats | None = None) -> list[Stratum]:
     """The samples are in `sample_order`. `weights` are the subjects', if known."""
     samples = expression.sample_order
-    design = design_of(expression.experiment.part(samples), expression.settings.question)
-    within = Stratum(*expression.measured(rows, samples), design)
+    part = expression.experiment.part(samples)
+    design = design_of(part, expression.settings.question)
+    logs, unseen = expression.measured(rows, samples)
+    within = Stratum(logs, unseen, design)
+    if part.specimens:
+        within = _of_specimens(within, part.specimens)
     if not (nested := design.between_subjects()):
         return [within]
     between, averaging = nested
-    means = project(design.fit(within.logs, within.gaps, null=True).filled, averaging)
-    gaps = None if within.gaps is None else (~within.gaps) @ design.subjects == 0
+    means = project(design.fit(logs, unseen, null=True).filled, averaging)
+    gaps = None if unseen is None else (~unseen) @ design.subjects == 0
     if weights is None and expression.experiment.weights:
         some = np.searchsorted(rows, typical_rows(expression, rows), sorter=np.argsort(rows))
         some = np.argsort(rows)[some]
         filled = between.fit(means[some], None if gaps is None else gaps[some]).filled
         weights = shrunk_weights(estimate_weights(filled, between), filled, between).round(6)
     between = between if weights is None else between.weighted(weights)
-    return [within, Stratum(means, gaps, between, averaging)]
+    return [within, Stratum(means, gaps, between, averaging, of_subjects=True)]
+
+
+def _of_specimens(samples: Stratum, specimens: list[str]) -> Stratum:
+    members = indicators(first_seen(specimens).tolist())
+    design, shares = samples.design.averaged(members)
+    if samples.gaps is None:
+        return Stratum(project(samples.logs, shares), None, design, shares)
+    seen = project((~samples.gaps).astype(np.float64), shares)
+    means = project(np.where(samples.gaps, 0, samples.logs), shares) / np.where(seen, seen, 1)
+    return Stratum(means, seen == 0, design, shares)
 
 
 def folds(expression: Expression, rows: Ints, samples: Ints | None = None) -> Floats:

@@ -104,6 +104,13 @@ class Design:
         design = Design(shares.T @ full, shares.T @ null, none, none, ones)
         return design, shares - within.T @ (known.T @ shares)
 
+    def averaged(self, members: Floats) -> "tuple[Design, Floats]":
+        """The model of the means of some groups of samples, and the map that gives those."""
+        shares = members * self.weights[:, None]
+        shares /= shares.sum(axis=0)
+        columns = (self.conditions, self.untested, self.nuisance, self.subjects, self.weights)
+        return Design(*(shares.T @ each for each in columns)), shares
+
     def weighted(self, weights: Floats) -> "Design":
         return replace(self, weights=weights)
 
@@ -128,6 +135,12 @@ def codes(*columns: Sequence[Hashable]) -> Ints:
     cells = list(zip(*columns, strict=True))
     numbers = {cell: at for at, cell in enumerate(sorted(set(cells)))}
     return np.array([numbers[cell] for cell in cells], dtype=np.intp)
+
+
+def first_seen(cells: Sequence[Hashable]) -> Ints:
+    """Like `codes`, but in the order in which they come, so that their names have no say."""
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(cell, len(numbers)) for cell in cells], dtype=np.intp)
 
 
 def indicators(*columns: Sequence[Hashable]) -> Floats:

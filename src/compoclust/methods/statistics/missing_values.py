@@ -61,9 +61,12 @@ def find_dropout(logs: Floats, gaps: Bools, conditions: Floats) -> Dropout | Non
 
 
 def absence_p_values(logs: Floats, gaps: Bools, conditions: Floats, dropout: Dropout) -> Floats:
-    """How likely a row of this level is to miss a whole condition by chance. NaN if it has not."""
+    """How likely a row of this level is to miss a whole condition by chance. NaN if it has not.
+
+    `conditions` are samples × conditions: how far each counts as a replicate.
+    """
     by_band = np.exp(np.log(dropout.rates) @ conditions)
     chances = by_band[np.searchsorted(dropout.edges, observed_means(logs, gaps))]
-    absent = ((~gaps) @ conditions == 0) & (conditions.sum(axis=0) > 1)
+    absent = ((~gaps) @ conditions == 0) & (conditions.sum(axis=0) > 1.5)
     least = np.min(chances, axis=1, where=absent, initial=1)
     return np.where(absent.any(axis=1), np.minimum(least * len(conditions.T), 1), np.nan)

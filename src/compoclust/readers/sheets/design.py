@@ -14,6 +14,7 @@ from compoclust.readers.sheets.covariates import measured_batches, read_covariat
 from compoclust.readers.sheets.experiment import Columns, Experiment
 from compoclust.readers.sheets.factors import Guess, decides, guess_condition, varying_within
 from compoclust.readers.sheets.sheet import Sheet
+from compoclust.readers.sheets.specimens import with_specimens
 from compoclust.readers.sheets.times import read_times
 
 _NAMING_COLUMNS = ("time", "batch", "subject", "covariates", "condition")
@@ -100,11 +101,10 @@ def read_design(sheets: Sequence[Sheet], samples: list[str], options: ReadSettin
     if not guess.candidates:
         findings += _left_of_the_design(sheets, unused)
     mixed = varying_within(experiment.conditions, unused)
-    return Design(
-        replace(experiment, unused=unused, candidates=tuple(guess.candidates), mixed=tuple(mixed)),
-        notes,
-        findings,
+    experiment, pooled = with_specimens(
+        replace(experiment, unused=unused, candidates=tuple(guess.candidates), mixed=tuple(mixed))
     )
+    return Design(experiment, notes + pooled, findings)
 
 
 def joined(parts: Sequence[Sequence[str]]) -> list[str]:

@@ -8,7 +8,16 @@ import numpy as np
 
 Columns = dict[str, list[str]]  # a sheet's cells by heading
 
-_BY_SAMPLE = ("samples", "conditions", "times", "lines", "subjects", "weights", "ranks")
+_BY_SAMPLE = (
+    "samples",
+    "conditions",
+    "times",
+    "lines",
+    "subjects",
+    "specimens",
+    "weights",
+    "ranks",
+)
 _BY_COLUMN = ("factors", "batches", "covariates", "unused")
 
 
@@ -27,6 +36,7 @@ class Experiment:
     windows: bool = False  # there are so many times that each condition is a window of them
     subject_column: str = ""
     subjects: list[str] = field(default_factory=list)
+    specimens: list[str] = field(default_factory=list)  # technical replicates share one
     batches: Columns = field(default_factory=dict)
     covariates: dict[str, list[float] | list[str]] = field(default_factory=dict)
     weights: list[float] = field(default_factory=list)
@@ -51,8 +61,8 @@ class Experiment:
 
     @property
     def units(self) -> list[str]:
-        """Each sample's independent unit: its subject if there are several, or else itself."""
-        return self.subjects if len(set(self.subjects)) > 1 else self.samples
+        """Each sample's independent unit: its subject if there are several, or its specimen."""
+        return self.subjects if len(set(self.subjects)) > 1 else self.specimens or self.samples
 
     def part(self, samples: Iterable[int]) -> "Experiment":
         """These samples, in this order."""

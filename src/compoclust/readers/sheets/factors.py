@@ -34,15 +34,16 @@ class Kind(IntEnum):
 
 _WHOLE_NAMES = {Kind.CONDITION: "conditions?|conds?", Kind.GROUP: "(sample|exp[a-z]*)?groups?"}
 _SUBJECTS = "subject|patient|donor|individual|participant|pair|animal"
+_SPECIMENS = "(bio(logical)?)?(rep(licate)?s?|sample)|specimen|library|culture|mouse|rat|plant"
 _IDENTIFIERS = (
     "ids?|(first|last|sur)?name|record|mrn|barcode|accession|number|no|nr|dob|birth[a-z]*"
 )
 # A heading has the kind of the first line that has one of its words.
 _WORDS = {
-    Kind.TECHNICAL: "reps?|(bio|tech)rep|replicates?|lanes?|flowcell|barcode|index|run|strandedness"
-    "|files?|filename|path|fastq|bam|library|lib|layout|platform|instrument|center|centre|date"
-    "|m?bytes|m?bases|spots?|hash|md|reads|size|norm|rin|accession|biosample|bioproject|sra"
-    "|avglength|datastore|consent|version|ontology|contact",
+    Kind.TECHNICAL: "reps?|(bio|tech)rep|replicates?|tech(nical)?|wells?|lanes?|flowcell|barcode"
+    "|index|run|strandedness|files?|filename|path|fastq|bam|library|lib|layout|platform|instrument"
+    "|center|centre|date|m?bytes|m?bases|spots?|hash|md|reads|size|norm|rin|accession|biosample"
+    "|bioproject|sra|avglength|datastore|consent|version|ontology|contact",
     Kind.BLOCK: f"batch|block|litter|cage|plate|operator|technician|{_SUBJECTS}",
     Kind.TREATMENT: "treat[a-z]*|trt|drug|agent|compound|dose|stimul[a-z]*|infect[a-z]*|genotype"
     "|diet|stress|disease|conditions?",
@@ -104,6 +105,16 @@ def kind_of(heading: str, cells: Sequence[str]) -> Kind:
 
 def names_subjects(heading: str) -> bool:
     return any(re.fullmatch(f"({_SUBJECTS}|mouse)(id)?", word) for word in _words(heading))
+
+
+def names_specimens(heading: str) -> bool:
+    return bool(
+        re.fullmatch(f"({_SUBJECTS}|{_SPECIMENS})(id|no|nr|num|number|name)?", plain(heading))
+    )
+
+
+def names_technical_replicates(heading: str) -> bool:
+    return bool(re.fullmatch("tech(nical)?(rep(licate)?s?)?(id|no|nr|num|number)?", plain(heading)))
 
 
 def identifies(heading: str, cells: Sequence[str]) -> bool:
