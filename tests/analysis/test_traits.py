@@ -73,6 +73,60 @@ def test_null_traits_give_uniform_p_values(design):
     assert np.mean(np.array(p) < 0.01) < 0.017
 
 
+def drifts(random, rows, subjects, visits, kind):
+    """Each subject goes its own way, along a line or a random walk."""
+    steps = random.normal(size=(rows, subjects, visits if kind == "walk" else 1))
+    ways = np.broadcast_to(steps, (rows, subjects, visits)).cumsum(axis=2).reshape(rows, -1)
+    return ways + random.normal(size=ways.shape)
+
+
+@pytest.mark.parametrize("trait_kind", ["number", "visit"])
+@pytest.mark.parametrize("kind", ["line", "walk"])
+@pytest.mark.parametrize(("subjects", "visits"), [(4, 15), (10, 6), (20, 3)])
+def test_a_score_and_a_trait_that_drift_apart_are_unrelated(subjects, visits, kind, trait_kind):
+    random, p, found = np.random.default_rng(0), [], []
+    members, visit = (indicators(x) for x in np.divmod(np.arange(60), visits))
+    for _ in range(60):
+        scores = drifts(random, 50, subjects, visits, kind)
+        trait = visit if trait_kind == "visit" else drifts(random, 1, subjects, visits, kind).T
+        p += associate(scores, trait, NONE, members).p_value.tolist()
+        related = scores + 6 * scores.std() * stats.zscore(trait[:, 0])
+        found += associate(related, trait, NONE, members).p_value.tolist()
+    assert 0.01 < np.mean(np.array(p) < 0.05) < 0.065
+    assert np.mean(np.array(found) < 0.05) > 0.95
+
+
+@pytest.mark.parametrize("times", [6, 20, 60])
+def test_time_is_tested_along_its_course(times):
+    hour = np.arange(60) // (60 // times) * 60 // times
+    logs = COHORT.logs + 6 * np.outer(COHORT.truth == 1, np.exp(-(((hour - 30) / 12) ** 2)))
+    _, found, first = related({"hour": hour}, logs, time="hour")
+    assert first.q_value["hour"] < 1e-6
+    assert first.effect["hour"] > 0.7
+    assert abs(float(first.highest["hour"].split()[0]) - 30) <= 6
+    assert (found.q_value < 0.001).sum() == 1
+
+
+def test_a_sharp_peak_that_replicates_share_is_no_outlier():
+    hour = np.arange(60) // 3
+    first = related(
+        {"hour": hour}, COHORT.logs + 9 * np.outer(COHORT.truth == 1, hour == 4), time="hour"
+    )[2]
+    assert (first.q_value["hour"] < 1e-6, first.highest["hour"]) == (True, "4")
+
+
+def test_a_few_times_without_replicates_are_tested_as_a_line():
+    hour = np.arange(7)
+    logs = np.outer(np.arange(100) % 2 * 2 - 1, hour) + np.random.default_rng(0).normal(
+        0, 0.2, (100, 7)
+    )
+    table = pd.DataFrame(logs, [f"g{at}" for at in range(100)], SAMPLES[:7])
+    sheet = pd.DataFrame({"sample": SAMPLES[:7], "hour": hour})
+    settings = {"transforms": ["shape"], "selection": 2, "k_max": 3, "replicates": "keep"}
+    found = traits_table(analysed(table, sheet, input_type="values", time="hour", **settings))
+    assert sorted(found["effect"]) == pytest.approx([-1, 1], abs=0.01)
+
+
 def test_numbers_and_factors_are_found_with_their_direction():
     random, own = np.random.default_rng(0), COHORT.activities[0]
     age = (50 - 8 * own + random.normal(0, 4, 60)).round(1).astype(str)

@@ -7,11 +7,12 @@ import numpy as np
 
 from compoclust.analysis.clustering.scores import Scores, score_clusters
 from compoclust.analysis.design.model import as_profiled, design_of, model_columns
+from compoclust.analysis.design.time_models import time_model_of
 from compoclust.analysis.preparation.profiles import Profiles
 from compoclust.config.settings import AnalysisSettings
 from compoclust.errors import InputError, listing, quoted, setting, suggestion
 from compoclust.findings import Finding
-from compoclust.methods.arrays import Floats
+from compoclust.methods.arrays import Bools, Floats
 from compoclust.methods.models.base import Fit
 from compoclust.methods.statistics.association import Association, associate
 from compoclust.methods.statistics.fdr import benjamini_hochberg
@@ -34,11 +35,12 @@ class Trait:
     name: str
     levels: list[str]  # of a factor, sorted; empty for numbers
     values: Floats  # by sample: the number, or the place in `levels`. NaN if it is missing
-    # The rest are by cluster. A correlation, signed unless there are over two levels:
-    effect: Floats
+    signed: bool  # the effect has no sign for over two levels or times
+    # The rest are by cluster:
+    effect: Floats  # a correlation
     p_value: Floats  # NaN if the trait had a say in the clusters
-    q_value: Floats
-    highest: list[str]  # the level with the highest mean score; empty texts for numbers
+    q_value: Floats  # see `with_q_values`
+    highest: list[str]  # the level or time with the highest score; empty texts for other numbers
 
 
 @dataclass(frozen=True)
@@ -69,21 +71,26 @@ def relate_traits(
         apart = replace(profiles, experiment=replace(experiment, subjects=[], subject_column=""))
         logs = apart.expression(table, settings).logs(profiles.rows)
         values = score_clusters(logs, fit.labels, fit.k).values
-    design, traits = design_of(experiment), []
+    design = design_of(replace(experiment, subjects=experiment.subjects or experiment.specimens))
+    traits = []
     named = settings.traits not in (None, ALL)
     if informed := _conditions_had_a_say(table, profiles, design, settings):
         adjusted_for += experiment.factors
     for name, cells in columns.items():
         levels, numbers, words = _read(experiment, name, cells)
-        tested = None
-        if 2 * len(levels) <= np.isfinite(numbers).sum() or named:
+        seen, tested = np.isfinite(numbers), None
+        if seen.any() and (2 * len(levels) <= seen.sum() or named):
+            model = _model(experiment, name, levels, numbers[seen], design)
             beyond = not (informed and name in experiment.factors)
-            tested = _associate(values, levels, numbers, design, informed and beyond)
+            tested = _associate(values, model, seen, design, informed and beyond)
             if informed and not (tested and beyond):  # the conditions account for all of it
-                tested = _associate(values, levels, numbers, design, beyond_conditions=False)
+                tested = _associate(values, model, seen, design, beyond_conditions=False)
                 tested = tested and replace(tested, p_value=np.full(fit.k, np.nan))
-        if tested:
-            traits.append(_trait(name, levels, numbers, values, tested))
+            if tested:
+                highest = _highest(values[:, seen], model, tested, levels, np.array(cells)[seen])
+                effect, p = _rounded(tested, np.isnan(values[:, 0]))
+                signed = len(model.T) == 1
+                traits.append(Trait(name, levels, numbers, signed, effect, p, p, highest))
         if tested and words:
             text = f"The trait {quoted(name)} is taken as numbers, and {listing(words)} as missing."
             findings.append(Finding("trait_with_words", text))
@@ -164,17 +171,25 @@ def _read(
     return levels, np.array([places.get(cell, np.nan) for cell in cells], dtype=np.float64), []
 
 
+def _model(
+    experiment: Experiment, name: str, levels: list[str], known: Floats, design: Design
+) -> Floats:
+    """The trait's columns, in the samples that have a value."""
+    if name == experiment.time_column:
+        course = basis(time_model_of(experiment).columns([name]))
+        terms = basis(np.hstack([course, design.nuisance, design.subjects]))
+        # A few times without replicates leave room only for a straight line.
+        if len(course.T) > 2 and len(terms.T) < len(known):
+            return course
+    return indicators(known.tolist()) if len(levels) > 2 else model_columns(known.tolist())
+
+
 def _associate(
-    scores: Floats, levels: list[str], numbers: Floats, design: Design, beyond_conditions: bool
+    scores: Floats, model: Floats, seen: Bools, design: Design, beyond_conditions: bool
 ) -> Association | None:
-    """In the samples that have a value."""
-    if not (seen := np.isfinite(numbers)).any():
-        return None
-    known = numbers[seen].tolist()
-    trait = indicators(known) if len(levels) > 2 else model_columns(known)
     given = np.hstack([design.nuisance, *[design.conditions] * beyond_conditions])
     subjects = design.subjects[seen][:, design.subjects[seen].any(axis=0)]
-    return associate(np.nan_to_num(scores[:, seen]), trait, given[seen], subjects)
+    return associate(np.nan_to_num(scores[:, seen]), model, given[seen], subjects)
 
 
 def _conditions_had_a_say(
@@ -194,19 +209,22 @@ def _conditions_had_a_say(
     return bool(overlap.size and np.linalg.norm(overlap, 2) ** 2 > _UNBALANCED)
 
 
-def _trait(
-    name: str, levels: list[str], numbers: Floats, scores: Floats, tested: Association
-) -> Trait:
-    """Rounded, so that the order of the sums does not show. Its q-values come later."""
-    empty, seen, highest = np.isnan(scores[:, 0]), np.isfinite(numbers), [""] * len(scores)
-    effect = np.where(empty, np.nan, tested.effect).round(6) + 0
-    p = np.where(empty, np.nan, [float(f"{x:.6g}") for x in tested.p_value])
-    if levels:
-        groups = indicators(numbers[seen].tolist())
-        means = (scores[:, seen] @ groups / groups.sum(axis=0)).round(9)
-        best = (effect > 0).astype(int) if len(levels) == 2 else means.argmax(axis=1)
-        highest = ["" if none else levels[at] for at, none in zip(best, empty, strict=True)]
-    return Trait(name, levels, numbers, effect, p, p, highest)
+def _highest(
+    scores: Floats, model: Floats, tested: Association, levels: list[str], cells: np.ndarray
+) -> list[str]:
+    """Each cluster's level or time of the highest fitted score. A straight line has none."""
+    if len(model.T) == 1:
+        best = [levels[int(x > 0)] if len(levels) == 2 else "" for x in tested.effect.round(6)]
+    else:
+        order, columns = np.argsort(cells), basis(model)
+        best = cells[order][(scores @ columns @ columns[order].T).round(9).argmax(axis=1)].tolist()
+    return ["" if np.isnan(score) else x for x, score in zip(best, scores[:, 0], strict=True)]
+
+
+def _rounded(tested: Association, empty: Bools) -> tuple[Floats, Floats]:
+    """So that the order of the sums does not show. NaN for a cluster without a score."""
+    p = [float(f"{x:.6g}") for x in tested.p_value]
+    return np.where(empty, np.nan, tested.effect).round(6) + 0, np.where(empty, np.nan, p)
 
 
 def with_q_values(traits: list[Trait]) -> list[Trait]:

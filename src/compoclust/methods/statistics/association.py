@@ -24,10 +24,10 @@ def associate(scores: Floats, trait: Floats, given: Floats, subjects: Floats) ->
     the two. The effect is from where the trait varies most. None if `given` leaves nothing to test.
     """
     given = np.hstack([np.ones((len(trait), 1)), given])
-    strata = [(scores.T, trait, np.hstack([given, subjects]))]
+    strata = [(scores.T, trait, np.hstack([given, subjects]), subjects)]
     if subjects.size:
         shares = (subjects / subjects.sum(axis=0)).T
-        strata.append((shares @ scores.T, shares @ trait, shares @ given))
+        strata.append((shares @ scores.T, shares @ trait, shares @ given, np.empty((0, 0))))
     tests = [(each, len(trait) / len(parts[0])) for parts in strata if (each := _test(*parts))]
     if not tests:
         return None
@@ -35,7 +35,9 @@ def associate(scores: Floats, trait: Floats, given: Floats, subjects: Floats) ->
     return Association(effect, simes(np.array([p for (_, p, _), _ in tests])))
 
 
-def _test(scores: Floats, trait: Floats, given: Floats) -> tuple[Floats, Floats, float] | None:
+def _test(
+    scores: Floats, trait: Floats, given: Floats, subjects: Floats
+) -> tuple[Floats, Floats, float] | None:
     """The effects, the F-test's p-values, and how much the trait varies beyond `given`."""
     from scipy import special
 
@@ -59,10 +61,44 @@ def _test(scores: Floats, trait: Floats, given: Floats) -> tuple[Floats, Floats,
     else:  # less what so many groups would explain by chance
         effect = np.sqrt(np.maximum(1 - (1 - share(scores)) * (left + tested) / left, 0))
     # One wild sample that has a rare value of the trait would otherwise give a tiny p-value.
-    wild = np.abs(scores).max(axis=0) > _OUTLYING * scores.std(axis=0)
+    # A sample is not wild if the others predict it, as replicates do at a sharp peak.
+    free = 1 - (np.hstack([known, axes]) ** 2).sum(axis=1, keepdims=True)
+    unpredicted = np.abs(scores - axes @ (axes.T @ scores)) / np.maximum(free, 1e-9)
+    outlying = np.minimum(np.abs(scores), np.where(free > 1e-9, unpredicted, np.inf))
+    wild = outlying.max(axis=0) > _OUTLYING * scores.std(axis=0)
     scores[:, wild] = beyond(special.ndtri(_quantiles(scores[:, wild])))
-    p = special.betainc(left / 2, tested / 2, 1 - share(scores))
+    # Within one subject any two drifts seem related, so the subjects' own slopes must agree.
+    if len(slopes := _own_slopes(scores, axes, subjects)) > 1:
+        p = _shared_slope_p_value(np.stack(slopes, axis=1), left)
+    else:
+        p = special.betainc(left / 2, tested / 2, 1 - share(scores))
     return effect, p, float((trait**2).sum())
+
+
+def _own_slopes(scores: Floats, axes: Floats, subjects: Floats) -> list[Floats]:
+    """Scores × axes, for each subject in which the trait varies. All have the same noise."""
+    slopes = []
+    for own in subjects.T > 0:
+        left, lengths, right = np.linalg.svd(axes[own], full_matrices=False)
+        if (varies := lengths > 1e-7).any():
+            slopes.append(scores[own].T @ left[:, varies] @ right[varies])
+    return slopes
+
+
+def _shared_slope_p_value(slopes: Floats, most_freedom: int) -> Floats:
+    """Of scores × subjects × axes. For one axis this is a t-test.
+
+    For more, it is a repeated-measures F-test with Greenhouse and Geisser's correction.
+    """
+    from scipy import special
+
+    own = slopes - slopes.mean(axis=1, keepdims=True)
+    scatter = own.transpose(0, 2, 1) @ own
+    error, total, spread = ((x**2).sum(axis=(1, 2)) for x in (own, slopes, scatter))
+    tested = np.divide(error**2, spread, out=np.ones(len(error)), where=spread > 0)
+    left = np.minimum(tested * (slopes.shape[1] - 1), most_freedom)
+    unexplained = np.divide(error, total, out=np.ones(len(error)), where=total > 1e-18)
+    return np.asarray(special.betainc(left / 2, tested / 2, np.minimum(unexplained, 1)))
 
 
 def _quantiles(columns: Floats) -> Floats:

@@ -84,9 +84,9 @@ def _worth_showing(trait: Trait, j: int, known: set[str]) -> bool:
 
 
 def _brief(trait: Trait, j: int) -> str:
-    if trait.levels:
-        word = "higher" if len(trait.levels) == 2 else "highest"
-        return f"{trait.name}: {word} in {trait.highest[j]}"
+    if trait.highest[j]:
+        word = "higher" if trait.signed else "highest"
+        return f"{trait.name}: {word} {'in' if trait.levels else 'at'} {trait.highest[j]}"
     return f"{'Rises' if trait.effect[j] > 0 else 'Falls'} with {trait.name}"
 
 
@@ -118,11 +118,11 @@ def _heatmap(
     cell = min(_CELL, (WIDEST - _LEFT - (_TERMS + 8) * bool(headings)) // len(traits))
     width, middles = cell * len(traits), step * (np.arange(len(js)) + 0.5)
     layers = []
-    for colors, title in ((_SIGNED, "Correlation"), (_UNSIGNED, "Three or more levels")):
+    for colors, title in ((_SIGNED, "Correlation"), (_UNSIGNED, "Strength, without sign")):
         cells = [
             (cell * column, step * row, trait, j)
             for column, trait in enumerate(traits)
-            if (len(trait.levels) > 2) == (colors is _UNSIGNED)
+            if trait.signed == (colors is _SIGNED)
             for row, j in enumerate(js)
             if np.isfinite(trait.effect[j])
         ]
@@ -148,9 +148,7 @@ def _heatmap(
     notes = {
         "Each cell is the correlation of a cluster's score with a trait"
         f"{adjusted and f', allowing for {adjusted}'}. Beside each cluster is its size.": True,
-        "For a trait with three or more levels it has no sign.": any(
-            len(x.levels) > 2 for x in traits
-        ),
+        "For three or more levels or times it has no sign.": not all(x.signed for x in traits),
         f"* marks q < {_FDR}, over the whole table.": min(least) <= 1,
         "‡ marks a trait that had a say in the clusters, and so is not tested.": max(least) > 1,
         "† marks a cluster that is not reproduced.": any(cluster.weak for cluster in clusters),

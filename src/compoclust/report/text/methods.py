@@ -158,12 +158,13 @@ def _traits(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
     yield f"A cluster's score in a sample was the mean of its {noun}' standardised levels."
     if any(np.isfinite(trait.p_value).any() for trait in traits.traits):
         held = " and ".join(traits.adjusted_for)
-        subjects = ", within and between subjects, joined by Simes's rule" * bool(
-            experiment.subjects
+        subjects = bool(experiment.subjects or experiment.specimens) * (
+            ", within subjects (whose own slopes had to agree) and between them, joined by "
+            "Simes's rule"
         )
         yield (
             f"Scores were related to the samples' traits by F-tests of linear models"
-            f"{held and f' that included {held}'}{subjects}, on ranks where a sample lay over "
+            f"{held and f' that included {held}'}{subjects}, on ranks where a lone sample lay over "
             "three standard deviations out, with q-values over all clusters and traits (Benjamini "
             "and Hochberg 1995)."
         )
