@@ -4,7 +4,6 @@ import tempfile
 import warnings
 from argparse import Namespace
 from collections import Counter
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +24,9 @@ _PRESETS = ("patterns", "paper")
 
 
 def nulls(options: Namespace) -> None:
-    heading("no gene changes", *(f"supported, {preset}" for preset in _PRESETS), "doubtful")
+    heading(
+        "no gene changes", *(f"supported or mixed, {preset}" for preset in _PRESETS), "doubtful"
+    )
     picked = {"a list picked by p < 0.05": PLANS["3 against 3"]}
     for name, plan in (PLANS | picked).items():
         verdicts = {preset: Counter[str]() for preset in _PRESETS}
@@ -36,39 +37,11 @@ def nulls(options: Namespace) -> None:
                 for preset, counts in verdicts.items():
                     counts[_ours(made, preset=preset, **plan.settings, **more).verdict] += 1
         doubtful = " and ".join(str(counts["doubtful"]) for counts in verdicts.values())
-        row(name, *(f"{x['supported']} of {len(SEEDS)}" for x in verdicts.values()), doubtful)
-
-
-def real_nulls(options: Namespace) -> None:
-    """Real samples in groups that mean nothing, whose noise is far from independent."""
-    heading("samples, grouped at random", *(f"supported, {preset}" for preset in _PRESETS))
-    donors = pd.read_csv(DATA / "p259/samples.csv").query("virus == 'none'")["libID"]
-    strains = pd.read_csv(DATA / "fission/samples.tsv", sep="\t").query("minute == 60")["sample"]
-    tables = {
-        "p259, uninfected: 3 groups of 3": ("p259/counts.csv.gz", donors, "abc" * 3, "counts"),
-        "fission, one time: 3 against 3": ("fission/counts.tsv.gz", strains, "ab" * 3, "counts"),
-        "staph compendium: 4 groups of 3": (
-            "regulons/staph/table.tsv.gz",
-            None,
-            "abcd" * 3,
-            "values",
-        ),
-        "gasch compendium: 5 against 5": ("regulons/gasch/table.tsv.gz", None, "ab" * 5, "values"),
-    }
-    for name, (file, samples, groups, kind) in tables.items():
-        table = pd.read_csv(DATA / file, sep="," if ".csv" in file else "\t", index_col=0)
-        supported = Counter[str]()
-        for seed, preset in product(SEEDS, _PRESETS):
-            names = list(table if samples is None else samples)
-            chosen = np.random.default_rng(seed).choice(names, len(groups), replace=False)
-            more = {"input_type": kind, "preset": preset} | (
-                {"transform": "shape"} if kind == "values" else {}
-            )
-            one = cc.cluster(
-                table[chosen], dict(zip(chosen, groups, strict=True)), **_QUICK, **more
-            )
-            supported[preset] += one.verdict == "supported"
-        row(name, *(f"{supported[preset]} of {len(SEEDS)}" for preset in _PRESETS))
+        row(
+            name,
+            *(f"{x['supported'] + x['mixed']} of {len(SEEDS)}" for x in verdicts.values()),
+            doubtful,
+        )
 
 
 def power(options: Namespace) -> None:
@@ -98,7 +71,11 @@ def courses(options: Namespace) -> None:
     spacings["12 times, doubling"] = 2.0 ** np.arange(12)
     spacings["300 times, at random"] = random.uniform(0, 100, 300).round(2)
     heading(
-        "no replicates", "ARI, 4 curves", "ARI, 9 curves", "noise: any genes", "noise: supported"
+        "no replicates",
+        "ARI, 4 curves",
+        "ARI, 9 curves",
+        "noise: any genes",
+        "noise: supported or mixed",
     )
     settings = {"preset": "patterns", "time": "hour"}
     for name, times in spacings.items():
@@ -107,7 +84,10 @@ def courses(options: Namespace) -> None:
             tables = [simulate_course(times, patterns, seed) for seed in SEEDS[:5]]
             scores.append(f"{np.mean([_ari(x, _ours(x, **settings)) for x in tables]):.2f}")
         noise = [_ours(simulate_course(times, 0, seed), **settings).verdict for seed in SEEDS]
-        counts = len(noise) - noise.count("unchanged"), noise.count("supported")
+        counts = (
+            len(noise) - noise.count("unchanged"),
+            noise.count("supported") + noise.count("mixed"),
+        )
         row(name, *scores, *(f"{count} of {len(noise)}" for count in counts))
     sheet = pd.read_csv(DATA / "fly/samples.tsv", sep="\t")
     for preset in _PRESETS:

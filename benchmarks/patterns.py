@@ -13,7 +13,6 @@ from sklearn.metrics import adjusted_rand_score
 
 import compoclust as cc
 from benchmarks.measure import DATA, command, heading, planted_row, row, timed
-from compoclust.methods.validation.held_out import supported_k
 from compoclust.toy.experiments import Experiment, simulate_experiment
 
 warnings.simplefilter("ignore", UserWarning)  # cc.cluster says so when it finds only noise
@@ -61,11 +60,13 @@ def noise(options: Namespace) -> None:
         {"bcv": (0.2, 0.4)[seed % 2], "batch_effect": 0.5 * (seed % 3 == 0)} for seed in range(40)
     ]
     made = [_frames(simulate_experiment(0, 100 + at, **x), x) for at, x in enumerate(designs)]
-    heading("tables", "preset", "supported K = 1 and no cluster reproduced", "called supported")
+    heading("tables", "preset", "supported K = 1 and no cluster reproduced", "supported or mixed")
     for name, tables in (("simulated", made), ("mouse replicates, relabelled", real)):
         for preset in ("paper", "patterns"):
             results = (_ours(*table, preset=preset) for table in tables)
-            counts = np.sum([(_is_noise(x), x.verdict == "supported") for x in results], axis=0)
+            counts = np.sum(
+                [(_is_noise(x), x.verdict in ("supported", "mixed")) for x in results], axis=0
+            )
             row(name, preset, *(f"{count} of {len(tables)}" for count in counts))
 
 
@@ -125,8 +126,7 @@ def _labels(result: Any) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _is_noise(result: Any) -> bool:
-    gain = result.gain
-    k = supported_k(gain["k"].to_numpy(), gain["explained"].to_numpy(), 0.005) if len(gain) else 1
+    k = np.argmax([*(result.gain["explained"] - 0.005 * result.gain["k"]), -1]) + 1
     return k == 1 and not (result.evidence["reproducibility"] >= 0.5).any()
 
 

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 from benchmarks.real_samples import STUDIES, load
+from benchmarks.verdicts import moved, with_one_more
+from compoclust.methods.validation.held_out import supported_k
 
 pytestmark = pytest.mark.needs("shared")
 QUICK = {"k_max": 4, "effort": 0.1}
@@ -27,3 +29,26 @@ def test_a_lower_min_mean_loses_few_genes():
     runs = (study.run(study.sheet(), min_mean=x, **QUICK) for x in (50, 40, 30, 20))
     for before, after in pairwise(x.clusters["cluster"].notna() for x in runs):
         assert np.mean(after[before]) > 0.95
+
+
+@pytest.mark.parametrize("name", ["bsub", "eco_osmo", "fission"])
+def test_k_hardly_follows_the_seed(name):
+    study = STUDIES[name]
+    runs = (study.run(study.sheet(), seed=seed, k_max=24, effort=0.01) for seed in range(1, 6))
+    assert np.ptp([len(each.centers) for each in runs]) <= 1
+
+
+def test_k_has_a_range_where_the_criterion_is_flat():
+    ks = np.arange(2, 12)
+    assert supported_k(ks, np.minimum(0.1 * ks, 0.6) - 0.005 * ks, 0.005) == (6, 6, 6)
+    level = 0.005 * ks - 0.1 * ((ks < 5) | (ks > 9))
+    for tilt in (-1e-5, 1e-5):
+        assert supported_k(ks, level + tilt * ks, 0.005) == (7, 5, 9)
+
+
+@pytest.mark.parametrize("name", ["liver_rhythm", "mouse"])
+def test_one_read_moves_few_genes(name):
+    study, (table, sheet) = STUDIES[name], load(name)
+    before, random = study.run(sheet, k_max=16), np.random.default_rng(1)
+    for _ in range(2):
+        assert moved(before, study.run(sheet, with_one_more(table, random), k_max=16)) <= 5

@@ -1,5 +1,6 @@
 """What the clustering steps hand on to the tables and the report."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,6 +23,8 @@ from compoclust.methods.validation.agreement import Agreement
 from compoclust.methods.validation.held_out import REPRODUCED, supported_k
 from compoclust.readers.tables.table import Table
 
+_RISE = 1.1  # of K, for each further quarter of k_max
+
 
 @dataclass(frozen=True)
 class Gain:
@@ -30,11 +33,12 @@ class Gain:
     held_out: bool  # measured on the other half of the replicates, not on the clustered points
     common: float = 0.0  # the share of what the halves agree on that all rows have in common
 
-    def supported(self, min_gain: float) -> int:
-        """1 if no split is worth its price beside the pattern that all rows share."""
-        if supported_k(self.ks, self.explained * (1 - self.common), min_gain) == 1:
-            return 1
-        return supported_k(self.ks, self.explained, min_gain)
+    def supported(self, min_gain: float, among: Sequence[int] = ()) -> tuple[int, int, int]:
+        """K and its range. 1 if no split is worth its price beside the pattern that all share."""
+        if np.argmax(self.explained * (1 - self.common) - min_gain * self.ks) == 0:
+            return 1, 1, 1
+        allowed = np.isin(self.ks, among or self.ks[1:])
+        return supported_k(self.ks[allowed], self.explained[allowed], min_gain)
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,18 @@ class Decision:
     gain: Gain | None = None
     assigned: Bools | None = None  # the rows that the fit is of, if it leaves some out
 
+    @property
+    def with_half_k_max(self) -> tuple[int, int] | None:
+        """That k_max and its K, if K keeps rising with k_max and so says little of the data."""
+        if self.choice.method != "slope" or len(self.by_k_max) < 3:
+            return None
+        last = self.by_k_max[-1][0]
+        half, most, whole = (
+            min(self.by_k_max, key=lambda cut: abs(cut[0] - share * last))
+            for share in (0.5, 0.75, 1)
+        )
+        return half[:2] if most[1] >= _RISE * half[1] and whole[1] >= _RISE * most[1] else None
+
 
 @dataclass(frozen=True)
 class Prepared:
@@ -142,7 +158,7 @@ class Outcome:
             return None
         if self.gain is None:  # no row changes
             return 1
-        return self.gain.supported(self.settings.min_gain)
+        return self.gain.supported(self.settings.min_gain)[0]
 
     @property
     def explained(self) -> float | None:
@@ -152,6 +168,11 @@ class Outcome:
         if self.gain is None:
             return 0.0
         return self.gain.common if k == 1 else float(self.gain.explained[k - 1])
+
+    @property
+    def signal_p_value(self) -> float | None:
+        signal = self.profiles.audit.signal
+        return float(f"{signal.p_value:.3g}") if signal else None
 
     @property
     def reproduced(self) -> int | None:
@@ -228,6 +249,12 @@ class Verdict:
 
 
 @dataclass(frozen=True)
+class Recommendation:
+    name: str | None  # of the analysis to use
+    reason: str  # empty if there is only one analysis
+
+
+@dataclass(frozen=True)
 class Comparison:
     summary: list[dict[str, Any]]  # summary.tsv's rows
     agreement: Agreement
@@ -237,3 +264,12 @@ class Comparison:
     warnings: dict[str, list[str]]
     filters: dict[str, str]  # how many rows passed the test and the fold; empty without both
     input_types: dict[str, str]  # by data set
+    recommendation: Recommendation
+    to_supported_k: dict[str, str]  # how to get it, for each analysis whose K follows k_max
+
+    @property
+    def first(self) -> str:
+        """The analysis to show first. Without evidence, that is the papers' choice."""
+        fruitful = [row["analysis"] for row in self.summary if row["k"]]
+        usual = "logclr" if "logclr" in fruitful else [*fruitful, *self.verdicts][0]
+        return self.recommendation.name or usual

@@ -1,6 +1,6 @@
 """The analysis's own steps, on half of the samples. See docs/statistics.md."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from compoclust.analysis.checks.splits import Split, Splits, find_splits
+from compoclust.analysis.checks.splits import Splits, find_splits
 from compoclust.analysis.datasets.parts import Part, parts_of, side_by_side
 from compoclust.analysis.preparation.differential import folds
 from compoclust.analysis.preparation.expression import log_scale
@@ -68,14 +68,6 @@ class Halves:
                 x.dataset.label(name) for x, splits in self.parts for name in splits.single
             ),
         )
-
-    def averaged(
-        self, score: Callable[[Split], tuple[Any, ...]], threads: int, most: int | None = None
-    ) -> list[Any]:
-        """Each of the score's figures, over the splits."""
-        with ThreadPoolExecutor(threads) as pool:
-            scores = pool.map(score, self.splits.pairs[:most])
-            return [np.mean(figures, axis=0) for figures in zip(*scores, strict=True)]
 
     def profiles(self, rows: Ints, half: Ints | None, *, blind: bool = False) -> Floats:
         """Of one half, or for None of both. A row that a set does not express is flat there.
@@ -167,6 +159,14 @@ class Centers:
     def assign(self, rows: Ints, half: Ints) -> Ints:
         points = placed(self.space, self.halves.profiles(rows, half, blind=True))
         return nearest(points, self.means, self.present)
+
+
+def averaged(
+    score: Callable[[Any], tuple[Any, ...]], tries: Iterable[Any], threads: int
+) -> list[Any]:
+    """Each of the score's figures, over the tries."""
+    with ThreadPoolExecutor(threads) as pool:
+        return [np.mean(figures, axis=0) for figures in zip(*pool.map(score, tries), strict=True)]
 
 
 def space_like(like: Space, profiles: Floats) -> Space:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.checks.halves import Halves
+from compoclust.analysis.checks.halves import Halves, averaged
 from compoclust.analysis.checks.splits import Split
 from compoclust.analysis.preparation.statuses import UNASSIGNED
 from compoclust.analysis.records import Evidence, Outcome, Verdict
@@ -41,7 +41,9 @@ def check_modules(halves: Halves, fit: Fit, settings: ClusterSettings, threads: 
         votes = [cohesion.nearest_modules(half, labels) == labels for half in (a, b)]
         return np.min(kept, axis=0), np.mean(votes, axis=0)
 
-    scores, support = (x.round(6) + 0 for x in halves.averaged(cohesion_kept, threads))
+    scores, support = (
+        x.round(6) + 0 for x in averaged(cohesion_kept, halves.splits.pairs, threads)
+    )
     return replace(evidence, reproducibility=scores, support=support)
 
 

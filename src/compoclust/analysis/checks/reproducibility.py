@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.checks.halves import Centers, Halves, space_like
+from compoclust.analysis.checks.halves import Centers, Halves, averaged, space_like
 from compoclust.analysis.checks.splits import Split
 from compoclust.analysis.preparation.transformation import distinct_points, placed
 from compoclust.analysis.records import Evidence, Gain
@@ -12,13 +12,13 @@ from compoclust.config.settings import ClusterSettings, TransformSettings
 from compoclust.errors import listing
 from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats, Ints
-from compoclust.methods.kmeans.sweep import kmeans_sweep
-from compoclust.methods.models.base import Fit, cluster_means
+from compoclust.methods.kmeans.rounding import rounded
+from compoclust.methods.models.base import Fit, Options, cluster_means
 from compoclust.methods.profiles.coordinates import Space
 from compoclust.methods.validation import held_out
 
-_SWEPT = 6  # of the splits, for the gain
-_EFFORT = 0.1
+_SWEEPS = 12  # for the gain
+_FULL_EFFORT, _LEAST_EFFORT = 4000, 0.1  # the effort falls beyond so many rows
 HANDFUL = 10  # fewer rows are a list, which a few false discoveries could make
 
 
@@ -31,18 +31,23 @@ def measure_gain(
         return None
     most, candidates = min(settings.k_max, len(profiles.rows)), halves.clearly_changing_rows()
 
-    def sums(split: Split) -> tuple[Floats, float, float]:
+    # Each split serves both ways. If there are few, they are swept again from other starts.
+    both_ways = [way for a, b in halves.splits.pairs for way in ((a, b), (b, a))]
+    effort = max(min(_FULL_EFFORT / len(candidates), 1) ** 2, _LEAST_EFFORT)
+
+    def sums(number: int) -> tuple[Floats, float, float]:
+        split = both_ways[number % len(both_ways)]
         a, b = map(halves.profiles, halves.unbiased_rows(candidates, split[0]), split)
         space_of_a = space_like(space, a)
         (a, distinct), b = distinct_points(space_of_a, a), placed(space_of_a, b)
         ks = range(1, min(most, distinct) + 1)
-        sweep = kmeans_sweep(a, ks, seed=settings.seed, effort=_EFFORT)
-        gains, shared = held_out.held_out_gains(a, b, list(sweep.labels))
+        partitions = Options(ks, settings.seed + number, effort).sweep(rounded(a, max(ks)))
+        gains, shared = held_out.held_out_gains(a, b, list(partitions))
         flat = placed(space_of_a, halves.flat())[0]
         common = len(a) * float((a.mean(axis=0) - flat) @ (b.mean(axis=0) - flat))
         return np.pad(gains, (0, most - len(ks)), "edge"), shared, common
 
-    (gains, shared, common), share = halves.averaged(sums, threads, _SWEPT), 0.0
+    (gains, shared, common), share = averaged(sums, range(_SWEEPS), threads), 0.0
     confirmed = profiles.audit.confirmed[profiles.rows].mean() > 0.5
     if common > 0 and confirmed and _has_flat_point(settings):
         share = round(float(common / (common + max(shared, gains.max(), 0))), 9)
@@ -85,7 +90,7 @@ def check_clusters(halves: Halves, space: Space, fit: Fit, settings: TransformSe
             a, b = (np.append(x, present.sum() - x) for x in (a, b))
         return held_out.agreement_beyond_chance(a, b, len(means))[: fit.k], votes
 
-    scores, votes = halves.averaged(agreement, threads=1)
+    scores, votes = averaged(agreement, splits.pairs, threads=1)
     evidence.reproducibility[~unseen] = scores[~unseen].round(6) + 0
     evidence.support[kept] = votes.round(6)
     return replace(evidence, single=splits.single)

@@ -13,7 +13,6 @@ from compoclust.methods.arrays import Floats
 from compoclust.methods.models import MIXTURES
 from compoclust.methods.selection import slope
 from compoclust.methods.selection.choice import Candidate, Choice, choose
-from compoclust.methods.validation.held_out import supported_k
 
 
 def choose_k(prepared: Prepared, fits: Fits, settings: SelectSettings, threads: int) -> Decision:
@@ -26,10 +25,10 @@ def choose_k(prepared: Prepared, fits: Fits, settings: SelectSettings, threads: 
     if selection == "gain":
         gain = gain or _gain_in_sample(candidates, points[0])
         usable = [c.fit.k for c in candidates if len(c.fit.labels)]  # a mixture may collapse
-        selection = _by_gain(gain, usable or ks, settings.min_gain)
+        selection, low, high = gain.supported(settings.min_gain, [k for k in usable or ks if k > 1])
         if selection < ks[0]:
             candidates = [*one_cluster(prepared, settings), *candidates]
-        elif selection == settings.k_max > settings.k_min:
+        elif high == settings.k_max > settings.k_min:
             text = f"The gain still rises at k_max = {settings.k_max}. Raise k_max."
             findings.append(Finding("gain_still_rises", text))
     elif ks[-1] < settings.k_max and _needs_more(selection, ks, settings):
@@ -43,7 +42,7 @@ def choose_k(prepared: Prepared, fits: Fits, settings: SelectSettings, threads: 
     choice = choose(candidates, points, settings.model, selection, options)
     choice.findings += findings
     if settings.selection == "gain" and gain:
-        choice.method = "gain"
+        choice.method, choice.k_range = "gain", (low, high)
         scores = dict(zip(gain.ks, gain.explained - settings.min_gain * gain.ks, strict=True))
         for row in choice.rows:
             row["criterion"] = float(scores.get(row["k"], math.nan))
@@ -66,14 +65,6 @@ def _gain_in_sample(candidates: list[Candidate], points: Floats) -> Gain:
     best[1] = float(((points - points.mean(axis=0)) ** 2).sum())
     ks, sse = map(np.array, zip(*sorted(best.items()), strict=True))
     return Gain(ks, ((best[1] - sse) / (best[1] or 1)).round(9), held_out=False)
-
-
-def _by_gain(gain: Gain, ks: list[int], min_gain: float) -> int:
-    """Among the K that were fitted, unless no grouping at all is supported."""
-    fitted = np.isin(gain.ks, ks)
-    if gain.supported(min_gain) == 1:
-        return 1
-    return supported_k(gain.ks[fitted], gain.explained[fitted], min_gain)
 
 
 def _by_k_max(choice: Choice, points: Floats) -> list[tuple[int, int, int, int]]:

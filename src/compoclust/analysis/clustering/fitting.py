@@ -114,7 +114,8 @@ def model_data(
 def model_options(settings: ClusterSettings, threads: int) -> Options:
     ks = range(settings.k_min, settings.k_max + 1)
     covariances = settings.covariances or ()
-    return Options(ks, settings.seed, settings.effort, threads, settings.trim, covariances)
+    options = Options(ks, settings.seed, settings.effort, threads, settings.trim, covariances)
+    return replace(options, steady=settings.preset == "patterns")
 
 
 def _on_the_simplex(fit: Fit, jacobian: float, alpha_chosen: bool, n: int) -> Fit:

@@ -56,6 +56,6 @@ def weigh_samples(expression: Expression, rows: Ints) -> tuple[Expression, list[
 
 
 def _as_stored(weights: Floats, samples: Ints) -> list[float]:
-    """In the table's order, and rounded, so that the last bits of BLAS do not reach the results."""
+    """In the table's order, and rounded, so that neither one read nor BLAS shows in them."""
     weights = (weights / np.exp(np.log(weights).mean()))[np.argsort(samples)]
-    return [float(f"{weight:.4g}") for weight in weights]
+    return [float(f"{weight:.3g}") for weight in weights]

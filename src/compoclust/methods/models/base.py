@@ -9,6 +9,7 @@ import numpy as np
 
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.kmeans.engine import summarize
+from compoclust.methods.kmeans.rounding import rounded, settled
 from compoclust.methods.kmeans.sweep import sweep_labels
 
 Parameters = dict[str, Floats]  # each array's first axis is the cluster
@@ -36,10 +37,13 @@ class Options:
     trim: float = 0.0
     covariances: Sequence[str] = ()
     progress: bool = False
+    steady: bool = False  # search among rounded points
 
     def sweep(self, points: Floats) -> Ints:
         """K-means labels for each K."""
-        return sweep_labels(points, self.ks, self.seed, self.threads, self.effort, self.progress)
+        seen = rounded(points, max(self.ks)) if self.steady else points
+        labels = sweep_labels(seen, self.ks, self.seed, self.threads, self.effort, self.progress)
+        return labels if seen is points else np.array([settled(points, x) for x in labels])
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.kmeans.engine import summarize
 
 REPRODUCED = 0.5  # a cluster with this score or more
+_SOFTNESS = 0.4  # of min_gain: a K that falls this far short of the best counts 1/e as much
 
 
 def held_out_gains(a: Floats, b: Floats, partitions: Sequence[Ints]) -> tuple[Floats, float]:
@@ -28,8 +29,17 @@ def explained_shares(gains: Floats, shared: float) -> Floats:
     return np.asarray((gains / max(shared, gains.max())).round(9) + 0)
 
 
-def supported_k(ks: Ints, explained: Floats, min_gain: float) -> int:
-    return int(ks[np.argmax(explained - min_gain * ks)])
+def supported_k(ks: Ints, explained: Floats, min_gain: float) -> tuple[int, int, int]:
+    """K, and the 10% and 90% points of its range. The criterion is flat and noisy near its top, so
+    K is a mean in which each counts by how near the top it comes."""
+    criterion = explained - min_gain * ks
+    if not min_gain:
+        return (int(ks[criterion.argmax()]),) * 3
+    weights = np.exp((criterion - criterion.max()) / (_SOFTNESS * min_gain))
+    weights /= weights.sum()
+    k = int(ks[np.abs(ks - weights @ ks).argmin()])
+    low, high = ks[np.searchsorted(weights.cumsum(), [0.1, 0.9])].tolist()
+    return k, min(low, k), max(high, k)
 
 
 def nearest(points: Floats, centers: Floats, present: Ints) -> Ints:
