@@ -39,6 +39,7 @@ def test_the_early_check_refuses_what_python_does(tmp_path_factory, capsys, case
     assert main(["check", "--config", str(config)]) == (2 if isinstance(result, str) else 0)
     capsys.readouterr()
     if not isinstance(result, str):
+        assert result.verdict not in ("supported", "mixed") or result.signal_p_value <= 0.05
         assert labels(result).astype(bool).sum() == result.centers["size"].sum()
         scores = result.clusters["cluster"].map(
             result.evidence.set_index("cluster").squeeze(axis=1)
@@ -51,7 +52,7 @@ def assert_the_workflow_agrees(case, folder):
     run_cli(*command, "--out", folder / "run", status=2 if isinstance(expected, str) else 0)
     if not isinstance(expected, str):
         (found,) = cc.load(folder / "run").analyses.values()
-        assert found.verdict == expected.verdict
+        assert (found.verdict, found.signal_p_value) == (expected.verdict, expected.signal_p_value)
         for name in (*TABLES, "changes", "datasets"):
             ours, theirs = getattr(found, name), getattr(expected, name)
             assert (ours is None and theirs is None) or ours.equals(theirs), name
@@ -89,7 +90,7 @@ def test_no_order_changes_anything(case):
     assert isinstance(first, str) == isinstance(second, str)
     if isinstance(first, str):
         return
-    assert first.verdict == second.verdict
+    assert (first.verdict, first.signal_p_value) == (second.verdict, second.signal_p_value)
     assert adjusted_rand_score(labels(first), labels(second)) == 1
     rows = (
         x.clusters.set_index("id").sort_index().drop(columns="cluster") for x in (first, second)
@@ -115,7 +116,7 @@ def test_no_name_changes_anything(case):
 
     first, second = map(result_of, (case.arguments(), case.arguments(renamed)))
     assume(not isinstance(first, str))
-    assert first.verdict == second.verdict
+    assert (first.verdict, first.signal_p_value) == (second.verdict, second.signal_p_value)
     assert adjusted_rand_score(labels(first), labels(second)) == 1
     pd.testing.assert_frame_equal(first.gain, second.gain, atol=1e-6)
 

@@ -76,6 +76,24 @@ def test_neither_scale_nor_samples_give_a_set_more_say():
     assert 0.7 < np.divide(*sizes) < 1.4
 
 
+def test_a_set_with_few_changes_has_little_say():
+    made = simulate_datasets(1, genes=1500, flat=1)["growth"]
+    counts, sheet = frames(made)
+    sizes = []
+    for changing in (12, 20, 60):
+        changed = counts.copy()
+        rows = np.argsort(-counts.sum(axis=1).to_numpy())[:changing]
+        changed.iloc[rows, (sheet["condition"] == sheet["condition"][0]).to_numpy()] *= 16
+        one = clustered(given("stress") | {"growth": {"counts": changed, "samples": sheet}})
+        profiles = pd.DataFrame(one.anndata.obsm["profiles"], one.anndata.obs_names)
+        sizes.append(
+            np.linalg.norm(
+                profiles.loc[counts.index[rows]].iloc[:, -sheet["condition"].nunique() :], axis=1
+            ).mean()
+        )
+    assert 0 < sizes[0] < 0.3 < sizes[1] < 0.7 < sizes[2] < 1.1
+
+
 def test_a_set_of_noise_wrecks_nothing_and_supports_nothing():
     one = clustered(given("stress", "growth", "noise"))
     assert one.clusters["cluster"].equals(clustered(given("stress", "growth")).clusters["cluster"])
@@ -86,7 +104,7 @@ def test_a_set_of_noise_wrecks_nothing_and_supports_nothing():
 def test_noise_in_all_sets_is_not_supported(preset):
     made = simulate_datasets(1, genes=600, flat=1)
     one = clustered(given("stress", "growth", made=made), preset=preset, transform="shape")
-    assert one.verdict in ("noise", "unchanged") or one.centers["size"].sum() < 3
+    assert one.verdict in ("noise", "unchanged")
     assert not (one.datasets["q_value"] <= 0.05).any()
 
 

@@ -25,7 +25,11 @@ def simulated(patterns, seed, settings, **design):
 
 
 def is_noise(outcome):
-    return (outcome.k_supported, outcome.reproduced) == (1, 0)
+    said = verdict(outcome, "genes").kind
+    return (outcome.k_supported, outcome.reproduced) == (1, 0) and said not in (
+        "supported",
+        "mixed",
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""No table without an effect may be called supported, and each verdict is one statement."""
+"""A table without an effect is neither supported nor mixed, and a verdict is one statement."""
 
 import numpy as np
 import pandas as pd
@@ -29,7 +29,8 @@ def test_no_effect_is_never_supported(name):
     plan = PLANS[name]
     for seed, preset in enumerate(["patterns", "patterns", "paper"]):
         made = simulate_design(plan, seed, genes=1000)
-        assert kind(analysed(*frames(made), **QUICK, preset=preset, **plan.settings)) != "supported"
+        found = analysed(*frames(made), **QUICK, preset=preset, **plan.settings)
+        assert kind(found) not in ("supported", "mixed")
 
 
 @pytest.mark.parametrize("name", ["3 noisy against 9", "paired, not named", "nested, named"])
@@ -169,11 +170,11 @@ def test_opposite_patterns_in_an_unreplicated_condition_stay_apart():
     assert np.isnan(found.evidence.reproducibility).sum() == 2
 
 
-@pytest.mark.parametrize(("fold", "narrowly"), [(30, False), (2.2, True)])
-def test_a_short_list_says_if_it_barely_passed(fold, narrowly):
+@pytest.mark.parametrize(("fold", "wanted"), [(30, "mixed"), (2.2, "noise")])
+def test_a_short_list_is_named_and_must_pass_as_a_table(fold, wanted):
     found = analysed(*with_block((4, 4), [(0, np.s_[4:], fold)]), **GROUPS)
     assert "gene00001" in said(found)
-    assert (kind(found), "narrowly" in said(found)) == ("mixed", narrowly)
+    assert kind(found) == wanted
 
 
 def test_small_changes_are_not_called_none():
@@ -189,6 +190,6 @@ def test_weights_do_not_make_groups_of_samples_that_are_alike_by_chance():
         names = np.random.default_rng(seed).choice(values.columns, 12, replace=False)
         sheet = dict(zip(names, "abcd" * 3, strict=True))
         found.append(analysed(values[names], sheet, input_type="values", **PATTERNS))
-    assert sum(kind(each) == "supported" for each in found) <= 1
+    assert sum(kind(each) in ("supported", "mixed") for each in found) <= 1
     for profiles in (each.profiles for each in found):
         assert np.log(profiles.experiment.weights).std() < np.log(profiles.precisions).std() / 2

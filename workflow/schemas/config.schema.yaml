@@ -89,6 +89,7 @@ properties:
     description: >-
       The sample sheet's column of the person, animal or culture that was measured more than once.
       Subjects may go through all the conditions, or each lie within a group; see [designs](designs.md).
+      A subject's samples in one condition are technical replicates.
     type: [string, "null"]
     default: null
     stage: read

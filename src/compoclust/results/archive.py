@@ -61,6 +61,8 @@ def archive_bytes(table: Table, outcome: Outcome) -> bytes:
     uns["experiment"] = json.dumps(asdict(replace(profiles.experiment, unused={})))
     uns["notes"] = json.dumps([hide_folders(note) for note in (*table.notes, *profiles.notes)])
     uns["verdict"] = verdict(outcome, "rows").kind
+    if outcome.signal_p_value is not None:
+        uns["signal_p_value"] = outcome.signal_p_value
     if table.experiment.batches:
         uns["batches"] = json.dumps(table.experiment.batches)
     if test := profiles.changes and profiles.changes.test:

@@ -156,6 +156,12 @@ class AnalysisResult:
         return self.anndata.uns.get("verdict")  # type: ignore[no-any-return]
 
     @cached_property
+    def signal_p_value(self) -> float | None:
+        """As in summary.tsv. None if nothing could be tested, and in results from before 0.4.0."""
+        p = self.anndata.uns.get("signal_p_value")
+        return None if p is None else float(p)
+
+    @cached_property
     def notes(self) -> list[str]:
         """How the input was read, and what was decided. Empty in results from before 0.4.0."""
         return list(json.loads(self.anndata.uns.get("notes", "[]")))

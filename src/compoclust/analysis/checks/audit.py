@@ -7,14 +7,16 @@ import numpy as np
 from compoclust.analysis.checks.covariation import covaries_otherwise
 from compoclust.analysis.checks.global_shift import global_shift
 from compoclust.analysis.checks.halves import STRICT
+from compoclust.analysis.checks.low_counts import judge_depth
 from compoclust.analysis.checks.mislabelled_samples import (
     find_mislabelled,
     label_findings,
     most_variable_rows,
 )
 from compoclust.analysis.checks.outlying_samples import judge_samples
+from compoclust.analysis.checks.signal import measure_signal
 from compoclust.analysis.checks.technical_replicates import judge_replicates
-from compoclust.analysis.checks.time_order import judge_time_order
+from compoclust.analysis.checks.uneven_noise import judge_noise
 from compoclust.analysis.checks.unused_columns import judge_columns
 from compoclust.analysis.preparation.differential import can_test, p_values
 from compoclust.analysis.preparation.expression import Expression
@@ -36,20 +38,26 @@ def audit_samples(table: Table, profiles: Profiles, settings: ProfileSettings) -
     if not precisions:
         weighted, precisions = weigh_samples(used, profiles.expressed)
     rows, variable = typical_rows(used, profiles.expressed), np.empty((0, len(table.samples)))
-    if len(used.conditions) < len(table.samples) or table.experiment.curves:
+    if len(used.conditions) < len(table.samples):
         variable = most_variable_rows(used, profiles)
     outliers, findings = judge_samples(used, np.array(precisions), rows, profiles.rows)
+    if not any(each.blocks_verdict for each in findings):  # or one sample is to blame
+        findings += judge_depth(used, profiles.rows) or judge_noise(weighted, profiles)
     mislabelled = find_mislabelled(variable, table.conditions)
     findings += label_findings(table.experiment, mislabelled) + global_shift(used, rows)
-    findings += judge_time_order(table.experiment, variable)
     confirmed = _confirmed(weighted, profiles)
     audit = Audit(
         confirmed=confirmed,
         weights=precisions,
         outliers=outliers,
         mislabelled=mislabelled,
-        findings=[*judge_replicates(weighted, rows), *judge_columns(weighted, rows), *findings],
+        findings=[
+            *judge_replicates(weighted, rows),
+            *judge_columns(weighted, rows, profiles.rows),
+            *findings,
+        ],
         covaries=covaries_otherwise(used, profiles.expressed, confirmed),
+        signal=measure_signal(used, profiles.expressed),
     )
     return replace(profiles, audit=audit)
 

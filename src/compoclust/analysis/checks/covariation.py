@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from compoclust.analysis.checks.low_counts import judge_depth
+from compoclust.analysis.checks.signal import measure_signal
 from compoclust.analysis.checks.unused_columns import unnamed_subjects
 from compoclust.analysis.preparation.expression import Expression
-from compoclust.analysis.preparation.profiles import Audit, Profiles
+from compoclust.analysis.preparation.profiles import Audit, Profiles, Signal
 from compoclust.config.settings import ProfileSettings
 from compoclust.errors import listing
 from compoclust.findings import Finding
@@ -37,16 +39,22 @@ def audit_covariation(table: Table, profiles: Profiles, settings: ProfileSetting
             f"kind, and count for that much less: {names}."
         )
         findings.append(Finding("noisy_samples", text))
+    expression, p = profiles.expression(table, settings), covariation.p_value
     findings += unnamed_subjects(experiment)
-    audit = replace(
-        audit, weights=covariation.weights.tolist(), outliers=outliers, findings=findings
-    )
+    findings += judge_depth(expression, profiles.rows[covariation.connected])
+    # Rows that were picked for following the conditions correlate, even if they do so by chance.
+    if profiles.changes and (signal := measure_signal(expression, profiles.expressed)):
+        p = max(p, signal.p_value)
+    weights = covariation.weights.tolist()
+    audit = replace(audit, weights=weights, outliers=outliers, findings=findings, signal=Signal(p))
     return replace(profiles, covariation=covariation, audit=audit)
 
 
 def covaries_otherwise(expression: Expression, expressed: Ints, confirmed: Bools) -> bool:
     """Whether many rows of a cohort move together, and most of those not with the conditions."""
     table, samples = expression.table, expression.sample_order
+    if specimens := expression.experiment.part(samples).specimens:
+        samples = samples[np.sort(np.unique(specimens, return_index=True)[1])]
     if expression.settings.question != "any":  # then few are confirmed, whatever the rest follow
         return False
     if len(samples) < _COHORT or expression.settings.input_type == "proportions":

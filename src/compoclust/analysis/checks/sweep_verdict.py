@@ -12,13 +12,18 @@ from compoclust.errors import listing
 from compoclust.findings import Fix
 from compoclust.readers.sheets.times import looks_timed
 
-_BARELY = 0.005  # a q-value that one table of noise in 200 reaches
+# The halves can add nothing to a short list, so the table and the best row must pass clearly.
+_CLEAR_P, _CLEAR_Q = 0.01, 0.005
 
 
 def sweep_verdict(outcome: Outcome, noun: str) -> Verdict:
     said = _unchecked(outcome) if outcome.evidence.obstacle else _checked(outcome, noun)
-    few = [f"The {noun}: {', '.join(sorted(outcome.few))}."] * bool(outcome.few)
-    return replace(said, text=" ".join([said.text, *_of_datasets(outcome, noun), *few]))
+    text = " ".join([said.text, *_of_datasets(outcome, noun)])
+    return replace(said, text=text + list_of_few(outcome, noun))
+
+
+def list_of_few(outcome: Outcome, noun: str) -> str:
+    return f" The {noun}: {', '.join(sorted(outcome.few))}." * bool(outcome.few)
 
 
 def _of_datasets(outcome: Outcome, noun: str) -> Iterator[str]:
@@ -61,9 +66,10 @@ def _checked(outcome: Outcome, noun: str) -> Verdict:
     k, n, tested = outcome.fit.k, len(outcome.profiles.rows), bool(changes and changes.test)
     if changes and tested and n < HANDFUL and evidence.responds.any():
         text = f"Only {n} of the {noun} changed, which is a list rather than a set of patterns."
-        if changes.q_value[changes.kept].min() > _BARELY:
-            text += " The test was passed narrowly, as it sometimes is in pure noise."
-        return Verdict("mixed", text, heading="A short list.")
+        best = changes.q_value[changes.kept].min()
+        if best <= _CLEAR_Q and (outcome.signal_p_value or 0) <= _CLEAR_P:
+            return Verdict("mixed", text, heading="A short list.")
+        return Verdict("noise", f"{text} The evidence is too weak to tell it from chance.")
     said = _agreement(outcome, noun)
     unseen = np.flatnonzero(np.isnan(evidence.reproducibility)) + 1
     if evidence.single:
@@ -134,7 +140,19 @@ def _agreement(outcome: Outcome, noun: str) -> Verdict:
         )
         return Verdict("mixed", text)
     sound = reproduced >= 0.75 * k and k <= 1.5 * supported and not many_tiny(outcome)
-    return Verdict("supported" if sound else "mixed", f"{count} They support {support}")
+    text = f"{count} They support {support}"
+    if k_to_lead_with(outcome) and (half := outcome.decision.with_half_k_max):
+        text = (
+            f"The {who} support {support} The chosen K of {k} only follows k_max: it would be "
+            f"{half[1]} at k_max = {half[0]}. {count}"
+        )
+    return Verdict("supported" if sound else "mixed", text)
+
+
+def k_to_lead_with(outcome: Outcome) -> int | None:
+    """The supported K, where the chosen one only follows k_max."""
+    k = outcome.k_supported or 1
+    return k if outcome.decision.with_half_k_max and k not in (1, outcome.fit.k) else None
 
 
 def many_tiny(outcome: Outcome) -> int:

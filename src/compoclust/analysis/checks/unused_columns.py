@@ -12,7 +12,7 @@ from compoclust.analysis.preparation.differential import Stratum, can_test, p_va
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.errors import quoted
 from compoclust.findings import Finding, Fix
-from compoclust.methods.arrays import Floats, Ints
+from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.statistics.fdr import benjamini_hochberg
 from compoclust.methods.statistics.hidden_factors import explained_residuals, residual_similarity
 from compoclust.readers.sheets.covariates import as_numbers, is_measurement
@@ -22,7 +22,7 @@ from compoclust.readers.sheets.factors import Kind, decides, kind_of, names_subj
 
 _SUSPECT, _CLEAR = 0.1, 0.01  # p-values: worth a second model, and worth a word in any case
 _NOTABLE = 0.03  # of the residuals, beyond chance
-_FEWEST_ROWS, _MOST_REFITS, _MOST_NAMED = 50, 4, 2
+_FEWEST_ROWS, _FEWEST_CLUSTERED, _MOST_REFITS, _MOST_NAMED = 50, 10, 4, 2
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class _TestSummary:
     nested: bool  # some of what is tested lies between subjects
 
 
-def judge_columns(weighted: Expression, rows: Ints) -> list[Finding]:
+def judge_columns(weighted: Expression, rows: Ints, clustered: Ints) -> list[Finding]:
     """Warnings about columns that would sharpen the test, and doubts if one would undo it."""
     experiment = weighted.experiment
     if len(rows) < _FEWEST_ROWS or not can_test(experiment, weighted.settings.question):
@@ -59,7 +59,7 @@ def judge_columns(weighted: Expression, rows: Ints) -> list[Finding]:
             start = f"Replicates vary with {candidate.what}"
         after = _summarize_test(replace(weighted, experiment=richer), rows)
         clear = bool(candidate.column) and p < _CLEAR and share >= _NOTABLE
-        undone = _undone(before, after, filtered=bool(weighted.settings.changing))
+        undone = _undone(before, after, np.isin(rows, clustered), weighted)
         if undone or (clear and after.nested and not before.nested):
             text = f"{start}, so they are not the independent replicates that they were taken for."
             if undone:
@@ -203,8 +203,10 @@ def undoes_test(weighted: Expression, richer: Experiment, rows: Ints) -> bool:
     """Whether much of what seems to change goes under the `richer` model."""
     if not can_test(richer, weighted.settings.question):
         return True
-    summaries = (_summarize_test(x, rows) for x in (weighted, replace(weighted, experiment=richer)))
-    return _undone(*summaries, filtered=bool(weighted.settings.changing))
+    before, after = (
+        _summarize_test(x, rows) for x in (weighted, replace(weighted, experiment=richer))
+    )
+    return _undone(before, after, np.ones(len(rows), dtype=bool), weighted)
 
 
 def _summarize_test(expression: Expression, rows: Ints) -> _TestSummary:
@@ -227,14 +229,18 @@ def _tested_squares(level: Stratum, total_weight: float) -> tuple[float, float]:
     return scale * float((null.squares - full.squares).sum()), scale * float(by_chance.sum())
 
 
-def _undone(before: _TestSummary, after: _TestSummary, *, filtered: bool) -> bool:
+def _undone(
+    before: _TestSummary, after: _TestSummary, clustered: Bools, weighted: Expression
+) -> bool:
     """Whether a quarter of the discoveries go. Without a filter, what many rows differ by a little
     is evidence too, and half of that must stay."""
     discovered = before.q_values <= 0.05
+    if (discovered & clustered).sum() >= _FEWEST_CLUSTERED:  # the verdict is about those
+        discovered &= clustered
     if (after.q_values[discovered] > 0.1).sum() >= max(5, discovered.sum() / 4):
         return True
     notable = before.signal > 0.05 * before.noise
-    return not filtered and notable and after.signal < before.signal / 2
+    return not weighted.settings.changing and notable and after.signal < before.signal / 2
 
 
 def _confounded_batches(experiment: Experiment) -> list[Finding]:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from compoclust.analysis.checks.sweep_verdict import list_of_few
 from compoclust.analysis.clustering.method import method_of
 from compoclust.analysis.preparation.differential import Changes
 from compoclust.analysis.records import Outcome, Verdict
@@ -22,6 +23,8 @@ def verdict(outcome: Outcome, noun: str) -> Verdict:
         if audit.doubts and said.kind != "noise":
             text = f"The clusters cannot be trusted as they stand. {audit.doubts[0].statement}"
             return Verdict("doubtful", text, audit.doubts[0].fix)
+        if said.kind in ("supported", "mixed"):
+            said = _by_signal(said, outcome, noun)
     if not audit.covaries or said.kind == "supported":
         return said
     text = f"{said.text} Many {noun} do move together across the samples"
@@ -29,6 +32,40 @@ def verdict(outcome: Outcome, noun: str) -> Verdict:
         return replace(said, text=f"{text}: for a cohort or compendium, use the preset modules.")
     text = f"{text}, but not with the conditions."
     return replace(said, text=text, fix=Fix("To find those,", "preset", "modules"))
+
+
+def _by_signal(said: Verdict, outcome: Outcome, noun: str) -> Verdict:
+    """Rows move together, so the halves also agree on what sets a chance grouping apart."""
+    profiles, by_times = outcome.profiles, outcome.evidence.checked_by == "times"
+    if not (signal := profiles.audit.signal):
+        text = "Noise was not checked, as the design leaves no replicates to test the table by."
+        return Verdict("unchecked", text + list_of_few(outcome, noun))
+    if signal.passes:
+        limit = (
+            " That shows smooth, shared curves. Only replicates can tell a response from a drift "
+            f"that many {noun} share."
+        )
+        return replace(said, text=said.text + limit * by_times)
+    p = f"(p = {signal.p_value:.2g})"
+    if not outcome.settings.uses_conditions:
+        text = f"The {noun} move together no more closely than they might by chance {p}."
+    elif signal.smooth:
+        text = (
+            f"The {noun} change smoothly, but share their timing no more than if each drifted by "
+            f"itself {p}. Without replicates, such drift cannot be told from a response."
+        )
+    elif by_times:
+        text = (
+            f"The table follows a smooth curve in these times no better than chance would {p}. "
+            "Check the times in the sheet. A rhythm with few samples to a cycle looks the same."
+        )
+    else:
+        text = (
+            f"As a whole, the table differs between the conditions no more than between chance "
+            f"groups of these samples {p}. So these {len(profiles.rows):,} {noun} may follow "
+            "something else that some samples share. More replicates would tell."
+        )
+    return Verdict("noise", text + list_of_few(outcome, noun))
 
 
 def filter_counts(outcome: Outcome, noun: str) -> str:

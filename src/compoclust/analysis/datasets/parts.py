@@ -19,7 +19,7 @@ class Part:
     expression: Expression
     start: int  # of its samples, among all
     contributes: bool  # to the clusters
-    scale: float  # the median RMS log2 change, which it is divided by
+    scale: float  # what it is divided by: the median RMS log2 change, or more if few rows change
 
     @property
     def alone(self) -> bool:

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from compoclust.analysis.checks.signal import joint_p_value
 from compoclust.analysis.datasets.parts import Part, make_parts
 from compoclust.analysis.preparation.differential import Changes, FittedTest, can_test
-from compoclust.analysis.preparation.profiles import Audit, Profiles
+from compoclust.analysis.preparation.profiles import Audit, Profiles, Signal
 from compoclust.analysis.preparation.statuses import (
     CLUSTERED,
     NOT_IN_ALL,
@@ -19,7 +20,8 @@ from compoclust.findings import about
 from compoclust.methods.arrays import Floats, Ints, ordered_mean
 from compoclust.readers.tables.table import Table
 
-_FEWEST_CHANGING = 10  # with fewer, their size is that of noise
+# A set's say grows between so many changing rows. The size of fewer is that of noise.
+_NO_SAY, _FULL_SAY = 9, 30
 
 
 def join_profiles(table: Table, profiles: list[Profiles], settings: ProfileSettings) -> Profiles:
@@ -78,7 +80,7 @@ def _scales(parts: list[Part]) -> dict[str, float]:
         rows = part.profiles.rows
         if can_test(part.profiles.experiment, part.expression.settings.question):
             rows = rows[part.profiles.audit.confirmed[rows]]
-        return rows if len(rows) >= _FEWEST_CHANGING else rows[:0]
+        return rows if len(rows) > _NO_SAY else rows[:0]
 
     def typical_change(part: Part, rows: Ints) -> float:
         if not len(rows):
@@ -86,9 +88,16 @@ def _scales(parts: list[Part]) -> dict[str, float]:
         logs = part.logs(rows, averaged=len(part.expression.conditions) > 1)
         return float(np.median(np.sqrt(ordered_mean(logs**2))))
 
+    def say(rows: Ints) -> int:
+        return int(np.clip(len(rows), _NO_SAY + 1, _FULL_SAY)) - _NO_SAY
+
     for rows_of in (changing, lambda part: part.profiles.rows):
+        found = [(x, rows_of(x)) for x in parts]
+        most = max(say(rows) for _, rows in found)
         if scales := {
-            x.dataset.name: size for x in parts if (size := typical_change(x, rows_of(x)))
+            x.dataset.name: size * (most / say(rows))
+            for x, rows in found
+            if (size := typical_change(x, rows))
         }:
             return scales
     return {part.dataset.name: 1.0 for part in parts}  # no row is clustered
@@ -143,4 +152,9 @@ def _audit(parts: list[Part]) -> Audit:
         )
         if part.contributes:
             joint.confirmed[rows >= 0] |= audit.confirmed[rows[rows >= 0]]
-    return joint
+    # Also of the sets that do not contribute, since those were picked by what they show.
+    signals = [x.profiles.audit.signal for x in parts if not x.dataset.held_out]
+    if not (tested := [each for each in signals if each]):
+        return joint
+    p = joint_p_value(np.array([each.p_value for each in tested]))
+    return replace(joint, signal=Signal(p, any(each.smooth for each in tested)))

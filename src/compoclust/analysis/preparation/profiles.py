@@ -30,6 +30,18 @@ from compoclust.readers.tables.table import Table
 
 
 @dataclass(frozen=True)
+class Signal:
+    """The test of the table as a whole."""
+
+    p_value: float
+    smooth: bool = False  # the rows follow curves, whether or not they share their timing
+
+    @property
+    def passes(self) -> bool:
+        return self.p_value <= 0.05
+
+
+@dataclass(frozen=True)
 class Audit:
     """What the data say of the samples and the sheet. `checks.audit` fills it in."""
 
@@ -41,6 +53,7 @@ class Audit:
     mislabelled: dict[int, str] = field(default_factory=dict)  # samples, and where they fit better
     findings: list[Finding] = field(default_factory=list)
     covaries: bool = False  # many rows move together, but not with the conditions
+    signal: Signal | None = None
 
     @property
     def doubts(self) -> list[Finding]:

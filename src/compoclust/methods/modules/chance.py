@@ -5,9 +5,11 @@ import numpy as np
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.kmeans.points import Singles
 from compoclust.methods.profiles.whitening import row_order
+from compoclust.methods.statistics.fdr import simes
 
 FDR = 0.01
 FEWEST_BY_CHANCE = 2000
+_LEAST_P = 0.001  # as from the rotation test. The far tail of a fitted law means little
 _BLOCK = 256
 
 
@@ -45,6 +47,22 @@ def _unused_directions(some: Floats) -> Floats:
     """A few times as many rows as there are columns span all that the others do."""
     variances, directions = np.linalg.eigh(some.T @ some)
     return np.asarray(directions[:, variances <= 1e-9 * variances[-1]])
+
+
+def closeness_p_value(observed: Floats, by_chance: Floats, partners: int, rank: int) -> float:
+    """Does any row have a closer neighbour of this `rank` than if each were rotated by itself?
+
+    Rotated rows' correlations follow a beta law. Its dimension is the one that `by_chance` shows.
+    """
+    from scipy.special import betainc
+
+    def chances(correlations: Floats, dimensions: Floats) -> Floats:
+        one = betainc(dimensions / 2, dimensions / 2, np.clip((1 - correlations) / 2, 0, 1))
+        return np.asarray(betainc(rank, partners - rank, one))
+
+    tried, high = np.geomspace(0.1, 1e5, 2000), np.quantile(by_chance, [1 - FDR])
+    dimension = tried[[np.abs(np.log(chances(high, tried) / FDR + 1e-300)).argmin()]]
+    return max(float(simes(chances(observed, dimension)[:, None])[0]), _LEAST_P)
 
 
 def beyond_chance(observed: Floats, by_chance: Floats) -> float:

@@ -10,6 +10,7 @@ from compoclust.methods.modules.chance import (
     FEWEST_BY_CHANCE,
     beyond_chance,
     chance_rows,
+    closeness_p_value,
     varying_rows,
 )
 from compoclust.methods.profiles.whitening import (
@@ -38,6 +39,7 @@ class Covariation:
     factors: int  # the broad ones, which `cleaning` removes
     factor_share: float  # of the variance
     connected: Bools  # the rows that have closer neighbours than chance gives
+    p_value: float  # that any has
 
 
 def measure_covariation(rows: Floats, subjects: Ints, weigh: bool) -> Covariation:
@@ -54,13 +56,13 @@ def measure_covariation(rows: Floats, subjects: Ints, weigh: bool) -> Covariatio
         usual = _CLIFF * count / rows.shape[1]
         if np.median(shares) > usual:
             cleaning = without(weighing, factors)
-            connected = _connected(cleaned(rows, cleaning), between, rest)
+            connected, p = _connected(cleaned(rows, cleaning), between, rest)
             # Large modules make such a cliff too, but do not lie on the other modules' rows.
             if connected.sum() >= FEWEST_ROWS and np.median(shares[connected]) > usual:
                 share = float(shares.mean().round(6))
-                return Covariation(order, cleaning, between, weights, count, share, connected)
+                return Covariation(order, cleaning, between, weights, count, share, connected, p)
     return Covariation(
-        order, weighing, between, weights, 0, 0.0, _connected(weighed, between, directions)
+        order, weighing, between, weights, 0, 0.0, *_connected(weighed, between, directions)
     )
 
 
@@ -120,11 +122,11 @@ def _above_a_cliff(variances: Floats, size: int) -> int:
     return int(cliffs.max(initial=-1)) + 1
 
 
-def _connected(rows: Floats, between: Bools, leading: Floats) -> Bools:
-    """A large table's rows are compared in its `leading` components."""
+def _connected(rows: Floats, between: Bools, leading: Floats) -> tuple[Bools, float]:
+    """With the table's p-value. A large table's rows are compared in its `leading` components."""
     varying, connected = varying_rows(rows), np.zeros(len(rows), dtype=bool)
     if len(varying) < FEWEST_ROWS:
-        return connected
+        return connected, 1.0
     partners = min(len(varying), _MOST_PARTNERS)
     real = rows.astype(np.float32)[varying]
     chance = chance_rows(rows, between, max(partners, FEWEST_BY_CHANCE))
@@ -136,7 +138,7 @@ def _connected(rows: Floats, between: Bools, leading: Floats) -> Bools:
     observed = _closeness(real, real[:partners])
     by_chance = _closeness(chance[:FEWEST_BY_CHANCE], chance[:partners])
     connected[varying] = observed >= beyond_chance(observed, by_chance)
-    return connected
+    return connected, closeness_p_value(observed, by_chance, partners, _NEIGHBORS)
 
 
 def _closeness(rows: Singles, partners: Singles) -> Floats:

@@ -49,7 +49,32 @@ def moderated_f_test(
         return special.fdtrc(tested, freedom + prior.freedom, statistic / tested), prior
 
 
-def _fit_prior(means: Floats, variances: Floats, freedom: Ints) -> Prior:
+def unpooled_f_test(logs: Floats, design: Design, gaps: Bools | None) -> tuple[Floats, Floats]:
+    """As Welch's test: each row's noise is taken from the samples that its effect rests on.
+
+    Returns the p-values, and that noise over the pooled one.
+    """
+    full, null = design.fit(logs, gaps), design.fit(logs, gaps, null=True)
+    beyond = np.eye(len(design.full)) - design.full @ design.full.T
+    free = np.diag(beyond)
+    shares = np.where(free > 1e-9, np.maximum(1 - (design.null**2).sum(axis=1) - free, 0), 0)
+    if shares.sum() < 1e-9:  # the effect lies in samples that have no replicates
+        return np.ones(len(logs)), np.ones(len(logs))
+    scales = shares / shares.sum() / np.maximum(free, 1e-9)
+    variances, means = full.residuals**2 @ scales, ordered_mean(full.filled)
+    freedom = 1 / (scales @ beyond**2 @ scales)  # Satterthwaite's
+    prior = _fit_prior(means, variances, np.full(len(logs), freedom))
+    tested, weight = len(design.full.T) - len(design.null.T), freedom / (freedom + prior.freedom)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        moderated = weight * variances + (1 - weight) * prior.variances(means)
+        statistic = np.maximum(null.squares - full.squares, 0) / tested / moderated
+        p = special.fdtrc(tested, min(freedom + prior.freedom, 1e6), statistic)
+        return np.nan_to_num(p, nan=1), np.nan_to_num(
+            variances * full.freedom / full.squares, nan=1
+        )
+
+
+def _fit_prior(means: Floats, variances: Floats, freedom: Ints | Floats) -> Prior:
     """Match the mean and the variance of the log variances with those of a scaled F."""
     order, n = np.lexsort((freedom, variances, means)), len(means)
     if not n:
@@ -77,7 +102,7 @@ def _fit_prior(means: Floats, variances: Floats, freedom: Ints) -> Prior:
     return Prior(knots, coefficients, low)
 
 
-def _log_bias(freedom: Ints | float) -> Floats:
+def _log_bias(freedom: Ints | Floats | float) -> Floats:
     """The mean log of a χ² over its degrees of freedom."""
     return np.asarray(special.digamma(freedom / 2) - np.log(freedom / 2))
 

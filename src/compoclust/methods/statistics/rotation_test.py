@@ -4,6 +4,7 @@ All rows get the same random designs, so they stay as correlated as they are (La
 See docs/statistics.md.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ from compoclust.methods.statistics.linear_model import Design, basis
 from compoclust.methods.statistics.missing_values import observed_means
 
 ROTATIONS = 999
-_TOPS = (10, 30, 100, 300, 1000, 3000)
+_TOPS = (1, 10, 30, 100, 300, 1000, 3000)
 _PRIOR_FREEDOM, _BAND = 4, 500  # of the variance that is usual among so many rows of like mean
 # These bound the time and memory.
 _MOST_PRODUCTS, _FEWEST_ROWS, _MOST_TESTED, _BLOCK = 10_000_000, 1000, 32, 1_000_000
@@ -43,10 +44,15 @@ def top_sums(scores: Floats) -> Floats:
 
 
 def rank_of_first(sums: Floats) -> float:
-    """The share of draws whose most outstanding sum stands out as far as the first draw's."""
-    spreads = np.maximum(sums.std(axis=0), 1e-3 * np.abs(sums).max(axis=0) + 1e-300)
-    best = ((sums - sums.mean(axis=0)) / spreads).max(axis=1)
-    return float(np.mean(best >= best[0] - 1e-2 * (best.std() < 1e-2)))
+    """The share of draws whose most outstanding sum stands out as far as the first draw's.
+
+    NaN if the draws cannot differ, as when each group has a single subject.
+    """
+    spreads = sums.std(axis=0)
+    if not (varying := spreads > 1e-4 * np.abs(sums).max(axis=0)).any():
+        return math.nan
+    best = ((sums - sums.mean(axis=0))[:, varying] / spreads[varying]).max(axis=1)
+    return float(np.mean(best >= best[0] - 1e-6))
 
 
 def _tested_directions(design: Design, random: np.random.Generator) -> tuple[Design, Floats]:
@@ -85,9 +91,9 @@ def _rotated(
     """Blocks of draws × orthonormal directions × samples. The first draw is the real design.
 
     Each subject's part in the effect is multiplied by a normal number. For two equal groups that is
-    a uniform rotation. Unlike one, it holds if a group is noisier, or subjects drift.
+    a uniform rotation. It holds better than one if a group is noisier, or subjects drift.
     """
-    units = design.subjects if len(design.subjects.T) > 1 else np.eye(len(effect))
+    units = design.subjects.round() if len(design.subjects.T) > 1 else np.eye(len(effect))
     firsts = units.argmax(axis=0)[units.argmax(axis=1)]  # each sample's subject's first sample
     factors = random.normal(size=(1 + ROTATIONS, len(effect)))[:, firsts]
     factors[0] = 1

@@ -39,6 +39,7 @@ _REFERENCES = {
     "Celeux and Govaert 1995": "Pattern Recognition 28(5):781",
     "Godichon-Baggioni et al. 2019": "Journal of Applied Statistics 46(1):47",
     "Hennig 2007": "Computational Statistics & Data Analysis 52(1):258",
+    "Langsrud 2005": "Statistics and Computing 15(1):53",
     "Rau et al. 2015": "Bioinformatics 31(9):1420",
     "Ritchie et al. 2006": "BMC Bioinformatics 7:261",
     "Robinson and Oshlack 2010": "Genome Biology 11:R25",
@@ -126,6 +127,8 @@ def _preparation(table: Table, outcome: Outcome, noun: str) -> Iterator[str]:
     if experiment.windows:
         windows = time_ranks(experiment).max() + 1
         yield f"Samples were grouped in {windows} windows of neighbouring times."
+    if experiment.specimens:
+        yield "Technical replicates were averaged for the tests."
     if experiment.weights:
         yield (
             "Each sample was weighted by its estimated precision (Ritchie et al. 2006), shrunk "

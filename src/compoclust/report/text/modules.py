@@ -60,6 +60,8 @@ def methods(outcome: Outcome, noun: str) -> Iterator[str]:
         f"(false discovery rate {FDR}). A module needed {FEWEST_ROWS} {noun}, and K was {k}."
     )
     yield fate(outcome, noun)
+    if (p := outcome.signal_p_value) is not None:
+        yield f"The table as a whole was tested against independently rotated {noun} (p = {p:.2g})."
     if k and outcome.evidence.obstacle:
         yield f"The modules were not checked, as {outcome.evidence.obstacle}."
     elif k:

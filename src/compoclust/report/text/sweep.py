@@ -77,6 +77,8 @@ def _clustering(outcome: Outcome, noun: str) -> Iterator[str]:
         f"Clusters were fitted by {_MODELS[s.model]} for K = {tried}{trimmed} (seed {s.seed}, "
         f"effort {s.effort})."
     )
+    spread = " (10–90% range {} to {})".format(*choice.k_range)
+    spread *= choice.method in ("slope", "gain")
     if choice.method == "fixed":
         yield f"K was set to {k}."
     elif choice.method == "gain" and outcome.gain:
@@ -85,9 +87,11 @@ def _clustering(outcome: Outcome, noun: str) -> Iterator[str]:
             if outcome.gain.held_out
             else "the share of variation explained, noise included"
         )
-        yield f"K = {k} was chosen to maximise {share}, less {s.min_gain:g} for each cluster."
+        yield (
+            f"K = {k}{spread} was chosen by {share}, less {s.min_gain:g} for each cluster, as the "
+            "mean of K weighted by nearness to the best score."
+        )
     else:
-        spread = " (10–90% range {} to {})".format(*choice.k_range) * (choice.method == "slope")
         how = _SELECTIONS.get(choice.method, f"by the {choice.method} validity index")
         yield f"K = {k}{spread} was chosen {how}."
     if s.model == "gaussian":
@@ -99,6 +103,14 @@ def _clustering(outcome: Outcome, noun: str) -> Iterator[str]:
 
 def _evidence(outcome: Outcome, noun: str) -> Iterator[str]:
     k = outcome.fit.k
+    if (p := outcome.signal_p_value) is not None:
+        timing = (outcome.evidence.checked_by == "times") * (
+            ", and for shared timing against random signs of each curve's cosine waves"
+        )
+        yield (
+            "The table as a whole was tested against 999 random designs, as in a rotation test "
+            f"(Langsrud 2005){timing} (p = {p:.2g})."
+        )
     if outcome.evidence.obstacle:
         yield f"The clusters were not checked against noise, as {outcome.evidence.obstacle}."
     else:
