@@ -41,7 +41,7 @@ def built(counts, samples, table=None, **settings):
             forest = grow_forest(outcome, sections.forestogram)
         parts.append(Parts(outcome, enriched, forest))
     outcomes = [own.outcome for own in parts]
-    return build_page(table, compare(table, outcomes, []), parts, sections, versions()), outcomes
+    return build_page(table, compare(table, outcomes, {}), parts, sections, versions()), outcomes
 
 
 def written(page, folder):

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from compoclust.analysis.records import Enriched
+from compoclust.analysis.summaries.comparison import compare
 from compoclust.report.blocks import Text
 from compoclust.report.render import figures_of
 from compoclust.report.text.summary import opening_blocks
@@ -205,7 +206,7 @@ def test_the_methods_say_what_was_done(tmp_path):
         "batch in the model",
         "more than 2-fold",
         "(compoclust's shape transform)",
-        "K = 3 was chosen to maximise the share of reproducible variation",
+        "K = 3 (10–90% range 3 to 3) was chosen by the share of reproducible variation",
         "3 of the 3 clusters were reproduced",
         "whether or not they changed",
     ):
@@ -232,7 +233,8 @@ def test_an_annotations_warnings_are_shown():
     counts, _ = frames(simulate_experiment(3, 1, genes=100))
     table, outcome = read(objects={"counts": counts}), built(counts, None, selection=3)[1][0]
     enriched = Enriched({}, {}, "classic", [], ["Few ids matched."])
-    assert Text("Few ids matched.", "warning") in opening_blocks(table, outcome, enriched, "genes")
+    blocks = opening_blocks(table, outcome, enriched, "genes", compare(table, [outcome], {}))
+    assert Text("Few ids matched.", "warning") in blocks
 
 
 def test_a_swap_is_a_warning():

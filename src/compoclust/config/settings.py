@@ -238,6 +238,5 @@ class Sections:
         return int(self.config["seed"])
 
     @property
-    def varied(self) -> list[str]:
-        """The study's keys, apart from the transform."""
-        return sorted(self.config["study"].keys() - {"transforms"})
+    def study(self) -> dict[str, list[Any]]:
+        return dict(self.config["study"])

@@ -51,6 +51,11 @@ class Parts:
     forest: "Forestogram | None"
 
 
+def shown_analyses(compared: Comparison) -> set[str]:
+    others = [name for name in compared.verdicts if name != compared.first]
+    return {compared.first, *others[: MOST_ANALYSES - 1]}
+
+
 def build_page(
     table: Table,
     compared: Comparison,
@@ -74,6 +79,9 @@ def build_page(
         outcome, name = parts.outcome, parts.outcome.name
         noun = config.report.rows or rows_noun(outcome.settings.input_type)
         blocks[name], data[name] = _describe(table, parts, highlight, noun, shown, coordinates)
+        blocks[name]["Clusters"][:0] = summary.opening_blocks(
+            table, outcome, parts.enriched, noun, compared
+        )
         paragraph, references = methods(table, outcome, parts.enriched, config, noun, versions)
         blocks[name]["Methods"] = [Text(paragraph, "paste"), Text(references, "fine")]
         typical = [row for cluster in data[name]["clusters"] for row in cluster["rows"][:_TYPICAL]]
@@ -98,7 +106,8 @@ def build_page(
         *titled("Input", "Methods"),
     ]
     title = config.report.title or f"Clusters of {noun} in {file_name(table.source)}"
-    return Page(title, sections, store.data() | {"noun": noun, "analyses": data})
+    shared = {"noun": noun, "analyses": data, "first": compared.first}
+    return Page(title, sections, store.data() | shared)
 
 
 def _describe(
@@ -111,10 +120,9 @@ def _describe(
 ) -> tuple[dict[str, list[Block]], dict[str, Any]]:
     """One analysis's blocks by section, and its data for the page's script."""
     outcome, enriched, data = parts.outcome, parts.enriched, cards.analysis_data(parts.outcome)
-    opening = summary.opening_blocks(table, outcome, enriched, noun)
     left_out = highlight.warnings(outcome)
+    opening: list[Block] = [Text(text, "warning") for text in left_out]
     for text in left_out:
-        opening.append(Text(text, "warning"))
         logging.getLogger("compoclust").warning("warning: %s", text)
     checks = input_blocks(table, outcome, noun)
     if not outcome.fit.k:

@@ -1,25 +1,30 @@
 """Set the analyses side by side."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from compoclust.analysis.checks.cautions import cautions
+from compoclust.analysis.checks.sweep_verdict import k_to_lead_with
 from compoclust.analysis.checks.verdict import filter_counts, rows_noun, verdict
 from compoclust.analysis.records import Comparison, Outcome
+from compoclust.analysis.summaries.recommendation import Merit, flags_for_alone, recommend
 from compoclust.methods.arrays import Ints
 from compoclust.methods.validation import agreement
 from compoclust.readers.tables.table import Table
 
 
-def compare(table: Table, outcomes: Iterable[Outcome], varied: Sequence[str]) -> Comparison:
+def compare(
+    table: Table, outcomes: Iterable[Outcome], study: Mapping[str, Sequence[Any]]
+) -> Comparison:
     """`outcomes` is walked once, so that only one need be in memory."""
     classes = None
     if table.classes:
         known = np.array(table.classes)
         classes = np.where(np.isin(known, ["", "NA"]), -1, np.unique(known, return_inverse=True)[1])
     rows, partitions, kernels, verdicts, warnings, filters = [], [], {}, {}, {}, {}
+    merits, to_supported_k, varied = [], {}, sorted(study.keys() - {"transforms"})
     for outcome in outcomes:
         partitions.append(outcome.labels())
         kernels[outcome.name] = outcome.decision.kernel
@@ -28,8 +33,16 @@ def compare(table: Table, outcomes: Iterable[Outcome], varied: Sequence[str]) ->
         warnings[outcome.name] = list(map(str, cautions(outcome, noun)))
         filters[outcome.name] = filter_counts(outcome, noun)
         rows.append(_row(outcome, verdicts[outcome.name].kind, classes, varied))
+        merits.append(Merit.of(outcome, verdicts[outcome.name].kind))
+        if merits[-1].verdict in ("supported", "mixed") and (k := k_to_lead_with(outcome)):
+            flags = flags_for_alone(outcome.settings, study, k)
+            to_supported_k[outcome.name] = (
+                f"For {outcome.name} alone with K = {k}, run again with {flags}."
+            )
+    recommendation = recommend(merits, noun)
     compared = agreement.compare_partitions(partitions)
     for at, row in enumerate(rows):
+        row["recommended"] = row["analysis"] == recommendation.name
         others = np.delete(compared.ari[at], at)
         others = others[np.isfinite(others)]  # an analysis with no rows agrees with nothing
         scored = compared.consistency[(partitions[at] >= 0) & np.isfinite(compared.consistency)]
@@ -38,7 +51,18 @@ def compare(table: Table, outcomes: Iterable[Outcome], varied: Sequence[str]) ->
         )
     clustered_in = np.sum([labels >= 0 for labels in partitions], axis=0)
     kinds = {dataset.name: dataset.table.input_type for dataset in table.datasets}
-    return Comparison(rows, compared, clustered_in, kernels, verdicts, warnings, filters, kinds)
+    return Comparison(
+        rows,
+        compared,
+        clustered_in,
+        kernels,
+        verdicts,
+        warnings,
+        filters,
+        kinds,
+        recommendation,
+        to_supported_k,
+    )
 
 
 def _row(
@@ -80,4 +104,5 @@ def _row(
         "reproduced": outcome.reproduced,
         "verdict": judged,
         "checked_by": outcome.evidence.checked_by,
+        "signal_p_value": outcome.signal_p_value,
     }

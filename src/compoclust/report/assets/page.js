@@ -28,8 +28,6 @@ for (const link of all("nav a")) {
 function followAnalyses(table) {
   const [chooser, dialog, findIn] = [byId("analysis"), byId("cluster"), makeFinder(table)];
   const names = all("option", chooser).map((option) => option.value);
-  const fruitful = names.filter((name) => table.analyses[name].clusters.length);
-  const usual = fruitful.includes("logclr") ? "logclr" : (fruitful[0] ?? names[0]);
   let analysis, opened;
 
   function switchTo(name) {
@@ -47,7 +45,7 @@ function followAnalyses(table) {
 
   function follow() {
     const address = new URLSearchParams(location.hash.slice(1));
-    const name = names.includes(address.get("analysis")) ? address.get("analysis") : usual;
+    const name = names.includes(address.get("analysis")) ? address.get("analysis") : table.first;
     if (name !== analysis?.name) switchTo(name);
     const cluster = analysis.clusters.find(({ number }) => `${number}` === address.get("cluster"));
     if (cluster) showCluster(analysis, (opened = cluster), dialog);

@@ -88,7 +88,7 @@ def _gain(outcome: Outcome, gain: Gain) -> Figure:
         key[f"○ supported: K = {supported}"] = vega.INK
         caption = (
             "Clusters are found in half of the replicates, and scored on the other half, where "
-            "noise earns nothing. Beyond the supported K, further clusters add less than "
+            "noise earns nothing. Beyond the supported K, further clusters add under about "
             f"{100 * outcome.settings.min_gain:g}% each of the variation that the halves agree on."
         )
     for at, (text, color) in enumerate(key.items()):

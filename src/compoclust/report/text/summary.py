@@ -1,7 +1,5 @@
 """What a reader must know before the clusters, and the table of the analyses."""
 
-from compoclust.analysis.checks.cautions import cautions
-from compoclust.analysis.checks.verdict import verdict
 from compoclust.analysis.columns import columns_of
 from compoclust.analysis.records import Comparison, Enriched, Outcome
 from compoclust.readers.tables.table import Table
@@ -21,7 +19,7 @@ _OPEN_WARNINGS = 4
 _ADVICE = {
     "identity": "Clusters of similar size",
     "clr": "Small differences among values near zero",
-    "logclr": "Small groups specific to one condition; the usual first choice",
+    "logclr": "Small groups specific to one condition",
     "shape": "One pattern, whatever its amplitude",
     "alpha": "Proportions with zeros, letting the data pick the transform",
 }
@@ -36,24 +34,28 @@ def opening_blocks(
     outcome: Outcome,
     enriched: Enriched | None,
     noun: str,
+    compared: Comparison,
 ) -> list[Block]:
     conditions = len(set(table.conditions))
     grouped = f", from {conditions} conditions" if 1 < conditions < len(table.samples) else ""
     start = f"The table has {len(table.ids):,} {noun} in {len(table.samples)} samples{grouped}."
-    said = verdict(outcome, noun)
+    said = compared.verdicts[outcome.name]
     heading = said.heading or _HEADINGS[said.kind]
     texts = [
         *table.warnings,
-        *map(str, cautions(outcome, noun)),
+        *compared.warnings[outcome.name],
         *(enriched.warnings if enriched else ()),
     ]
     warnings: list[Block] = [Text(text, "warning") for text in dict.fromkeys(texts)]
     if len(warnings) > _OPEN_WARNINGS + 1:
         rest = warnings[_OPEN_WARNINGS:]
         warnings[_OPEN_WARNINGS:] = [Fold(f"{len(rest)} more warnings", rest)]
+    to_supported_k = compared.to_supported_k.get(outcome.name, "")
+    advice = list(filter(None, [compared.recommendation.reason, to_supported_k]))
     return [
         Text(f"{start} {fate(outcome, noun)}", "lead"),
         Banner(said.kind, heading, said.sentences(), said.fix.flags if said.fix else ""),
+        *([Text(" ".join(advice), "hint")] if advice else []),
         *warnings,
     ]
 
@@ -62,6 +64,7 @@ def analyses_listing(compared: Comparison, shown: int, noun: str) -> Listing:
     optional = {
         "k_supported": "Supported K",
         "reproduced": "Clusters reproduced",
+        "signal_p_value": "p of the table",
         "verdict": "Verdict",
         "alpha": "α",
         "covariance": "Covariance",
@@ -77,6 +80,7 @@ def analyses_listing(compared: Comparison, shown: int, noun: str) -> Listing:
             "Range of K": f"{row['k_low']} to {row['k_high']}" * (row["k_low"] != row["k_high"]),
             "Chosen by": row["selected_by"],
             **{title: row.get(key) for key, title in optional.items()},
+            "Recommended": "yes" * row["recommended"],
             "Best for": _ADVICE.get(row["transform"], ""),
         }
         for row in compared.summary
@@ -89,7 +93,7 @@ def analyses_listing(compared: Comparison, shown: int, noun: str) -> Listing:
     notes = {
         "The range holds the values of K that fit about equally well.": "Range of K" in columns,
         _ADVICE_SOURCE: any("clr" in row["transform"] for row in compared.summary),
-        f"Only the first {shown} of {len(rows):,} analyses can be opened in this page; the result "
+        f"Only {shown} of {len(rows):,} analyses can be opened in this page; the result "
         "tables have all.": len(rows) > shown,
     }
     return Listing("", columns, " ".join(text for text in notes if notes[text]))

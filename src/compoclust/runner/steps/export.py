@@ -48,7 +48,7 @@ def summary(job: Job) -> None:
     from compoclust.analysis.summaries.comparison import compare
 
     table = job.load("table")
-    compared = compare(table, job.each("outcome"), job.sections.varied)
+    compared = compare(table, job.each("outcome"), job.sections.study)
     job.write(comparison_files(table, _with_failures(compared, job)))
     job.save("comparison", compared)
 
@@ -92,4 +92,5 @@ def _as_read(config: Config, input_types: dict[str, str]) -> Config:
 
 
 def _with_failures(compared: Comparison, job: Job) -> Comparison:
-    return replace(compared, summary=[*compared.summary, *job.failed])
+    failed = (row | {"recommended": False} for row in job.failed)
+    return replace(compared, summary=[*compared.summary, *failed])

@@ -9,7 +9,7 @@ from compoclust.analysis.columns import columns_of
 from compoclust.errors import InputError
 from compoclust.findings import Finding
 from compoclust.report.blocks import Page
-from compoclust.report.main import MOST_ANALYSES, Parts, build_page
+from compoclust.report.main import Parts, build_page, shown_analyses
 from compoclust.report.render import drawing_library, figures_of, images_of, to_html
 from compoclust.results.provenance import versions
 from compoclust.results.writing import replacing, write_tsv
@@ -60,8 +60,9 @@ def _build(job: Job) -> Page:
             load(outcome), *(load(path) if path in declared else None for path in optional)
         )
 
-    analyses = map(parts, job.paths("outcome.npz")[:MOST_ANALYSES])
+    shown = shown_analyses(compared := job.load("comparison"))
+    analyses = (parts(path) for path in job.paths("outcome.npz") if path.parent.name in shown)
     table, failed = job.load("table"), {row["analysis"]: row["error"] for row in job.failed}
     failures = [Finding("analysis_failed", text) for text in failure_sentences(failed)]
     table = replace(table, findings=[*failures, *table.findings])
-    return build_page(table, job.load("comparison"), analyses, job.sections, versions())
+    return build_page(table, compared, analyses, job.sections, versions())
