@@ -70,3 +70,46 @@ def test_they_leave_the_papers_clusters_alone():
     marked, plain = (wells(paper, 100, **x) for x in ({"replicate": SPECIMEN}, {}))
     assert marked.profiles.experiment.specimens
     assert np.array_equal(marked.labels(), plain.labels())
+
+
+def test_a_blank_cell_or_a_measurement_does_not_undo_the_marks():
+    mapped = np.random.default_rng(0).uniform(88, 90, 27).round(1)
+    for columns in ({"replicate": [*SPECIMEN[:-1], ""]}, {"replicate": SPECIMEN, "mapped": mapped}):
+        assert len(set(wells(**columns).profiles.experiment.specimens)) in (9, 10)
+
+
+@pytest.mark.parametrize(
+    ("settings", "columns"),
+    [
+        ({"batch": "run"}, {"replicate": WELL, "run": SPECIMEN}),
+        ({}, {"replicate": np.tile(np.arange(9), 3), "culture": np.repeat(["x1", "x2", "x3"], 9)}),
+        ({}, {"mouse": np.repeat(["WT", "het", "KO"], 9)}),
+        ({}, {"animal": np.arange(27), "replicate": WELL}),
+        ({}, {"tech": np.array(["HiSeq", "NextSeq", "NovaSeq"])[WELL - 1]}),
+    ],
+    ids=lambda x: " ".join(x),
+)
+def test_columns_that_mark_no_specimens(settings, columns):
+    found = wells(settings, **columns)
+    assert not found.profiles.experiment.specimens
+    assert not any("numbers technical" in each.text for each in found.profiles.audit.doubts)
+
+
+def test_a_column_gets_one_piece_of_advice():
+    found = wells(replicate=SPECIMEN, lane=WELL, dish=WELL * 10)
+    assert [each.fix.flags for each in found.profiles.audit.findings if each.fix] == [
+        "--set subject=replicate"
+    ]
+
+
+@pytest.mark.parametrize("columns", [{"specimen": np.arange(27) // 3}, {"tech_rep": WELL}])
+def test_modules_doubt_them_too(columns):
+    found = wells({"preset": "modules", "condition": [], "selection": "merge"}, **columns)
+    assert "subject" in found.profiles.audit.doubts[0].sentences()
+
+
+def test_wells_of_a_donor_that_is_named_as_a_batch_are_doubted():
+    said = verdict(wells({"batch": "donor"}, donor=SPECIMEN), "genes")
+    assert (said.kind, said.fix.flags) == ("doubtful", "--set subject=donor")
+    mended = wells({"batch": "donor", "subject": "donor"}, donor=SPECIMEN)
+    assert verdict(mended, "genes").kind == "unchanged"

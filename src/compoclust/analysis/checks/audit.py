@@ -45,17 +45,14 @@ def audit_samples(table: Table, profiles: Profiles, settings: ProfileSettings) -
         findings += judge_depth(used, profiles.rows) or judge_noise(weighted, profiles)
     mislabelled = find_mislabelled(variable, table.conditions)
     findings += label_findings(table.experiment, mislabelled) + global_shift(used, rows)
+    of_sheet = judge_replicates(weighted, rows) or judge_columns(weighted, rows, profiles.rows)
     confirmed = _confirmed(weighted, profiles)
     audit = Audit(
         confirmed=confirmed,
         weights=precisions,
         outliers=outliers,
         mislabelled=mislabelled,
-        findings=[
-            *judge_replicates(weighted, rows),
-            *judge_columns(weighted, rows, profiles.rows),
-            *findings,
-        ],
+        findings=[*of_sheet, *findings],
         covaries=covaries_otherwise(used, profiles.expressed, confirmed),
         signal=measure_signal(used, profiles.expressed),
     )

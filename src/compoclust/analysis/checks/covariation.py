@@ -6,6 +6,7 @@ import numpy as np
 
 from compoclust.analysis.checks.low_counts import judge_depth
 from compoclust.analysis.checks.signal import measure_signal
+from compoclust.analysis.checks.technical_replicates import unsettled_replicates
 from compoclust.analysis.checks.unused_columns import unnamed_subjects
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.profiles import Audit, Profiles, Signal
@@ -40,7 +41,7 @@ def audit_covariation(table: Table, profiles: Profiles, settings: ProfileSetting
         )
         findings.append(Finding("noisy_samples", text))
     expression, p = profiles.expression(table, settings), covariation.p_value
-    findings += unnamed_subjects(experiment)
+    findings += unnamed_subjects(experiment) or unsettled_replicates(experiment)
     findings += judge_depth(expression, profiles.rows[covariation.connected])
     # Rows that were picked for following the conditions correlate, even if they do so by chance.
     if profiles.changes and (signal := measure_signal(expression, profiles.expressed)):

@@ -12,6 +12,7 @@ from compoclust.methods.arrays import Ints
 from compoclust.methods.statistics.hidden_factors import explained_residuals, residual_similarity
 from compoclust.methods.statistics.linear_model import indicators
 from compoclust.readers.sheets.design import joined
+from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.sheets.factors import Kind, decides, kind_of, names_technical_replicates
 
 _CLEAR, _MUCH = 0.01, 0.25  # a p-value, and a share of the residuals beyond chance
@@ -22,18 +23,15 @@ def judge_replicates(weighted: Expression, rows: Ints) -> list[Finding]:
     experiment = weighted.experiment
     if experiment.specimens or not can_test(experiment, weighted.settings.question):
         return []
-    for name, cells in experiment.unused.items():
-        if decides(experiment.conditions, cells):
-            continue
-        if names_technical_replicates(name) and not experiment.subjects:
-            text = (
-                f"Column {quoted(name)} numbers technical replicates, which are no evidence. Name "
-                "each one's specimen in a column of the sheet, and set `subject` to it."
-            )
-            return [Finding("technical_replicates", text, blocks_verdict=True)]
-        if kind_of(name, cells) in (Kind.OTHER, Kind.TECHNICAL) and _shares_noise(
-            weighted, cells, rows
-        ):
+    if unsettled := unsettled_replicates(experiment):
+        return unsettled
+    columns = {
+        name: cells
+        for name, cells in experiment.unused.items()
+        if kind_of(name, cells) in (Kind.OTHER, Kind.TECHNICAL)
+    }
+    for name, cells in (columns | ({} if experiment.subjects else experiment.batches)).items():
+        if not decides(experiment.conditions, cells) and _shares_noise(weighted, cells, rows):
             text = (
                 f"Samples of one condition that share a value of {quoted(name)} resemble each "
                 "other, so they are not the independent replicates that they were taken for."
@@ -43,11 +41,27 @@ def judge_replicates(weighted: Expression, rows: Ints) -> list[Finding]:
     return []
 
 
+def unsettled_replicates(experiment: Experiment) -> list[Finding]:
+    """A doubt if the sheet numbers them, but their specimens are not known."""
+    return [
+        Finding(
+            "technical_replicates",
+            f"Column {quoted(name)} numbers technical replicates, which are no evidence. Name "
+            "each one's specimen in a column of the sheet, and set `subject` to it.",
+            blocks_verdict=True,
+        )
+        for name, cells in experiment.unused.items()
+        if names_technical_replicates(name)
+        and len(set(cells)) > 1
+        and not (experiment.subjects or experiment.specimens)
+    ][:1]
+
+
 def _shares_noise(weighted: Expression, cells: list[str], rows: Ints) -> bool:
     """Within each condition, beyond what the column would explain as a batch."""
     experiment, samples = weighted.experiment, weighted.sample_order
     specimens = joined([experiment.conditions, cells])
-    if len(rows) < _FEWEST_ROWS or len(set(specimens)) == len(specimens) or "" in cells:
+    if len(rows) < _FEWEST_ROWS or len(set(specimens)) == len(specimens):
         return False
     richer = replace(experiment, specimens=specimens)
     part = replace(richer, batches=experiment.batches | {"": cells}).part(samples)

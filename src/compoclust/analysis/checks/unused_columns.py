@@ -18,7 +18,13 @@ from compoclust.methods.statistics.hidden_factors import explained_residuals, re
 from compoclust.readers.sheets.covariates import as_numbers, is_measurement
 from compoclust.readers.sheets.design import joined
 from compoclust.readers.sheets.experiment import Experiment
-from compoclust.readers.sheets.factors import Kind, decides, kind_of, names_subjects
+from compoclust.readers.sheets.factors import (
+    Kind,
+    decides,
+    kind_of,
+    names_specimens,
+    names_subjects,
+)
 
 _SUSPECT, _CLEAR = 0.1, 0.01  # p-values: worth a second model, and worth a word in any case
 _NOTABLE = 0.03  # of the residuals, beyond chance
@@ -93,7 +99,7 @@ def unnamed_subjects(experiment: Experiment) -> list[Finding]:
             blocks_verdict=True,
         )
         for name, cells in columns.items()
-        if names_subjects(name)
+        if (names_subjects(name) or (names_specimens(name) and name in experiment.unused))
         and 2 < len(set(cells)) <= 0.9 * len(cells)
         and not any(decides(batch, cells) for batch in experiment.batches.values())
     ][:1]

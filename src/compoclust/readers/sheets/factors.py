@@ -34,7 +34,8 @@ class Kind(IntEnum):
 
 _WHOLE_NAMES = {Kind.CONDITION: "conditions?|conds?", Kind.GROUP: "(sample|exp[a-z]*)?groups?"}
 _SUBJECTS = "subject|patient|donor|individual|participant|pair|animal"
-_SPECIMENS = "(bio(logical)?)?(rep(licate)?s?|sample)|specimen|library|culture|mouse|rat|plant"
+_SPECIMENS = "(bio(logical)?)?sample|specimen|library|culture|mouse|rat|plant"
+_NUMBERED = "(id|no|nr|num|number|name)?"
 _IDENTIFIERS = (
     "ids?|(first|last|sur)?name|record|mrn|barcode|accession|number|no|nr|dob|birth[a-z]*"
 )
@@ -108,13 +109,16 @@ def names_subjects(heading: str) -> bool:
 
 
 def names_specimens(heading: str) -> bool:
-    return bool(
-        re.fullmatch(f"({_SUBJECTS}|{_SPECIMENS})(id|no|nr|num|number|name)?", plain(heading))
-    )
+    return bool(re.fullmatch(f"({_SUBJECTS}|{_SPECIMENS}){_NUMBERED}", plain(heading)))
+
+
+def names_replicates(heading: str) -> bool:
+    """Unlike specimens' names, their numbers start again in each condition."""
+    return bool(re.fullmatch(f"(bio(logical)?)?rep(licate)?s?{_NUMBERED}", plain(heading)))
 
 
 def names_technical_replicates(heading: str) -> bool:
-    return bool(re.fullmatch("tech(nical)?(rep(licate)?s?)?(id|no|nr|num|number)?", plain(heading)))
+    return bool(re.fullmatch(f"tech(nical)?rep(licate)?s?{_NUMBERED}", plain(heading)))
 
 
 def identifies(heading: str, cells: Sequence[str]) -> bool:

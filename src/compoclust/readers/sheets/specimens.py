@@ -3,12 +3,15 @@
 from dataclasses import replace
 
 from compoclust.errors import quoted
+from compoclust.readers.sheets.covariates import is_measurement
 from compoclust.readers.sheets.experiment import Experiment
 from compoclust.readers.sheets.factors import (
     Kind,
     decides,
     kind_of,
+    names_replicates,
     names_specimens,
+    names_subjects,
     names_technical_replicates,
 )
 from compoclust.readers.text.numbers import is_missing
@@ -35,16 +38,12 @@ def _marks(experiment: Experiment) -> list[tuple[str, list[str]]]:
     """Ways to tell a condition's specimens apart, each with its description."""
     columns = {experiment.subject_column: experiment.subjects}
     if not experiment.subjects:
-        columns = {
-            name: cells
-            for name, cells in experiment.unused.items()
-            if names_specimens(name) and len(set(cells)) < len(cells)
-        }
+        columns = _specimen_columns(experiment)
     if columns:
         return [
             (f"that share a value of {quoted(name)}", cells)
             for name, cells in columns.items()
-            if len(set(cells)) > 1 and not any(map(is_missing, cells))
+            if len(set(cells)) > 1
         ]
     return [
         (f"that differ only in {quoted(name)}", experiment.conditions)
@@ -54,13 +53,34 @@ def _marks(experiment: Experiment) -> list[tuple[str, list[str]]]:
     ]
 
 
+def _specimen_columns(experiment: Experiment) -> dict[str, list[str]]:
+    """A sample with a blank cell stands alone."""
+    samples, conditions = experiment.samples, experiment.conditions
+    columns = {
+        name: [own if is_missing(x) else x for x, own in zip(cells, samples, strict=True)]
+        for name, cells in experiment.unused.items()
+        if (names_specimens(name) or names_replicates(name)) and not all(map(is_missing, cells))
+    }
+    repeated = {name: cells for name, cells in columns.items() if len(set(cells)) < len(cells)}
+    subjects = {name: cells for name, cells in columns.items() if names_subjects(name)}
+    if subjects and not subjects.keys() & repeated.keys():  # each sample is from another animal
+        return subjects
+    splitting = {name: cells for name, cells in repeated.items() if not decides(conditions, cells)}
+    # One that only goes with the conditions may describe them, as a culture of 2D or 3D does.
+    return splitting or {
+        name: cells for name, cells in repeated.items() if all(x[-1].isdigit() for x in cells)
+    }
+
+
 def _differ_only_technically(experiment: Experiment, specimens: list[str]) -> bool:
     """Replicates are also numbered from 1 in each sex or batch."""
-    columns = experiment.unused | experiment.batches
-    columns |= {name: list(map(str, cells)) for name, cells in experiment.covariates.items()}
-    return not experiment.mixed and all(
+    named = [*experiment.batches.values(), *experiment.covariates.values()]
+    if experiment.mixed or not all(decides(specimens, cells) for cells in named):
+        return False
+    return all(
         decides(specimens, cells)
         or len(set(cells)) == len(cells)
+        or is_measurement(cells)
         or kind_of(name, cells) == Kind.TECHNICAL
-        for name, cells in columns.items()
+        for name, cells in experiment.unused.items()
     )
