@@ -94,6 +94,14 @@ def test_a_set_with_few_changes_has_little_say():
     assert 0 < sizes[0] < 0.3 < sizes[1] < 0.7 < sizes[2] < 1.1
 
 
+def test_a_set_without_a_say_is_no_evidence():
+    noise = given("stress", made=simulate_datasets(1, genes=1500, flat=1))
+    noise["stress"] |= {"changing": None, "min_fold": 1.5}
+    weak = given("growth", growth={"min_fold": 1000})
+    one = clustered(noise | weak)
+    assert (len(one.centers) > 0, one.signal_p_value > 0.05) == (True, True)
+
+
 def test_a_set_of_noise_wrecks_nothing_and_supports_nothing():
     one = clustered(given("stress", "growth", "noise"))
     assert one.clusters["cluster"].equals(clustered(given("stress", "growth")).clusters["cluster"])

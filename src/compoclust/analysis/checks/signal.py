@@ -10,7 +10,7 @@ from compoclust.analysis.preparation.differential import absences_of, strata
 from compoclust.analysis.preparation.expression import Expression, log_scale
 from compoclust.analysis.preparation.profiles import Signal
 from compoclust.methods.arrays import Floats, Ints
-from compoclust.methods.statistics.fdr import simes
+from compoclust.methods.statistics.fdr import joint_p_value
 from compoclust.methods.statistics.rotation_test import rotation_p_value
 from compoclust.methods.statistics.shared_timing import shared_timing_p_value
 
@@ -36,10 +36,6 @@ def measure_signal(expression: Expression, expressed: Ints) -> Signal | None:
         return Signal(p)
     timing = shared_timing_p_value(_courses(expression, rows))
     return Signal(float(np.fmax(p, timing)), smooth=Signal(p).passes)
-
-
-def joint_p_value(p: Floats) -> float:
-    return float(simes(p[:, None])[0])
 
 
 def _courses(expression: Expression, rows: Ints) -> list[Floats]:

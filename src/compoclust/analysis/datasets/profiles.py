@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.checks.signal import joint_p_value
 from compoclust.analysis.datasets.parts import Part, make_parts
 from compoclust.analysis.preparation.differential import Changes, FittedTest, can_test
 from compoclust.analysis.preparation.profiles import Audit, Profiles, Signal
@@ -18,6 +17,7 @@ from compoclust.config.settings import ProfileSettings
 from compoclust.errors import InputError, quoted
 from compoclust.findings import about
 from compoclust.methods.arrays import Floats, Ints, ordered_mean
+from compoclust.methods.statistics.fdr import joint_p_value
 from compoclust.readers.tables.table import Table
 
 # A set's say grows between so many changing rows. The size of fewer is that of noise.
@@ -152,9 +152,10 @@ def _audit(parts: list[Part]) -> Audit:
         )
         if part.contributes:
             joint.confirmed[rows >= 0] |= audit.confirmed[rows[rows >= 0]]
-    # Also of the sets that do not contribute, since those were picked by what they show.
-    signals = [x.profiles.audit.signal for x in parts if not x.dataset.held_out]
-    if not (tested := [each for each in signals if each]):
+    # A set without a say is no evidence. It still counts as a try, as the data picked the others.
+    signals = [(x.profiles.audit.signal, x.contributes) for x in parts if not x.dataset.held_out]
+    if not any(signal and contributes for signal, contributes in signals):
         return joint
+    tested = [signal if contributes else Signal(1) for signal, contributes in signals if signal]
     p = joint_p_value(np.array([each.p_value for each in tested]))
     return replace(joint, signal=Signal(p, any(each.smooth for each in tested)))

@@ -5,7 +5,7 @@ import numpy as np
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.kmeans.points import Singles
 from compoclust.methods.profiles.whitening import row_order
-from compoclust.methods.statistics.fdr import simes
+from compoclust.methods.statistics.fdr import joint_p_value
 
 FDR = 0.01
 FEWEST_BY_CHANCE = 2000
@@ -62,7 +62,7 @@ def closeness_p_value(observed: Floats, by_chance: Floats, partners: int, rank: 
 
     tried, high = np.geomspace(0.1, 1e5, 2000), np.quantile(by_chance, [1 - FDR])
     dimension = tried[[np.abs(np.log(chances(high, tried) / FDR + 1e-300)).argmin()]]
-    return max(float(simes(chances(observed, dimension)[:, None])[0]), _LEAST_P)
+    return max(joint_p_value(chances(observed, dimension)), _LEAST_P)
 
 
 def beyond_chance(observed: Floats, by_chance: Floats) -> float:
