@@ -115,6 +115,14 @@ def test_a_sharp_peak_that_replicates_share_is_no_outlier():
     assert (first.q_value["hour"] < 1e-6, first.highest["hour"]) == (True, "4")
 
 
+def test_missed_visits_do_not_move_the_peak():
+    donor, hour = np.divmod(np.arange(60), 4)
+    hour[(donor >= 5) & (hour == 3)] = 0
+    logs = COHORT.logs + np.outer(COHORT.truth == 1, 12 * (donor < 5) + 4 * (hour == 1))
+    first = related({"hour": hour, "donor": donor}, logs, time="hour", subject="donor")[2]
+    assert first.highest["hour"] == "1"
+
+
 def test_a_few_times_without_replicates_are_tested_as_a_line():
     hour = np.arange(7)
     logs = np.outer(np.arange(100) % 2 * 2 - 1, hour) + np.random.default_rng(0).normal(

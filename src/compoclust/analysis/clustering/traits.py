@@ -39,7 +39,7 @@ class Trait:
     # The rest are by cluster:
     effect: Floats  # a correlation
     p_value: Floats  # NaN if the trait had a say in the clusters
-    q_value: Floats  # see `with_q_values`
+    q_value: Floats
     highest: list[str]  # the level or time with the highest score; empty texts for other numbers
 
 
@@ -81,16 +81,14 @@ def relate_traits(
         seen, tested = np.isfinite(numbers), None
         if seen.any() and (2 * len(levels) <= seen.sum() or named):
             model = _model(experiment, name, levels, numbers[seen], design)
+            own, known = _design_of_trait(design, model, seen), np.nan_to_num(values[:, seen])
             beyond = not (informed and name in experiment.factors)
-            tested = _associate(values, model, seen, design, informed and beyond)
+            tested = _associate(known, own, *[design.conditions[seen]] * (informed and beyond))
             if informed and not (tested and beyond):  # the conditions account for all of it
-                tested = _associate(values, model, seen, design, beyond_conditions=False)
+                tested = _associate(known, own)
                 tested = tested and replace(tested, p_value=np.full(fit.k, np.nan))
             if tested:
-                highest = _highest(values[:, seen], model, tested, levels, np.array(cells)[seen])
-                effect, p = _rounded(tested, np.isnan(values[:, 0]))
-                signed = len(model.T) == 1
-                traits.append(Trait(name, levels, numbers, signed, effect, p, p, highest))
+                traits.append(_trait(name, levels, numbers, cells, values, own, tested))
         if tested and words:
             text = f"The trait {quoted(name)} is taken as numbers, and {listing(words)} as missing."
             findings.append(Finding("trait_with_words", text))
@@ -184,12 +182,14 @@ def _model(
     return indicators(known.tolist()) if len(levels) > 2 else model_columns(known.tolist())
 
 
-def _associate(
-    scores: Floats, model: Floats, seen: Bools, design: Design, beyond_conditions: bool
-) -> Association | None:
-    given = np.hstack([design.nuisance, *[design.conditions] * beyond_conditions])
-    subjects = design.subjects[seen][:, design.subjects[seen].any(axis=0)]
-    return associate(np.nan_to_num(scores[:, seen]), model, given[seen], subjects)
+def _design_of_trait(design: Design, model: Floats, seen: Bools) -> Design:
+    subjects, ones = design.subjects[seen], np.ones(len(model))
+    nuisance = design.nuisance[seen] - design.nuisance[seen].mean(axis=0)
+    return Design(model, ones[:, None], nuisance, subjects[:, subjects.any(axis=0)], ones)
+
+
+def _associate(scores: Floats, own: Design, *given: Floats) -> Association | None:
+    return associate(scores, own.conditions, np.hstack([own.nuisance, *given]), own.subjects)
 
 
 def _conditions_had_a_say(
@@ -209,22 +209,32 @@ def _conditions_had_a_say(
     return bool(overlap.size and np.linalg.norm(overlap, 2) ** 2 > _UNBALANCED)
 
 
-def _highest(
-    scores: Floats, model: Floats, tested: Association, levels: list[str], cells: np.ndarray
-) -> list[str]:
-    """Each cluster's level or time of the highest fitted score. A straight line has none."""
-    if len(model.T) == 1:
-        best = [levels[int(x > 0)] if len(levels) == 2 else "" for x in tested.effect.round(6)]
+def _highest(scores: Floats, own: Design, cells: np.ndarray) -> list[str]:
+    """Each cluster's level or time of the highest fitted score. A missed visit does not move it."""
+    order, columns = np.argsort(cells), basis(own.conditions)
+    fitted = own.adjusted(scores) @ columns @ columns[order].T
+    return list(map(str, cells[order][fitted.round(9).argmax(axis=1)]))
+
+
+def _trait(
+    name: str,
+    levels: list[str],
+    numbers: Floats,
+    cells: list[str],
+    scores: Floats,
+    own: Design,
+    tested: Association,
+) -> Trait:
+    """Rounded, so that the order of the sums does not show. Its q-values come later."""
+    empty, seen, signed = np.isnan(scores[:, 0]), np.isfinite(numbers), len(own.conditions.T) == 1
+    effect = np.where(empty, np.nan, tested.effect).round(6) + 0
+    p = np.where(empty, np.nan, [float(f"{x:.6g}") for x in tested.p_value])
+    if signed:
+        best = [levels[int(x > 0)] if len(levels) == 2 else "" for x in effect]
     else:
-        order, columns = np.argsort(cells), basis(model)
-        best = cells[order][(scores @ columns @ columns[order].T).round(9).argmax(axis=1)].tolist()
-    return ["" if np.isnan(score) else x for x, score in zip(best, scores[:, 0], strict=True)]
-
-
-def _rounded(tested: Association, empty: Bools) -> tuple[Floats, Floats]:
-    """So that the order of the sums does not show. NaN for a cluster without a score."""
-    p = [float(f"{x:.6g}") for x in tested.p_value]
-    return np.where(empty, np.nan, tested.effect).round(6) + 0, np.where(empty, np.nan, p)
+        best = _highest(np.nan_to_num(scores[:, seen]), own, np.array(cells)[seen])
+    highest = ["" if none else level for level, none in zip(best, empty, strict=True)]
+    return Trait(name, levels, numbers, signed, effect, p, p, highest)
 
 
 def with_q_values(traits: list[Trait]) -> list[Trait]:
