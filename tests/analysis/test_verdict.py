@@ -177,6 +177,11 @@ def test_a_short_list_is_named_and_must_pass_as_a_table(fold, wanted):
     assert kind(found) == wanted
 
 
+def test_one_gene_is_not_trimmed_away():
+    found = analysed(*with_block((4, 4), [(0, np.s_[4:], 30)]), **GROUPS, trim=0.1, changing=1e-4)
+    assert found.fit.labels.tolist() == [0]
+
+
 def test_small_changes_are_not_called_none():
     found = analysed(*with_block((6, 6), [(np.s_[:200], np.s_[6:], 1.8)]), **GROUPS, min_fold=5)
     assert kind(found) == "unchanged"

@@ -34,7 +34,7 @@ def trimmed_partitions(points: Floats, options: Options) -> list[Ints]:
 
 
 def trimmed_rows(n: int, trim: float) -> int:
-    return math.ceil(round(n * trim, 9))
+    return min(math.ceil(round(n * trim, 9)), max(n - 1, 0))
 
 
 def _sse(candidate: tuple[Ints, float]) -> float:
