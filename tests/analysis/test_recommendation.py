@@ -67,7 +67,7 @@ def test_on_mouse_it_is_clr_and_its_k_follows_k_max(tmp_path):
     assert f"Recommended: {name}." in said
     page = (tmp_path / "results/report.html").read_text()
     assert f"Recommended: {name}." in page
-    assert re.search(rf"The replicates support K = {k},[^<]*only follows k_max", page)
+    assert re.search(rf"The replicates support K = {k},[^<]*largely follows k_max", page)
     flags = re.search(rf"For {name} alone with K = {k}, run again with (.*)\.", said)[1]
     run_cli(*command, *shlex.split(flags))
     assert cc.load(tmp_path).summary[["analysis", "k"]].to_numpy().tolist() == [[name, k]]

@@ -206,7 +206,7 @@ def test_the_methods_say_what_was_done(tmp_path):
         "batch in the model",
         "more than 2-fold",
         "(compoclust's shape transform)",
-        "K = 3 (10–90% range 3 to 3) was chosen by the share of reproducible variation",
+        "K = 3 was chosen by the share of reproducible variation",
         "3 of the 3 clusters were reproduced",
         "whether or not they changed",
     ):

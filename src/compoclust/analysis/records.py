@@ -23,7 +23,7 @@ from compoclust.methods.validation.agreement import Agreement
 from compoclust.methods.validation.held_out import REPRODUCED, supported_k
 from compoclust.readers.tables.table import Table
 
-_RISE = 1.1  # of K, for each further quarter of k_max
+_RISE = 1.25  # of K, from half of k_max to the whole
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ class Decision:
             min(self.by_k_max, key=lambda cut: abs(cut[0] - share * last))
             for share in (0.5, 0.75, 1)
         )
-        return half[:2] if most[1] >= _RISE * half[1] and whole[1] >= _RISE * most[1] else None
+        return half[:2] if whole[1] >= _RISE * half[1] and whole[1] > most[1] > half[1] else None
 
 
 @dataclass(frozen=True)

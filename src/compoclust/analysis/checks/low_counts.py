@@ -40,9 +40,9 @@ def judge_depth(expression: Expression, clustered: Ints) -> list[Finding]:
         return []
     names = [experiment.samples[at] for at in np.argsort(-shares) if shares[at]]
     text = (
-        f"Sequencing depth makes {shares.sum():.0%} of the variation that was clustered: the "
-        f"shallow samples ({listing(names)}) have under {_FEW_READS} reads to expect of those "
-        "genes. Raise `min_mean`, or leave those samples out of the sheet."
+        f"Sequencing depth makes {shares.sum():.0%} of the variation that was clustered: those "
+        f"genes have too few reads (under {_FEW_READS}) in the shallow samples ({listing(names)}). "
+        "Raise `min_mean`, or leave those samples out of the sheet."
     )
     return [Finding("driven_by_depth", text, blocks_verdict=True)]
 

@@ -143,16 +143,16 @@ def _agreement(outcome: Outcome, noun: str) -> Verdict:
     text = f"{count} They support {support}"
     if k_to_lead_with(outcome) and (half := outcome.decision.with_half_k_max):
         text = (
-            f"The {who} support {support} The chosen K of {k} only follows k_max: it would be "
+            f"The {who} support {support} The chosen K of {k} largely follows k_max: it would be "
             f"{half[1]} at k_max = {half[0]}. {count}"
         )
     return Verdict("supported" if sound else "mixed", text)
 
 
 def k_to_lead_with(outcome: Outcome) -> int | None:
-    """The supported K, where the chosen one only follows k_max."""
+    """The supported K, where the chosen one largely follows k_max."""
     k = outcome.k_supported or 1
-    return k if outcome.decision.with_half_k_max and k not in (1, outcome.fit.k) else None
+    return k if outcome.decision.with_half_k_max and k > 1 and abs(k - outcome.fit.k) > 1 else None
 
 
 def many_tiny(outcome: Outcome) -> int:

@@ -6,6 +6,7 @@ from compoclust.analysis.design.reference import reference_of
 from compoclust.analysis.records import Outcome
 from compoclust.analysis.summaries.cluster_profiles import ClusterProfile
 from compoclust.methods.profiles.transforms import TRANSFORMS
+from compoclust.methods.statistics.rotation_test import ROTATIONS
 from compoclust.methods.validation.held_out import REPRODUCED
 from compoclust.report.text.wording import fate
 
@@ -78,7 +79,7 @@ def _clustering(outcome: Outcome, noun: str) -> Iterator[str]:
         f"effort {s.effort})."
     )
     spread = " (10–90% range {} to {})".format(*choice.k_range)
-    spread *= choice.method in ("slope", "gain")
+    spread *= choice.method == "slope" or (choice.method == "gain" and len(set(choice.k_range)) > 1)
     if choice.method == "fixed":
         yield f"K was set to {k}."
     elif choice.method == "gain" and outcome.gain:
@@ -87,10 +88,8 @@ def _clustering(outcome: Outcome, noun: str) -> Iterator[str]:
             if outcome.gain.held_out
             else "the share of variation explained, noise included"
         )
-        yield (
-            f"K = {k}{spread} was chosen by {share}, less {s.min_gain:g} for each cluster, as the "
-            "mean of K weighted by nearness to the best score."
-        )
+        middle = ", as the weighted mean of the K that scored near the best" * bool(spread)
+        yield f"K = {k}{spread} was chosen by {share}, less {s.min_gain:g} a cluster{middle}."
     else:
         how = _SELECTIONS.get(choice.method, f"by the {choice.method} validity index")
         yield f"K = {k}{spread} was chosen {how}."
@@ -108,8 +107,8 @@ def _evidence(outcome: Outcome, noun: str) -> Iterator[str]:
             ", and for shared timing against random signs of each curve's cosine waves"
         )
         yield (
-            "The table as a whole was tested against 999 random designs, as in a rotation test "
-            f"(Langsrud 2005){timing} (p = {p:.2g})."
+            f"The table as a whole was tested against {ROTATIONS} random designs, as in a rotation "
+            f"test (Langsrud 2005){timing} (p = {p:.2g})."
         )
     if outcome.evidence.obstacle:
         yield f"The clusters were not checked against noise, as {outcome.evidence.obstacle}."
