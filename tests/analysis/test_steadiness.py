@@ -10,6 +10,8 @@ from benchmarks.real_samples import STUDIES, load
 from benchmarks.verdicts import moved, with_one_more
 from compoclust.methods.validation.held_out import supported_k
 
+from helpers import analysed
+
 pytestmark = pytest.mark.needs("shared")
 QUICK = {"k_max": 4, "effort": 0.1}
 
@@ -22,6 +24,16 @@ def test_constant_rows_change_nothing(name):
     before, after = (study.run(sheet, x, **QUICK) for x in (table, pd.concat([table, constant])))
     pd.testing.assert_frame_equal(before.clusters, after.clusters[: len(table)])
     pd.testing.assert_frame_equal(before.changes, after.changes)
+
+
+def test_a_missing_time_is_filled_from_its_neighbours_means():
+    logs = np.random.default_rng(0).normal(size=(30, 6))
+    logs[0] = 1, 3, np.nan, np.nan, 5, 11
+    table = pd.DataFrame(logs, columns=list("abcdef")).rename("g{}".format)
+    sheet = pd.DataFrame({"sample": list("abcdef"), "hour": [0, 0, 1, 1, 2, 2]})
+    settings = {"input_type": "values", "missing": "impute", "max_missing": 0.5, "time": "hour"}
+    found = analysed(table, sheet, transforms="identity", selection=2, **QUICK, **settings)
+    assert found.profiles.values[0] == pytest.approx([1, 3, 5, 5, 5, 11])
 
 
 def test_a_lower_min_mean_loses_few_genes():

@@ -147,7 +147,11 @@ def _offsets(values: Floats, settings: ProfileSettings) -> Floats | float:
 
 
 def _between_times(logs: Floats, gaps: Bools, part: Experiment, guess: Floats) -> Floats:
-    """Each cell's value on the straight line between the nearest observed times in its line."""
+    """Each cell's value on the straight line between the nearest observed times' means."""
+    groups = indicators(part.conditions)
+    sums, counts = (project(x, groups) for x in (np.where(gaps, 0, logs), np.where(gaps, 0.0, 1.0)))
+    own = groups.argmax(axis=1)
+    logs, gaps = (sums / np.maximum(counts, 1))[:, own], (counts == 0)[:, own]
     ranks, lines, rows = time_ranks(part), np.array(part.line_names), np.arange(len(logs))[:, None]
     for line in dict.fromkeys(lines):
         course = np.flatnonzero(lines == line)
