@@ -255,6 +255,18 @@ class Recommendation:
 
 
 @dataclass(frozen=True)
+class Rerun:
+    """One analysis by itself, with another K."""
+
+    name: str
+    k: int
+    flags: str
+
+    def __str__(self) -> str:
+        return f"For {self.name} alone with K = {self.k}, run again with {self.flags}."
+
+
+@dataclass(frozen=True)
 class Comparison:
     summary: list[dict[str, Any]]  # summary.tsv's rows
     agreement: Agreement
@@ -265,7 +277,7 @@ class Comparison:
     filters: dict[str, str]  # how many rows passed the test and the fold; empty without both
     input_types: dict[str, str]  # by data set
     recommendation: Recommendation
-    to_supported_k: dict[str, str]  # how to get it, for each analysis whose K follows k_max
+    to_supported_k: dict[str, Rerun]  # for each analysis whose K follows k_max
 
     @property
     def first(self) -> str:

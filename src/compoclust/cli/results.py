@@ -20,7 +20,7 @@ def show_results(out: Path, logged: Sequence[str], lines: int) -> None:
     verdicts = _by_text({name: [each.text] for name, each in compared.verdicts.items()})
     verdicts += _by_text({name: [text] * bool(text) for name, text in compared.filters.items()})
     advice = dict.fromkeys(x.fix.sentence() for x in compared.verdicts.values() if x.fix)
-    chosen = [compared.recommendation.reason, compared.to_supported_k.get(compared.first, "")]
+    chosen = [compared.recommendation.reason, str(compared.to_supported_k.get(compared.first, ""))]
     closing = [*filter(None, chosen), *list(advice)[:2]]
     table = terminal.aligned(_cells(compared.summary))
     needs = [len(terminal.unshown_warnings(warnings)), len(table), len(verdicts)]

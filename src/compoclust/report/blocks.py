@@ -39,7 +39,7 @@ class Text:
 
 @dataclass(frozen=True)
 class Banner:
-    """The verdict."""
+    """The verdict, or without a heading a hint."""
 
     kind: str
     heading: str

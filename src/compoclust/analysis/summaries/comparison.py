@@ -8,7 +8,7 @@ import numpy as np
 from compoclust.analysis.checks.cautions import cautions
 from compoclust.analysis.checks.sweep_verdict import k_to_lead_with
 from compoclust.analysis.checks.verdict import filter_counts, rows_noun, verdict
-from compoclust.analysis.records import Comparison, Outcome
+from compoclust.analysis.records import Comparison, Outcome, Rerun
 from compoclust.analysis.summaries.recommendation import Merit, flags_for_alone, recommend
 from compoclust.methods.arrays import Ints
 from compoclust.methods.validation import agreement
@@ -36,9 +36,7 @@ def compare(
         merits.append(Merit.of(outcome, verdicts[outcome.name].kind))
         if merits[-1].verdict in ("supported", "mixed") and (k := k_to_lead_with(outcome)):
             flags = flags_for_alone(outcome.settings, study, k)
-            to_supported_k[outcome.name] = (
-                f"For {outcome.name} alone with K = {k}, run again with {flags}."
-            )
+            to_supported_k[outcome.name] = Rerun(outcome.name, k, flags)
     recommendation = recommend(merits, noun)
     compared = agreement.compare_partitions(partitions)
     for at, row in enumerate(rows):

@@ -50,12 +50,12 @@ def opening_blocks(
     if len(warnings) > _OPEN_WARNINGS + 1:
         rest = warnings[_OPEN_WARNINGS:]
         warnings[_OPEN_WARNINGS:] = [Fold(f"{len(rest)} more warnings", rest)]
-    to_supported_k = compared.to_supported_k.get(outcome.name, "")
-    advice = list(filter(None, [compared.recommendation.reason, to_supported_k]))
+    rerun = compared.to_supported_k.get(outcome.name)
+    advice = f"{compared.recommendation.reason} {rerun or ''}".strip()
     return [
         Text(f"{start} {fate(outcome, noun)}", "lead"),
         Banner(said.kind, heading, said.sentences(), said.fix.flags if said.fix else ""),
-        *([Text(" ".join(advice), "hint")] if advice else []),
+        *([Banner("hint", "", advice, rerun.flags if rerun else "")] if advice else []),
         *warnings,
     ]
 

@@ -108,7 +108,7 @@ def _evidence(outcome: Outcome, noun: str) -> Iterator[str]:
         )
         yield (
             f"The table as a whole was tested against {ROTATIONS} random designs, as in a rotation "
-            f"test (Langsrud 2005){timing} (p = {p:.2g})."
+            f"test (Langsrud 2005){timing}; p was {p:.2g}."
         )
     if outcome.evidence.obstacle:
         yield f"The clusters were not checked against noise, as {outcome.evidence.obstacle}."
