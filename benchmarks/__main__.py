@@ -32,6 +32,7 @@ BENCHMARKS = {
     "real_contrasts": "verdicts:real_contrasts",
     "steadiness": "verdicts:steadiness",
     "drift": "verdicts:drift",
+    "null_traits": "verdicts:null_traits",
     "power": "designs:power",
     "courses": "designs:courses",
     "planted": "patterns:planted",

@@ -14,7 +14,7 @@ from sklearn.metrics.cluster import contingency_matrix
 
 import compoclust as cc
 from benchmarks.measure import command, heading, row
-from benchmarks.real_samples import GROUPINGS, STUDIES, contrast_verdicts, load
+from benchmarks.real_samples import GROUPINGS, STUDIES, Study, contrast_verdicts, load
 
 _PRESETS, _QUICK = ("patterns", "paper"), {"k_max": 12, "effort": 0.1}
 SEEDS = range(200, 220)
@@ -137,3 +137,22 @@ def drifting(times: int, memory: float, seed: int) -> Any:
         return cc.cluster(
             table, sheet, preset="patterns", input_type="values", time="hour", **_QUICK
         )
+
+
+def null_traits(options: Namespace) -> None:
+    """Real modules of T cells, against random traits that drift in each donor."""
+    heading("trait", "p < 0.05", "p < 0.01")
+    study, random = (
+        Study("tcell", "", {"subject": "donor", "condition": []}),
+        np.random.default_rng(0),
+    )
+    sheet = study.sheet()
+    donors, visits = (sheet[x].factorize(sort=True)[0] for x in ("donor", "hour"))
+    shape = 200, donors.max() + 1, visits.max() + 1
+    for name, steps in {"a line": (*shape[:2], 1), "a random walk": shape}.items():
+        ways = np.broadcast_to(random.normal(size=steps), shape).cumsum(axis=2)[:, donors, visits]
+        traits = pd.DataFrame(ways.T + random.normal(size=ways.T.shape), sheet.index).add_prefix(
+            "x"
+        )
+        result = study.run(traits.join(sheet["donor"]), preset="modules", traits="all")
+        row(name, *(f"{np.mean(result.traits['p_value'] < x):.1%}" for x in (0.05, 0.01)))
