@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from compoclust.analysis.checks.mislabelled_samples import find_mislabelled
+from compoclust.analysis.audit.mislabelled_samples import find_mislabelled
 from compoclust.analysis.enrichment.best_terms import Term, best_terms, headings
 from compoclust.analysis.summaries.cluster_profiles import profile_clusters
 from compoclust.toy.experiments import simulate_experiment

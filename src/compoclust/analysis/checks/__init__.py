@@ -1,1 +1,1 @@
-"""Whether to believe the clusters, the samples and the sheet."""
+"""Whether to believe the clusters."""

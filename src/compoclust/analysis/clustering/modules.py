@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from compoclust.analysis.checks.covariation import audit_covariation
+from compoclust.analysis.audit.covariation import audit_covariation
 from compoclust.analysis.checks.halves import Halves
 from compoclust.analysis.checks.module_evidence import check_modules, module_verdict
 from compoclust.analysis.checks.splits import random_splits

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from compoclust.analysis.checks.audit import audit_samples
+from compoclust.analysis.audit.samples import audit_samples
 from compoclust.analysis.checks.halves import Halves
 from compoclust.analysis.checks.reproducibility import check_clusters, measure_gain
 from compoclust.analysis.checks.sweep_verdict import sweep_verdict

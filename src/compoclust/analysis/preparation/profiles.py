@@ -43,7 +43,7 @@ class Signal:
 
 @dataclass(frozen=True)
 class Audit:
-    """What the data say of the samples and the sheet. `checks.audit` fills it in."""
+    """What the data say of the samples and the sheet. `audit.samples` fills it in."""
 
     confirmed: Bools = field(default_factory=lambda: np.zeros(0, dtype=bool))  # by the test
     weights: list[float] = field(

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.checks.mislabelled_samples import most_variable_rows
+from compoclust.analysis.audit.mislabelled_samples import most_variable_rows
 from compoclust.analysis.records import Outcome
 from compoclust.methods.arrays import Floats
 from compoclust.readers.tables.table import Table

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.checks.low_counts import without_faint_cells
+from compoclust.analysis.audit.low_counts import without_faint_cells
 from compoclust.analysis.design.time_models import time_ranks
 from compoclust.analysis.preparation.differential import absences_of, strata
 from compoclust.analysis.preparation.expression import Expression, log_scale

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from compoclust.analysis.checks.unused_columns import undoes_test
+from compoclust.analysis.audit.unused_columns import undoes_test
 from compoclust.analysis.design.model import design_of
 from compoclust.analysis.preparation.differential import can_test
 from compoclust.analysis.preparation.expression import Expression

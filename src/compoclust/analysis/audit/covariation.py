@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.checks.low_counts import judge_depth
-from compoclust.analysis.checks.signal import measure_signal
-from compoclust.analysis.checks.technical_replicates import unsettled_replicates
-from compoclust.analysis.checks.unused_columns import unnamed_subjects
+from compoclust.analysis.audit.low_counts import judge_depth
+from compoclust.analysis.audit.signal import measure_signal
+from compoclust.analysis.audit.technical_replicates import unsettled_replicates
+from compoclust.analysis.audit.unused_columns import unnamed_subjects
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.profiles import Audit, Profiles, Signal
 from compoclust.config.settings import ProfileSettings

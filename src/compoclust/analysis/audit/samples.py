@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from compoclust.analysis.checks.covariation import covaries_otherwise
-from compoclust.analysis.checks.global_shift import global_shift
-from compoclust.analysis.checks.halves import STRICT
-from compoclust.analysis.checks.low_counts import judge_depth
-from compoclust.analysis.checks.mislabelled_samples import (
+from compoclust.analysis.audit.covariation import covaries_otherwise
+from compoclust.analysis.audit.global_shift import global_shift
+from compoclust.analysis.audit.low_counts import judge_depth
+from compoclust.analysis.audit.mislabelled_samples import (
     find_mislabelled,
     label_findings,
     most_variable_rows,
 )
-from compoclust.analysis.checks.outlying_samples import judge_samples
-from compoclust.analysis.checks.signal import measure_signal
-from compoclust.analysis.checks.technical_replicates import judge_replicates
-from compoclust.analysis.checks.uneven_noise import judge_noise
-from compoclust.analysis.checks.unused_columns import judge_columns
+from compoclust.analysis.audit.outlying_samples import judge_samples
+from compoclust.analysis.audit.signal import measure_signal
+from compoclust.analysis.audit.technical_replicates import judge_replicates
+from compoclust.analysis.audit.uneven_noise import judge_noise
+from compoclust.analysis.audit.unused_columns import judge_columns
+from compoclust.analysis.checks.halves import STRICT
 from compoclust.analysis.preparation.differential import can_test, p_values
 from compoclust.analysis.preparation.expression import Expression
 from compoclust.analysis.preparation.profiles import Audit, Profiles

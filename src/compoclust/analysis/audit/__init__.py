@@ -1,0 +1,1 @@
+"""What the data say of the samples and the sheet, before anything is clustered."""
