@@ -237,6 +237,12 @@ def test_an_annotations_warnings_are_shown():
     assert Text("Few ids matched.", "warning") in blocks
 
 
+def test_the_verdict_uses_the_pages_word_for_rows():
+    counts, sheet = frames(simulate_experiment(3, 1, genes=300))
+    page, _ = built(counts, sheet, condition="condition", selection=3, report={"rows": "probes"})
+    assert "only the probes that change" in page.sections[0].blocks[1].text
+
+
 def test_a_swap_is_a_warning():
     counts, sheet = frames(simulate_experiment(4, 1, genes=600, replicates=[3] * 4))
     counts[["stage1_1", "stage3_2"]] = counts[["stage3_2", "stage1_1"]]

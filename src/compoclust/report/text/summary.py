@@ -1,5 +1,7 @@
 """What a reader must know before the clusters, and the table of the analyses."""
 
+from compoclust.analysis.checks.cautions import cautions
+from compoclust.analysis.checks.verdict import verdict
 from compoclust.analysis.columns import columns_of
 from compoclust.analysis.records import Comparison, Enriched, Outcome
 from compoclust.readers.tables.table import Table
@@ -39,11 +41,11 @@ def opening_blocks(
     conditions = len(set(table.conditions))
     grouped = f", from {conditions} conditions" if 1 < conditions < len(table.samples) else ""
     start = f"The table has {len(table.ids):,} {noun} in {len(table.samples)} samples{grouped}."
-    said = compared.verdicts[outcome.name]
+    said = verdict(outcome, noun)  # not that of `compared`, which lacks the page's word for rows
     heading = said.heading or _HEADINGS[said.kind]
     texts = [
         *table.warnings,
-        *compared.warnings[outcome.name],
+        *map(str, cautions(outcome, noun)),
         *(enriched.warnings if enriched else ()),
     ]
     warnings: list[Block] = [Text(text, "warning") for text in dict.fromkeys(texts)]
