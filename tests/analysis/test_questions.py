@@ -78,6 +78,7 @@ def test_responses_under_a_shared_clock():
 def test_a_handful_of_genes_is_listed():
     files = DATA / "fission/counts.tsv.gz", DATA / "fission/samples.tsv"
     found = analysed(*files, condition="strain", time="minute", test="interaction", **PATTERNS)
+    assert kind(found) == "noise"  # two genes do not carry the table as a whole
     assert "SPBC2F12.09c" in verdict(found, "genes").text  # atf21, the gene that was deleted
     assert "modules" not in verdict(found, "genes").sentences()
     assert "tiny_clusters" not in findings(found)
