@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from compoclust.analysis.checks.reproducibility import HANDFUL
 from compoclust.analysis.design.model import design_of, model_columns
 from compoclust.analysis.preparation.differential import Stratum, can_test, p_values, strata
 from compoclust.analysis.preparation.expression import Expression
@@ -28,7 +29,7 @@ from compoclust.readers.sheets.factors import (
 
 _SUSPECT, _CLEAR = 0.1, 0.01  # p-values: worth a second model, and worth a word in any case
 _NOTABLE = 0.03  # of the residuals, beyond chance
-_FEWEST_ROWS, _FEWEST_CLUSTERED, _MOST_REFITS, _MOST_NAMED = 50, 10, 4, 2
+_FEWEST_ROWS, _MOST_REFITS, _MOST_NAMED = 50, 4, 2
 
 
 @dataclass(frozen=True)
@@ -241,7 +242,7 @@ def _undone(
     """Whether a quarter of the discoveries go. Without a filter, what many rows differ by a little
     is evidence too, and half of that must stay."""
     discovered = before.q_values <= 0.05
-    if (discovered & clustered).sum() >= _FEWEST_CLUSTERED:  # the verdict is about those
+    if (discovered & clustered).sum() >= HANDFUL:  # the verdict is about those
         discovered &= clustered
     if (after.q_values[discovered] > 0.1).sum() >= max(5, discovered.sum() / 4):
         return True

@@ -13,7 +13,8 @@ from compoclust.errors import listing
 from compoclust.findings import Finding
 from compoclust.methods.arrays import Bools, Floats, Ints
 from compoclust.methods.kmeans.rounding import rounded
-from compoclust.methods.models.base import Fit, Options, cluster_means
+from compoclust.methods.kmeans.sweep import sweep_labels
+from compoclust.methods.models.base import Fit, cluster_means
 from compoclust.methods.profiles.coordinates import Space
 from compoclust.methods.validation import held_out
 
@@ -41,7 +42,7 @@ def measure_gain(
         space_of_a = space_like(space, a)
         (a, distinct), b = distinct_points(space_of_a, a), placed(space_of_a, b)
         ks = range(1, min(most, distinct) + 1)
-        partitions = Options(ks, settings.seed + number, effort).sweep(rounded(a, max(ks)))
+        partitions = sweep_labels(rounded(a, max(ks)), ks, settings.seed + number, 1, effort, False)
         gains, shared = held_out.held_out_gains(a, b, list(partitions))
         flat = placed(space_of_a, halves.flat())[0]
         common = len(a) * float((a.mean(axis=0) - flat) @ (b.mean(axis=0) - flat))

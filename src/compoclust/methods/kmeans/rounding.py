@@ -10,6 +10,7 @@ import numpy as np
 
 from compoclust.methods.arrays import Floats, Ints
 from compoclust.methods.kmeans.engine import summarize
+from compoclust.methods.validation.held_out import nearest
 
 _OF_LENGTH, _OF_COORDINATE = 1 / 32, 1 / 4  # a step is at most this much of a typical point's
 _MOST_CELLS = 200_000  # among more, some cell always rounds the other way
@@ -29,11 +30,10 @@ def rounded(points: Floats, k: int) -> Floats:
 
 def settled(points: Floats, labels: Ints) -> Ints:
     """Lloyd's iterations from these labels, which need no random draws."""
-    k, centered = int(labels.max()) + 1, points - np.median(points, axis=0)
+    clusters = np.arange(labels.max() + 1)
     for _ in range(_MOST_ROUNDS):
-        centers = summarize(centered, labels, k)[0]
-        nearest = (centered @ centers.T - (centers**2).sum(axis=1) / 2).argmax(axis=1)
-        if np.array_equal(nearest, labels) or not np.bincount(nearest, minlength=k).all():
+        moved = nearest(points, summarize(points, labels, len(clusters))[0], clusters)
+        if np.array_equal(moved, labels) or not np.bincount(moved, minlength=len(clusters)).all():
             break
-        labels = nearest
+        labels = moved
     return labels
