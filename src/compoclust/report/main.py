@@ -52,8 +52,7 @@ class Parts:
 
 
 def shown_analyses(compared: Comparison) -> set[str]:
-    others = [name for name in compared.verdicts if name != compared.first]
-    return {compared.first, *others[: MOST_ANALYSES - 1]}
+    return set(list(dict.fromkeys([compared.first, *compared.verdicts]))[:MOST_ANALYSES])
 
 
 def build_page(
