@@ -60,7 +60,6 @@ def real_contrasts(options: Namespace) -> None:
 
 
 def steadiness(options: Namespace) -> None:
-    """The genes that move are counted in the worst of several tries."""
     changes = ("renamed samples", "constant rows", "one read, in 12 tries")
     heading(
         "table",
